@@ -1,0 +1,32 @@
+"""Uniform random capacities (fuzzy measures), with preferences and SMAA.
+
+A capacity is a float64 row of length 2^n. Column ``s`` holds mu(S), where bit i of ``s`` says
+that criterion i is in S. Start with :func:`sample`, :class:`Space` and :func:`smaa`.
+"""
+
+import os as _os
+
+from . import _core
+from ._capacities.compact import CompactCapacities
+from ._capacities.indices import banzhaf, entropy, interaction, orness, shapley
+from ._capacities.integrals import choquet, sugeno
+from ._capacities.membership import check_capacity, is_capacity
+from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
+from ._errors import ConvergenceWarning, InfeasibleError, MethodError
+from ._model.forms import Constraint, Form
+from ._model.outer import Outer
+from ._model.space import Space
+from ._sampling.extensions import (
+    IrngBounds,
+    count_linear_extensions,
+    irng_bounds,
+    linear_extensions,
+)
+from ._sampling.rank_law import marginal_cdf, marginal_pdf, rank_law
+from ._sampling.rank_tables import load_rank_law, save_rank_law
+from ._sampling.sampler import Sampler, sample
+from ._sampling.volume import Volume
+
+__version__: str = _core.VERSION
+
+_core.simd(_os.environ.get("CAPGEN_SIMD") or None)

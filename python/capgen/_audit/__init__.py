@@ -1,0 +1,1 @@
+"""Whether a batch from any tool is valid and uniform."""

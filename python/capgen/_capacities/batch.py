@@ -1,0 +1,65 @@
+"""One capacity or many, in either form, seen as rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments as check
+from .. import _core
+from .._csr import Csr
+from .._model.bases import Basis, Masses, Values
+from .._subsets import MOST_CRITERIA
+from .._types import Floats
+from .compact import CompactCapacities
+
+Capacities: TypeAlias = ArrayLike | CompactCapacities
+
+
+@dataclass(frozen=True)
+class Batch:
+    rows: Floats
+    # The caller's leading axes: () for one capacity.
+    shape: tuple[int, ...]
+    basis: Basis
+
+    @classmethod
+    def of(cls, mu: Any, name: str = "mu", *, expand: bool = False, finite: bool = True) -> Batch:
+        if isinstance(mu, CompactCapacities):
+            if not expand:
+                return cls(np.atleast_2d(mu.masses), mu.masses.shape[:-1], Masses(mu.n, mu.order))
+            mu = mu.expand()
+        array = check.floats(mu, name, finite=finite)
+        width = array.shape[-1] if array.ndim else 0
+        if width < 2 or width.bit_count() != 1 or width > 1 << MOST_CRITERIA:
+            raise ValueError(
+                f"{name} must have rows of length 2^n, for n from 1 to {MOST_CRITERIA}, but has "
+                f"shape {array.shape}; from_layout converts other tools' layouts"
+            )
+        return cls(array.reshape(-1, width), array.shape[:-1], Values(width.bit_length() - 1))
+
+    @property
+    def n(self) -> int:
+        return self.basis.n
+
+    @property
+    def is_compact(self) -> bool:
+        return isinstance(self.basis, Masses)
+
+    def shaped(self, results: Any) -> Any:
+        """One result for each row, with the caller's leading axes."""
+        return results.reshape(self.shape + results.shape[1:])[()]
+
+    def evaluate(self, forms: Iterable[Floats]) -> Floats:
+        """Linear forms without a constant, as the basis lowers them, on every row."""
+        columns = slice(1, -1) if self.is_compact else slice(None)
+        return self.apply(Csr.from_rows((form[columns] for form in forms), self.rows.shape[1]))
+
+    def apply(self, matrix: Csr, *, max_min: bool = False) -> Floats:
+        out = check.empty((len(self.rows), matrix.height), "the result")
+        _core.apply_forms(self.rows, matrix, max_min, out, check.worker_count())
+        return out

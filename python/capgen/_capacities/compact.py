@@ -1,0 +1,107 @@
+"""k-additive capacities by their Moebius masses alone, and the two forms that draws can take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _arguments as check
+from .. import _core
+from .. import _subsets as subsets
+from .._csr import Csr
+from .._model.bases import Terms, Transform
+from .._types import Floats
+
+if TYPE_CHECKING:
+    from .._model.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class CompactCapacities:
+    """One k-additive capacity on ``n`` criteria, or a batch, without anything of size 2^n.
+
+    ``masses[..., j]`` is the Moebius mass of ``subsets[j]``: the single criteria, then the pairs
+    in lexicographic order, and so on up to size ``order``. Indexing selects draws.
+
+    >>> mu = CompactCapacities([0.5, 0.25, 0.25], n=2, order=2)
+    >>> mu.subsets, mu.expand()
+    (((0,), (1,), (0, 1)), array([0.  , 0.5 , 0.25, 1.  ]))
+    """
+
+    masses: Floats
+    n: int
+    order: int
+
+    def __post_init__(self) -> None:
+        n = check.integer(self.n, "n", 1, subsets.MOST_COMPACT_CRITERIA)
+        order = min(check.integer(self.order, "order", 1), n)
+        if order > 2 and n > subsets.MOST_CRITERIA:
+            raise ValueError(f"order must be 1 or 2 for n above {subsets.MOST_CRITERIA}")
+        masses = check.floats(self.masses, "masses")
+        terms = len(subsets.by_cardinality(n, order))
+        if masses.ndim not in (1, 2) or masses.shape[-1] != terms:
+            raise ValueError(f"masses must have rows of length {terms}, not shape {masses.shape}")
+        vars(self).update(masses=masses, n=n, order=order)
+
+    @property
+    def subsets(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(map(subsets.members, subsets.by_cardinality(self.n, self.order).tolist()))
+
+    def __len__(self) -> int:
+        if self.masses.ndim == 1:
+            raise TypeError("a single capacity has no length")
+        return len(self.masses)
+
+    def __getitem__(self, draws: Any) -> CompactCapacities:
+        if self.masses.ndim == 1 or isinstance(draws, tuple):
+            raise TypeError("an index selects draws; use .masses or .expand() for columns")
+        return CompactCapacities(self.masses[draws], self.n, self.order)
+
+    def expand(self) -> Floats:
+        """The ordinary form, with 2^n values to a capacity."""
+        if self.n > subsets.MOST_CRITERIA:
+            raise ValueError(
+                f"this needs all 2^n values of mu, so it is limited to n = {subsets.MOST_CRITERIA}"
+            )
+        rows = np.atleast_2d(self.masses)
+        masses, values = (check.empty((len(rows), 1 << self.n), "mu") for _ in range(2))
+        masses[:] = 0
+        masses[:, subsets.by_cardinality(self.n, self.order)] = rows
+        _core.transform(masses, False, values, check.worker_count())
+        return values if self.masses.ndim == 2 else values[0]
+
+
+@dataclass(frozen=True)
+class Output:
+    """How points of a space's basis become what the caller gets."""
+
+    n: int
+    # The order of the compact form, or None for 2^n values.
+    order: int | None
+    map: Csr | None
+    transform: Transform
+
+    @classmethod
+    def of(cls, space: Space, compact: bool | None) -> Output:
+        large, basis = space.n > subsets.MOST_CRITERIA, space._basis
+        if compact is not None and not check.flag(compact, "compact") and large:
+            raise ValueError(f"compact=False is limited to n = {subsets.MOST_CRITERIA}")
+        if not (compact or large):
+            return cls(space.n, None, *basis.to_values())
+        if not (space._family.has_compact_form and isinstance(basis, Terms)):
+            raise ValueError("compact=True needs an additive or k-additive family, with k < n")
+        return cls(space.n, basis.order, basis.to_masses(), "none")
+
+    def wrap(self, rows: Floats) -> Floats | CompactCapacities:
+        return rows if self.order is None else CompactCapacities(rows, self.n, self.order)
+
+    def convert(self, point: Floats) -> Floats | CompactCapacities:
+        return self.wrap(_core.finish(point.tolist(), self.map, self.transform))
+
+    def column_names(self, criteria: tuple[str, ...]) -> list[str]:
+        if self.order is None:
+            return [subsets.name_of(subset, criteria) for subset in range(1 << self.n)]
+        masks = subsets.by_cardinality(self.n, self.order).tolist()
+        return ["m" + subsets.name_of(subset, criteria) for subset in masks]

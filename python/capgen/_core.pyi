@@ -1,0 +1,123 @@
+from collections.abc import Callable, Sequence
+from typing import final
+
+from typing_extensions import Self
+
+from ._csr import Csr
+from ._types import Floats, Ints
+
+__all__ = [
+    "LANES",
+    "VERSION",
+    "Extensions",
+    "Kernel",
+    "LimitError",
+    "Source",
+    "Stream",
+    "apply_forms",
+    "count_boolean_extensions",
+    "count_extensions",
+    "entropy",
+    "finish",
+    "irng_bounds",
+    "layer_rank_law",
+    "meeting_time",
+    "simd",
+    "tally",
+    "transform",
+    "worst_drops",
+]
+
+LANES: int
+VERSION: str
+
+class LimitError(RuntimeError): ...
+
+@final
+class Source:
+    @property
+    def width(self) -> int: ...
+    @property
+    def proposals(self) -> int: ...
+    def rejecting(self, rows: Csr) -> Source: ...
+    @staticmethod
+    def lattice(n: int) -> Source: ...
+    @staticmethod
+    def counting(width: int, edges: Ints, most_states: int) -> Source: ...
+    @staticmethod
+    def coupling(
+        edges: Ints, gaps: Floats, order: Sequence[int], cells: int, sweeps: int
+    ) -> Source: ...
+    @staticmethod
+    def simplex(signed: Sequence[int], magnitudes: Csr) -> Source: ...
+    @staticmethod
+    def enumeration(width: int, edges: Ints) -> Source: ...
+    @staticmethod
+    def markov(width: int, edges: Ints, steps: int) -> Source: ...
+    @staticmethod
+    def random_node(n: int) -> Source: ...
+    @staticmethod
+    def irng(
+        laws: Floats,
+        law_of: Sequence[int],
+        outer: Floats | None,
+        eliminated: Sequence[int],
+        equations: Csr,
+    ) -> Source: ...
+    @staticmethod
+    def walk(kernel: Kernel, starts: Floats, warmup: int, thin: int, records: int) -> Source: ...
+
+@final
+class Stream:
+    position: tuple[int, int]
+    def __new__(
+        cls,
+        source: Source,
+        key: bytes,
+        acceptance: float = 1.0,
+        map: Csr | None = None,
+        transform: str = "none",
+    ) -> Self: ...
+    @property
+    def width(self) -> int: ...
+    def preview(self, first: int, last: int, keep: bool, workers: int) -> list[Floats]: ...
+    def fill(self, out: Floats, workers: int, progress: Callable[[int], object] | None) -> None: ...
+
+@final
+class Kernel:
+    def __new__(
+        cls,
+        edges: Ints,
+        rows: Csr,
+        magnitudes: Csr,
+        directions: Csr,
+        reflections: int,
+        shuffle: bool,
+    ) -> Self: ...
+    @property
+    def cost(self) -> int: ...
+    def trace(self, points: Floats, thin: int, monitors: Csr, key: bytes, out: Floats) -> None: ...
+
+@final
+class Extensions:
+    def __new__(cls, width: int, edges: Ints) -> Self: ...
+    def advance(self) -> bytes | None: ...
+
+def simd(ceiling: str | None = None) -> str: ...
+def finish(point: Sequence[float], map: Csr | None, transform: str) -> Floats: ...
+def meeting_time(
+    edges: Ints, gaps: Floats, order: Sequence[int], cells: int, runs: int, most: int
+) -> float | None: ...
+def count_extensions(width: int, edges: Ints) -> str: ...
+def count_boolean_extensions(n: int) -> str: ...
+def layer_rank_law(n: int) -> list[list[float]]: ...
+def irng_bounds(
+    width: int, drawn: Sequence[tuple[int, float]], subset: int, outer: Floats | None
+) -> tuple[float, float, int, int]: ...
+def transform(input: Floats, inverse: bool, out: Floats, workers: int) -> None: ...
+def worst_drops(input: Floats, tolerance: float, out: Ints, workers: int) -> None: ...
+def entropy(input: Floats, weights: Sequence[float], out: Floats, workers: int) -> None: ...
+def apply_forms(input: Floats, forms: Csr, max_min: bool, out: Floats, workers: int) -> None: ...
+def tally(
+    input: Floats, forms: Csr, tolerance: float, totals: tuple[Ints, Ints, Floats], workers: int
+) -> None: ...

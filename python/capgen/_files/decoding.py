@@ -1,0 +1,118 @@
+"""From a file's bytes to text, in the one place that does so."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+from collections.abc import Sequence
+
+from .. import _arguments as check
+from .._types import PathLike
+
+MOST_BYTES = 20 << 20
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+# The code pages that Windows saves text in, the commonest first.
+_CODE_PAGES = [
+    f"cp{page}"
+    for page in (1252, 1250, 1251, 1253, 1254, 1257, 1255, 1256, 1258, 874, 932, 949, 950)
+] + ["gb18030"]
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with open(path, "rb") as file:
+        data = file.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise ValueError(f"{path} is too large: the limit is {MOST_BYTES >> 20} MiB")
+    return data
+
+
+def read_text(
+    path: PathLike, encoding: str | None = None, known_words: Sequence[str] = ()
+) -> tuple[str, list[str]]:
+    return decode(read_bytes(path), str(path), encoding, known_words)
+
+
+def decode(
+    data: bytes, source: str, encoding: str | None = None, known_words: Sequence[str] = ()
+) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be inferred. ``encoding`` applies to a file
+    that is not Unicode. ``known_words`` that the text may hold help to tell code pages apart."""
+    notes = []
+    if encoding is not None:
+        try:
+            b"a".decode(encoding, "ignore")
+        except LookupError:
+            raise ValueError(f"unknown encoding {encoding!r}") from None
+    chosen = unicode_encoding(data) or encoding
+    if chosen is None:
+        chosen = _code_page(data, source, known_words)
+        notes.append(
+            f"{source} is not Unicode and was read as {chosen}; if names look wrong, give the "
+            "encoding (--encoding)."
+        )
+    try:
+        text = data.decode(chosen)
+    except UnicodeError as error:
+        raise ValueError(f"{source} is not valid {chosen} text: {error}") from None
+    if "\0" in text:
+        raise ValueError(f"{source} is not a text file")
+    return text.lstrip("\ufeff").rstrip("\x1a"), notes
+
+
+def unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero byte beside each digit and separator.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > len(data[:4096]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    with contextlib.suppress(UnicodeDecodeError):
+        data.decode("utf-8")
+        return "utf-8"
+    return None
+
+
+def _code_page(data: bytes, source: str, known_words: Sequence[str]) -> str:
+    if b"\0" in data:
+        raise ValueError(f"{source} is not a text file")
+    readings = {}
+    for page in _CODE_PAGES:
+        with contextlib.suppress(UnicodeDecodeError):
+            readings[page] = (
+                data[: 1 << 20].rpartition(b"\n")[0].decode(page)
+                if len(data) > 1 << 20
+                else data.decode(page)
+            )
+    words = [word.casefold() for word in known_words if not word.isascii()][:200]
+    hits = {page: sum(word in text.casefold() for word in words) for page, text in readings.items()}
+    if any(hits.values()):
+        return max(hits, key=hits.__getitem__)
+    detector = check.optional("charset_normalizer", "tables")
+    # Numbers say nothing about a code page, and would drown the few words that do.
+    sample = b" ".join(
+        word
+        for word in data.translate(bytes.maketrans(b",;\t", b"   ")).split()
+        if not word.isascii()
+    )[:20_000]
+    matches = list(detector.from_bytes(sample, cp_isolation=list(readings))) if readings else []
+    if matches:
+        # Among readings that are about equally clean, the commoner code page is the likelier.
+        best = matches[0]
+        close = [
+            m
+            for m in matches
+            if m.chaos <= best.chaos + 0.02 and m.coherence >= best.coherence - 0.25
+        ]
+        return next(
+            page for page in readings if any(page in m.could_be_from_charset for m in close)
+        )
+    if "cp1252" in readings:
+        return "cp1252"
+    raise ValueError(f"the encoding of {source} is unknown: save it as UTF-8, or give --encoding")

@@ -1,0 +1,240 @@
+"""Coordinates for each family, and forms lowered to them.
+
+A point is a vector whose first entry is 0 and whose last entry is 1. The last entry of a lowered
+form is therefore its constant.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+import numpy as np
+
+from .. import _subsets as subsets
+from .._csr import Csr
+from .._types import Flags, Floats
+from .families import Family
+from .forms import Atom, Form
+
+Transform = Literal["none", "tidy", "zeta", "dual-zeta"]
+_ROUNDING = 8 * np.finfo(float).eps
+
+
+class Basis(ABC):
+    def __init__(self, n: int, width: int) -> None:
+        self.n, self.width = n, width
+
+    @abstractmethod
+    def mu(self, subset: int) -> Floats: ...
+
+    @abstractmethod
+    def interaction(self, subset: int) -> Floats:
+        """The Shapley interaction index; for a single criterion, its Shapley value."""
+
+    @abstractmethod
+    def choquet(self, scores: Floats) -> Floats: ...
+
+    @abstractmethod
+    def to_values(self) -> tuple[Csr | None, Transform]:
+        """How the core turns a point into a capacity."""
+
+    def lower(self, form: Form) -> Floats:
+        total, noise = np.zeros(self.width), np.zeros(self.width)
+        total[-1], noise[-1] = form._constant, abs(form._constant)
+        for atom, weight in form._terms.items():
+            part = self._lower_atom(atom)
+            total += weight * part
+            size = max(map(abs, atom.scores)) * (part != 0) if atom.scores else np.abs(part)
+            noise += abs(weight) * size
+        # Rows are rescaled later, which would blow a leftover of rounding up into a constraint.
+        total[np.abs(total) <= _ROUNDING * noise] = 0
+        total[0] = 0
+        return total
+
+    def lower_all(self, forms: Iterable[Form]) -> Csr:
+        return Csr.from_rows(map(self.lower, forms), self.width)
+
+    def _lower_atom(self, atom: Atom) -> Floats:
+        if atom.kind == "choquet":
+            # The integral commutes with shifts, so a large common offset costs no precision.
+            least = min(atom.scores)
+            row = self.choquet(np.array(atom.scores) - least)
+            row[-1] += least
+            return row
+        return self.mu(atom.subset) if atom.kind == "mu" else self.interaction(atom.subset)
+
+
+class Values(Basis):
+    """The capacity itself."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n, 1 << n)
+
+    def mu(self, subset: int) -> Floats:
+        row = np.zeros(self.width)
+        row[subset] = 1
+        return row
+
+    def interaction(self, subset: int) -> Floats:
+        rest = self.n - subset.bit_count()
+        weights = np.array([1 / ((rest + 1) * math.comb(rest, k)) for k in range(rest + 1)])
+        sizes, masks = subsets.sizes(self.n), np.arange(self.width)
+        return (-1.0) ** sizes[subset & ~masks] * weights[sizes[masks & ~subset]]
+
+    def choquet(self, scores: Floats) -> Floats:
+        order = np.argsort(-scores, kind="stable").astype(np.int64)
+        row = np.zeros(self.width)
+        row[np.cumsum(1 << order)] = -np.diff(scores[order], append=0)
+        return row
+
+    def to_values(self) -> tuple[Csr | None, Transform]:
+        return None, "tidy"
+
+
+class Levels(Basis):
+    """A symmetric capacity, by the size of the subset."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n, n + 1)
+
+    def _fold(self, row: Floats) -> Floats:
+        return np.bincount(subsets.sizes(self.n), row, self.width).astype(float)
+
+    def mu(self, subset: int) -> Floats:
+        return np.eye(self.width)[subset.bit_count()]
+
+    def interaction(self, subset: int) -> Floats:
+        row = self._fold(Values(self.n).interaction(subset))
+        return np.where(np.abs(row) < 1e-9, 0, row)
+
+    def choquet(self, scores: Floats) -> Floats:
+        return np.concatenate([[0], -np.diff(np.sort(scores)[::-1], append=0)])
+
+    def to_values(self) -> tuple[Csr | None, Transform]:
+        sizes = subsets.sizes(self.n)
+        return Csr.from_entries(np.arange(len(sizes)), sizes, 1, (len(sizes), self.width)), "tidy"
+
+
+class Terms(Basis):
+    """One coordinate for each non-empty subset of at most ``order`` criteria."""
+
+    def __init__(self, n: int, order: int) -> None:
+        self.order = min(order, n)
+        self.masks = subsets.by_cardinality(n, self.order)
+        self.membership: Flags = subsets.membership(self.masks, n)
+        self.sizes = self.membership.sum(axis=1)
+        super().__init__(n, len(self.masks) + 2)
+
+    @abstractmethod
+    def to_masses(self) -> Csr:
+        """The map from a point to its Moebius masses."""
+
+    def to_values(self) -> tuple[Csr | None, Transform]:
+        return self._spread(self.to_masses()), "zeta"
+
+    def _spread(self, terms: Csr) -> Csr:
+        rows = np.repeat(self.masks, np.diff(terms.starts))
+        return Csr.from_entries(rows, terms.columns, terms.values, (1 << self.n, self.width))
+
+    def _from_supersets(self, weight: Callable[[int, int], float]) -> Csr:
+        """Row S has ``weight(|S|, |T|)`` at each term T that contains S."""
+        rows = {mask: row for row, mask in enumerate(self.masks.tolist())}
+        entries = [
+            (rows[sum(1 << i for i in part)], row + 1, weight(size, mask.bit_count()))
+            for mask, row in rows.items()
+            for size in range(1, mask.bit_count() + 1)
+            for part in itertools.combinations(subsets.members(mask), size)
+        ]
+        row, column, value = zip(*entries, strict=True)
+        return Csr.from_entries(row, column, value, (len(rows), self.width))
+
+
+def _padded(row: Floats | Flags) -> Floats:
+    return np.concatenate([[0.0], row, [0.0]])
+
+
+class Masses(Terms):
+    """Moebius masses."""
+
+    def mu(self, subset: int) -> Floats:
+        return _padded(self.masks & ~subset == 0)
+
+    def interaction(self, subset: int) -> Floats:
+        beyond = np.maximum(self.sizes - subset.bit_count(), 0)
+        return _padded((self.masks & subset == subset) / (beyond + 1))
+
+    def choquet(self, scores: Floats) -> Floats:
+        return _padded(np.where(self.membership, scores, np.inf).min(axis=1))
+
+    def to_masses(self) -> Csr:
+        terms = np.arange(len(self.masks))
+        return Csr.from_entries(terms, terms + 1, 1, (len(terms), self.width))
+
+
+class DualMasses(Masses):
+    """The Moebius masses of the dual capacity."""
+
+    def mu(self, subset: int) -> Floats:
+        return _padded(self.masks & subset != 0)
+
+    def interaction(self, subset: int) -> Floats:
+        return (-1) ** (subset.bit_count() + 1) * super().interaction(subset)
+
+    def choquet(self, scores: Floats) -> Floats:
+        return -super().choquet(-scores)
+
+    def to_masses(self) -> Csr:
+        return self._from_supersets(lambda size, _: (-1) ** (size + 1))
+
+    def to_values(self) -> tuple[Csr | None, Transform]:
+        return self._spread(super().to_masses()), "dual-zeta"
+
+
+class Interactions(Terms):
+    """Banzhaf interaction indices. They are nearly uncorrelated, so a walk mixes well in them.
+    Up to order 2 they are the Shapley values and the pairs' interaction indices."""
+
+    def __init__(self, n: int, order: int) -> None:
+        super().__init__(n, order)
+        self._masses = Masses(n, order)
+        self._map = self._from_supersets(lambda size, whole: (-0.5) ** (whole - size))
+
+    def _pull_back(self, row: Floats) -> Floats:
+        weights = np.repeat(row[1:-1], np.diff(self._map.starts)) * self._map.values
+        total, size = (
+            np.bincount(self._map.columns, w, self.width) for w in (weights, abs(weights))
+        )
+        return np.where(np.abs(total) <= _ROUNDING * size, 0.0, total)
+
+    def mu(self, subset: int) -> Floats:
+        return self._pull_back(self._masses.mu(subset))
+
+    def interaction(self, subset: int) -> Floats:
+        return self._pull_back(self._masses.interaction(subset))
+
+    def choquet(self, scores: Floats) -> Floats:
+        return self._pull_back(self._masses.choquet(scores))
+
+    def to_masses(self) -> Csr:
+        return self._map
+
+    def half_pairs(self) -> Csr:
+        """For order 2: the row of each criterion has 1/2 at each of its pairs."""
+        pair, criterion = np.nonzero(self.membership & (self.sizes == 2)[:, None])
+        return Csr.from_entries(criterion + 1, pair + 1, 0.5, (self.width, self.width))
+
+
+@functools.lru_cache(maxsize=32)
+def basis_of(family: Family, n: int) -> Basis:
+    if family.symmetric:
+        return Levels(n)
+    if family.shape == "belief" or family.order == 1:
+        return Masses(n, family.order or n)
+    if family.shape == "plausibility":
+        return DualMasses(n, family.order or n)
+    return Values(n) if family.order is None else Interactions(n, family.order)

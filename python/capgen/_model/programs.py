@@ -1,0 +1,178 @@
+"""Linear programs over a polytope, solved by SciPy's HiGHS."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import optimize, sparse
+
+from .. import _subsets as subsets
+from .._errors import MethodError
+from .._types import Flags, Floats, Ints, Sparse
+from .polytope import Polytope, no_rows, stack
+
+_TOLERANCES = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
+_MOST_SECONDS = 600
+_LARGE = 20_000
+
+
+@dataclass(frozen=True)
+class Program:
+    """``inequalities @ z >= 0`` and ``equalities @ z == 0``.
+
+    ``z`` is a point followed by one variable for each absolute value. The inequalities are the
+    polytope's edges and rows, then ``t >= y`` and then ``t >= -y`` for each such variable.
+    """
+
+    inequalities: Sparse
+    equalities: Sparse
+    width: int
+    # The coordinates whose absolute values are used.
+    bent: Ints
+
+    @classmethod
+    def of(cls, polytope: Polytope) -> Program:
+        bent = np.unique(polytope.magnitudes.indices)
+        if not len(bent):
+            return cls(polytope.inequalities, polytope.equalities, polytope.width, bent)
+        weights = stack([no_rows(len(bent), len(polytope.edges)), polytope.magnitudes[:, bent]])
+        picked = sparse.identity(polytope.width, format="csr")[bent]
+        own = sparse.identity(len(bent))
+        blocks = [[polytope.inequalities, -weights], [-picked, own], [picked, own]]
+        equalities = widened(polytope.equalities, no_rows(len(bent), polytope.equalities.shape[0]))
+        return cls(sparse.bmat(blocks, format="csr"), equalities, polytope.width, bent)
+
+    def maximise(
+        self, objective: Floats, extra: Sparse = None, limits: tuple[float | None, float] = (0, 0)
+    ) -> Floats | None:
+        """An optimal ``z``, or None if there is no feasible one.
+
+        With ``extra``, further variables within ``limits`` are appended, each inequality must
+        reach ``extra @ those``, and their sum is added to the objective.
+        """
+        inequalities, equalities = self.inequalities, self.equalities
+        costs = np.zeros(inequalities.shape[1])
+        costs[: len(objective)] = -objective
+        bounds = np.tile([-np.inf, np.inf], (len(costs), 1))
+        bounds[0], bounds[self.width - 1] = 0, 1
+        if extra is not None:
+            count = extra.shape[1]
+            inequalities = widened(inequalities, -extra)
+            equalities = widened(equalities, no_rows(count, equalities.shape[0]))
+            costs = np.concatenate([costs, -np.ones(count)])
+            lowest = -np.inf if limits[0] is None else limits[0]
+            bounds = np.vstack([bounds, np.tile([lowest, limits[1]], (count, 1))])
+        return _solve(costs, inequalities, equalities, bounds)
+
+    def largest_margin(self, weights: Floats | Flags, most: float = 1.0) -> Floats | None:
+        """Maximises the ``r`` for which each inequality reaches ``weight * r``; ``r`` comes last."""
+        column = np.zeros((self.inequalities.shape[0], 1))
+        column[: len(weights), 0] = weights
+        return self.maximise(np.empty(0), sparse.csr_matrix(column), (None, most))
+
+    def optimum(self, objective: Floats) -> Floats:
+        """A point that maximises ``objective``, for a program known to be feasible."""
+        return solved(self.maximise(objective / (np.abs(objective).max() or 1)))[: self.width]
+
+
+def widened(left: Sparse, right: Sparse) -> Sparse:
+    return sparse.hstack([left, right], format="csr")
+
+
+def solved(solution: Floats | None) -> Floats:
+    if solution is None:
+        raise MethodError(
+            "the constraints are on the very edge of contradicting each other, closer than the "
+            "solver's tolerance of 1e-10; loosen one, or use a smaller epsilon"
+        )
+    return solution
+
+
+def _solve(
+    costs: Floats, inequalities: Sparse, equalities: Sparse, bounds: Floats
+) -> Floats | None:
+    system = {"A_ub": -inequalities, "b_ub": np.zeros(inequalities.shape[0])}
+    if equalities.shape[0]:
+        system |= {"A_eq": equalities, "b_eq": np.zeros(equalities.shape[0])}
+    large = inequalities.nnz > _LARGE
+    # Presolve gains nothing on small programs, and can misjudge very thin ones.
+    attempts = [("highs-ds", False), ("highs-ipm", True)]
+    for method, presolve in attempts:
+        options = {**_TOLERANCES, "presolve": presolve, "time_limit": _MOST_SECONDS}
+
+        def run(method: str = method, options: dict[str, Any] = options) -> Any:
+            return optimize.linprog(costs, **system, bounds=bounds, method=method, options=options)
+
+        result = _interruptibly(run) if large else run()
+        if result.status in (0, 2):
+            return result.x if result.status == 0 else None
+    raise MethodError(f"the linear program could not be solved: {result.message}")
+
+
+def _interruptibly(job: Callable[[], Any]) -> Any:
+    """HiGHS never looks for Ctrl-C, so the caller waits for it from another thread."""
+    future: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(job())
+        except Exception as error:
+            future.set_exception(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.1)
+    return future.result()
+
+
+def projected(polytope: Polytope, also: Any = ()) -> tuple[Polytope, Ints]:
+    """The polytope seen on the coordinates that its rows (and ``also``) touch, and those.
+
+    Any values that respect inclusion extend to a capacity, so the other subsets can be left out
+    of a program. At n = 16 that turns half a million rows into a few hundred.
+    """
+    everything = np.arange(polytope.width)
+    if not polytope.is_lattice or polytope.width < 256:
+        return polytope, everything
+    touched = [polytope.rows.indices, polytope.equalities.indices, also, everything[[0, -1]]]
+    kept = np.unique(np.concatenate(touched)).astype(np.int64)
+    if len(kept) > min(polytope.width // 2, 3000):
+        return polytope, everything
+    below = ((kept[:, None] & ~kept == 0) & (kept[:, None] != kept)).astype(np.float32)
+    return replace(
+        polytope,
+        edges=np.argwhere((below > 0) & (below @ below == 0)).astype(np.int64),
+        rows=polytope.rows[:, kept],
+        magnitudes=polytope.magnitudes[:, kept],
+        equalities=polytope.equalities[:, kept],
+        is_lattice=False,
+    ), kept
+
+
+def envelopes(values: Floats, kept: Ints, width: int) -> tuple[Floats, Floats]:
+    """The least and the greatest capacity that take ``values`` at the subsets ``kept``."""
+    least, greatest = np.zeros(width), np.ones(width)
+    least[kept] = greatest[kept] = values
+    return (
+        subsets.over_subsets(least, np.maximum),
+        subsets.over_subsets(greatest[::-1], np.minimum)[::-1],
+    )
+
+
+def extended(values: Floats, kept: Ints, width: int) -> Floats:
+    """Undoes :func:`projected` for one point, with room left in every edge that can have any."""
+    if len(kept) == width:
+        return values
+    n = width.bit_length() - 1
+    least, greatest = envelopes(values, kept, width)
+    return least + (greatest - least) * subsets.sizes(n) / n
+
+
+def is_feasible(polytope: Polytope) -> bool:
+    return Program.of(projected(polytope)[0]).maximise(np.empty(0)) is not None

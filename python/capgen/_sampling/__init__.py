@@ -1,0 +1,1 @@
+"""From a space to a plan, and from a plan to rows."""

@@ -1,0 +1,66 @@
+"""Directions for the walk. Any fixed set that spans the body keeps the uniform law; the choice
+decides only how fast the chains mix."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .._model.elimination import Elimination
+from .._model.polytope import Polytope, row_sizes, stack
+from .._types import Floats, Ints, Sparse
+from .convergence import principal_axes
+
+# A row is thin if its slack is this small beside a generous one.
+_THIN = 0.004
+_MOST_THIN_ROWS = 3000
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A basis of the body's directions, and the forms that read a point's coordinates in it."""
+
+    directions: Sparse
+    coordinates: Sparse
+    # The inequalities whose slacks are among the coordinates.
+    held: Ints
+
+    @classmethod
+    def of(cls, polytope: Polytope, thin: Ints | None = None) -> Frame:
+        """The axes, corrected to keep the equalities. Each independent ``thin`` inequality is
+        treated like an equality, and gets one direction that changes it alone: the other
+        directions then run along the slab instead of into its walls."""
+        fixed = polytope.equalities.shape[0]
+        thin = np.empty(0, dtype=np.int64) if thin is None else thin
+        rows = (
+            stack([polytope.equalities, polytope.inequalities[thin]])
+            if len(thin)
+            else polytope.equalities
+        )
+        solved = Elimination.of(rows, np.where(np.arange(rows.shape[0]) < fixed, 1e-12, 1e-6))
+        across = solved.chosen >= fixed
+        crossing = solved.at_pivots(solved.solve(np.eye(len(across))[:, across]))
+        units = sparse.identity(polytope.width, format="csr")
+        return cls(
+            stack([solved.null_directions(), crossing]),
+            stack([units[solved.free], solved.rows[across]]),
+            thin[solved.chosen[across] - fixed],
+        )
+
+    def learnt(self, trace: Floats, count: int) -> Sparse:
+        """The ``count`` longest principal axes of a trace of the coordinates."""
+        spread, _, axes = principal_axes(trace)
+        return sparse.csr_matrix((axes[:, :count] * spread[:, None]).T) @ self.directions
+
+
+def by_thinness(polytope: Polytope, points: Floats, share: float = _THIN) -> Ints:
+    """The inequalities that no point keeps far from, the thinnest first."""
+    slacks = polytope.slacks(points).mean(axis=1)
+    order = np.argsort(slacks, kind="stable")[:_MOST_THIN_ROWS]
+    return order[slacks[order] < share * slacks.max()]
+
+
+def normalised(directions: Sparse) -> Sparse:
+    return (sparse.diags(1 / row_sizes(directions)) @ directions).tocsr()

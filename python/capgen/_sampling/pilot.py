@@ -1,0 +1,66 @@
+"""Measuring how many proposals a plan keeps, and refusing where that is hopeless."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from .. import _core
+from .._errors import MethodError
+from .plan import Plan, Request
+
+# Nominal seconds, each multiplied by the caller's `effort`.
+PILOT_SECONDS = 1.5
+_MOST_WASTED_SECONDS = 60
+# With fewer hits than this the rate is a guess; with more, it is known well enough.
+_FEWEST_HITS = 10
+_ENOUGH_HITS = 60
+_ADVICE = 'Use method="walk", which serves any space, or raise effort=.'
+
+
+@dataclass(frozen=True)
+class Trial:
+    plan: Plan
+    hits: int
+    proposals: int
+
+    @property
+    def succeeded(self) -> bool:
+        return self.hits >= min(_FEWEST_HITS, self.proposals)
+
+    @property
+    def cost_per_draw(self) -> float:
+        """Nominal seconds; a little hopeful where there was no hit."""
+        return self.plan.cost * self.proposals / max(self.hits, 1)
+
+    def result(self) -> Plan:
+        rate = self.hits / self.proposals
+        if not self.succeeded:
+            seen = f"{rate:.2g}" if self.hits else f"below {1 / self.proposals:.2g}"
+            raise MethodError(
+                f"method={self.plan.method!r} cannot deliver here: {self.hits} of "
+                f"{self.proposals:,} proposals met the constraints, an acceptance rate {'of ' * bool(self.hits)}{seen}. "
+                + _ADVICE
+            )
+        return replace(self.plan, acceptance=rate)
+
+
+def try_out(plan: Plan, request: Request, seconds: float) -> Trial:
+    source = plan.recipe.built
+    stream = _core.Stream(source, request.key_for("pilot"))
+    most = max(int(seconds / plan.cost), 3 * _FEWEST_HITS) // source.proposals + 1
+    hits = batches = 0
+    while hits < _ENOUGH_HITS and batches < most:
+        end = min(2 * batches + 1, most)
+        hits += sum(map(len, stream.preview(batches, end, False, request.workers))) // source.width
+        batches = end
+    return Trial(plan, hits, batches * source.proposals)
+
+
+def check_affordable(plan: Plan, size: int, effort: float) -> None:
+    wasted = size * plan.cost * (1 / plan.acceptance - 1)
+    if plan.acceptance < 0.01 and wasted > _MOST_WASTED_SECONDS * effort:
+        raise MethodError(
+            f"method={plan.method!r} cannot deliver {size:,} draws here: at the acceptance rate "
+            f"of {plan.acceptance:.2g} that it saw, they need {size / plan.acceptance:.2g} "
+            f"proposals. {_ADVICE}"
+        )

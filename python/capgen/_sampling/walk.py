@@ -1,0 +1,210 @@
+"""The plan for a walk: pilot runs choose its directions and its thinning, and then both freeze."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .. import _core
+from .. import _subsets as subsets
+from .._csr import Csr
+from .._model.bases import Terms, Values
+from .._model.polytope import stack
+from .._types import Floats, Sparse
+from . import convergence
+from .directions import Frame, by_thinness, normalised
+from .exact import single_point
+from .plan import Plan, Recipe, Request
+
+_REFLECTIONS = 3
+# Sweeps from one random sweep to the next. Thinning is a multiple of it.
+_CYCLE = _REFLECTIONS + 1
+_PILOT_RECORDS = 96
+_SETTLING_RECORDS = 24
+# A pilot is trusted once its chains forget within this many records.
+_TRUSTED_TIME = 6
+# Thinning intervals that each batch walks before it records anything.
+_WARMUP_INTERVALS = 4
+# Beyond this many sweeps to an effective draw, other directions are worth a try.
+_SLOW = 48
+_MOST_LEARNING_ROUNDS = 5
+# Up to this dimension every coordinate is watched, and directions can be learnt.
+_MOST_TRACED = 600
+_WATCHED_SAMPLE = 48
+# Nominal seconds for one vector operation, and the most that one pilot run may take.
+_OPERATION = 1.5e-9
+_PILOT_SECONDS = 6.0
+
+
+@dataclass(frozen=True)
+class _Pilot:
+    kernel: Recipe
+    frame: Frame
+    # Sweeps to an effective draw in the slowest direction; only a lower bound unless `trusted`.
+    time: float
+    trusted: bool
+    trace: Floats
+
+    @property
+    def work(self) -> float:
+        return self.time * self.kernel.built.cost
+
+
+class _Tuner:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.body = request.space._geometry.body
+        self.polytope = self.body.polytope
+        self.points = np.tile(self.body.point, (_core.LANES, 1))
+        self.summaries = self._summaries()
+        self._runs = itertools.count()
+
+    def _summaries(self) -> Sparse:
+        """Forms that tend to be slow: the mean of each layer, and the user's own rows."""
+        space = self.request.space
+        basis, statements = space._basis, space._geometry.statements
+        sizes = np.arange(basis.width)
+        if isinstance(basis, Values | Terms):
+            sizes = subsets.sizes(space.n) if isinstance(basis, Values) else np.pad(basis.sizes, 1)
+        inner = np.arange(1, basis.width - 1)
+        layers = sparse.csr_matrix(
+            (np.ones(len(inner)), (sizes[inner], inner)), (space.n + 1, basis.width)
+        )
+        stated = statements.rows[~statements.equal]
+        stated = stated[:: stated.shape[0] // 200 + 1]
+        forms = self.body.pull_back(stack([layers, sparse.csr_matrix(layers.sum(axis=0)), stated]))
+        rates = abs(forms @ Frame.of(self.polytope).directions.T)
+        return forms[np.asarray(rates.sum(axis=1)).ravel() > 1e-10]
+
+    def traced(self, frame: Frame) -> Sparse:
+        count = frame.coordinates.shape[0]
+        return frame.coordinates if count <= _MOST_TRACED else _spread_out(frame.coordinates)
+
+    def kernel(self, directions: Sparse) -> Recipe:
+        polytope, moves = self.polytope, normalised(directions)
+        parts = map(Csr.from_scipy, (polytope.rows, polytope.magnitudes, moves))
+        # Moves that share a pivot hand mass along in the order of the sweep, so that must vary.
+        shuffle = bool(polytope.equalities.shape[0]) and moves.nnz > 1.5 * moves.shape[0]
+        return Recipe("kernel", polytope.edges, *parts, _REFLECTIONS, shuffle)
+
+    def run(self, kernel: Recipe, thin: int, records: int, monitors: Sparse) -> Floats:
+        trace = np.empty((records, _core.LANES, monitors.shape[0]))
+        key = self.request.key_for(f"tuning {next(self._runs)}")
+        kernel.built.trace(self.points, thin, Csr.from_scipy(monitors), key, trace)
+        return trace
+
+    def settle(self) -> tuple[Frame, Recipe]:
+        """Leaves the starting point, and finds the thin rows. A chain can be stuck near a wall
+        only because of a truly thin row, so each round frees some more."""
+        frame = Frame.of(self.polytope)
+        kernel = self.kernel(frame.directions)
+        for _ in range(6):
+            self.run(kernel, 32 * _CYCLE, 1, frame.coordinates[:1])
+            thin = by_thinness(self.polytope, self.points)
+            if not len(thin) and not len(frame.held):
+                break
+            previous, frame = frame, Frame.of(self.polytope, thin)
+            kernel = self.kernel(frame.directions)
+            if len(previous.held) == len(frame.held) and np.isin(previous.held, thin).all():
+                break
+        return frame, kernel
+
+    def measure(self, frame: Frame, kernel: Recipe, most_time: float) -> _Pilot:
+        """Runs ever longer pilots until one is long enough to trust, or the limit is reached."""
+        traced = self.traced(frame)
+        monitors = stack([traced, self.summaries])
+        records = _SETTLING_RECORDS + _PILOT_RECORDS
+        affordable = (
+            _PILOT_SECONDS * self.request.effort / (records * kernel.built.cost * _OPERATION)
+        )
+        most_thin = min(most_time / _TRUSTED_TIME, max(affordable, 4 * _CYCLE))
+        thin = _CYCLE
+        while True:
+            trace = self.run(kernel, thin, records, monitors)[_SETTLING_RECORDS:]
+            time = _slowest(trace, traced.shape[0])
+            if time <= _TRUSTED_TIME or thin >= most_thin:
+                trusted = time <= 2 * _TRUSTED_TIME
+                return _Pilot(kernel, frame, time * thin, trusted, trace[..., : traced.shape[0]])
+            thin = _whole_cycles(min(thin * min(max(time / 3, 2), 8), most_thin))
+
+    def tune(self) -> _Pilot:
+        frame, kernel = self.settle()
+        if self.body.dimension > _MOST_TRACED:
+            return self.measure(frame, kernel, math.inf)
+        best = latest = self.measure(frame, kernel, 20 * _SLOW)
+        for _ in range(_MOST_LEARNING_ROUNDS):
+            if best.trusted and best.time <= _SLOW:
+                break
+            kernel = self.kernel(frame.learnt(latest.trace, self.body.dimension))
+            most_time = best.work / kernel.built.cost if best.trusted else 20 * _SLOW
+            latest = self.measure(frame, kernel, most_time)
+            gain = best.work / latest.work
+            if latest.trusted and (gain > 1 or not best.trusted):
+                best, settled = latest, best.trusted and gain < 1.5
+            else:
+                settled = best.trusted
+            if settled:
+                break
+        return best if best.trusted else self.measure(frame, latest.kernel, math.inf)
+
+
+def _spread_out(rows: Sparse) -> Sparse:
+    # An odd stride meets subsets of every size.
+    return rows[:: rows.shape[0] // _WATCHED_SAMPLE | 1]
+
+
+def _whole_cycles(sweeps: float) -> int:
+    return _CYCLE * max(math.ceil(sweeps / _CYCLE), 1)
+
+
+def _slowest(trace: Floats, coordinates: int) -> float:
+    """Records to an effective draw, for the slowest quantity that can be found."""
+    halves = np.array_split(trace[..., :coordinates], 2, axis=1)
+    # Directions found in one half of the chains are judged on the other, or noise would look slow.
+    found = [halves[1 - i] @ convergence.slow_forms(halves[i]).T for i in range(2)]
+    slow = np.concatenate([convergence.standardised(part)[0] for part in found], axis=1)
+    scaled = convergence.standardised(trace)[0]
+    if coordinates > 2 * _WATCHED_SAMPLE:
+        jumps = (np.diff(scaled, axis=0) ** 2).mean(axis=(0, 1))
+        scaled = scaled[..., np.argsort(jumps)[: 2 * _WATCHED_SAMPLE]]
+    watched = np.concatenate([scaled, slow], axis=2)
+    # Reflections can make a mean look fast while the distance from it lags, so squares count too.
+    sizes = convergence.diagnose(np.concatenate([watched, watched**2], axis=2))[0]
+    return trace.shape[0] * trace.shape[1] / max(float(sizes.min()), 1.0)
+
+
+def plan(request: Request, thin: int | None = None, warmup: int | None = None) -> Plan:
+    body = request.space._geometry.body
+    if body.dimension == 0:
+        return single_point(body, "walk")
+    tuner = _Tuner(request)
+    pilot = tuner.tune()
+    traced = tuner.traced(pilot.frame)
+    slow = sparse.csr_matrix(convergence.slow_forms(pilot.trace)) @ traced
+    needed = _whole_cycles(pilot.time)
+    if not pilot.trusted:
+        # Such a run ends in a warning, which should not be long in coming.
+        most = (
+            _PILOT_SECONDS
+            * request.effort
+            / (_PILOT_RECORDS * pilot.kernel.built.cost * _OPERATION)
+        )
+        needed = min(needed, _whole_cycles(most))
+    thin = needed if thin is None else thin
+    warmup = _WARMUP_INTERVALS * needed if warmup is None else warmup
+    records = min(max((1 << 18) // body.polytope.width, 16), 64)
+    return Plan(
+        "walk",
+        "asymptotic",
+        "over-relaxed Gibbs chains",
+        Recipe("walk", pilot.kernel, tuner.points, warmup, thin, records),
+        cost=thin * pilot.kernel.built.cost * _OPERATION / _core.LANES,
+        embedding=body.embedding,
+        untidy=True,
+        monitors=Csr.from_scipy(stack([_spread_out(traced), tuner.summaries, slow])),
+        details={"thin": thin, "warmup": warmup, "chains": _core.LANES, "chain_length": records},
+    )

@@ -1,0 +1,134 @@
+//! Computations on batches. Python allocates every output.
+
+use numpy::{PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+use super::{Csr, in_parallel};
+use crate::batch::{Rows, forms, ranks, transforms};
+use crate::error::require;
+use crate::simd::dispatch;
+
+type Input<'py> = PyReadonlyArray2<'py, f64>;
+
+fn rows<'a>(array: &'a Input) -> PyResult<Rows<'a>> {
+    require(
+        array.is_c_contiguous() && array.shape()[1] > 0,
+        "rows must be contiguous and not empty",
+    )?;
+    Ok(Rows { values: array.as_slice()?, width: array.shape()[1] })
+}
+
+/// Runs `job` on each row of length 2^n and its `per_row` outputs.
+fn each_lattice_row<T: Send>(
+    py: Python,
+    input: &Input,
+    out: &mut [T],
+    per_row: usize,
+    workers: usize,
+    job: impl Fn(&[f64], &mut [T]) + Send + Sync,
+) -> PyResult<()> {
+    let input = rows(input)?;
+    require(
+        input.width.is_power_of_two() && out.len() == input.count() * per_row,
+        "rows must have length 2^n",
+    )?;
+    let piece = |rows: &[f64], out: &mut [T]| {
+        rows.chunks_exact(input.width)
+            .zip(out.chunks_exact_mut(per_row))
+            .for_each(|(row, out)| job(row, out));
+        Ok(())
+    };
+    in_parallel(py, workers, |threads| {
+        input.map_into(out, input.width * (input.width.ilog2() as usize + 1), threads, piece)
+    })
+}
+
+/// The zeta transform, or with `inverse` the Moebius transform.
+#[pyfunction]
+pub fn transform(
+    py: Python,
+    input: Input,
+    inverse: bool,
+    mut out: PyReadwriteArray2<f64>,
+    workers: usize,
+) -> PyResult<()> {
+    each_lattice_row(py, &input, out.as_slice_mut()?, input.shape()[1], workers, |row, out| {
+        out.copy_from_slice(row);
+        dispatch(
+            #[inline(always)]
+            || if inverse { transforms::mobius(out) } else { transforms::zeta(out) },
+        );
+    })
+}
+
+/// For each row, the smaller and the larger set of its worst cover, or two zeros.
+#[pyfunction]
+pub fn worst_drops(
+    py: Python,
+    input: Input,
+    tolerance: f64,
+    mut out: PyReadwriteArray2<i64>,
+    workers: usize,
+) -> PyResult<()> {
+    each_lattice_row(py, &input, out.as_slice_mut()?, 2, workers, |row, out| {
+        let (smaller, larger) = transforms::worst_drop(row, tolerance).unwrap_or_default();
+        out.copy_from_slice(&[smaller as i64, larger as i64]);
+    })
+}
+
+#[pyfunction]
+pub fn entropy(
+    py: Python,
+    input: Input,
+    weights: Vec<f64>,
+    mut out: PyReadwriteArray1<f64>,
+    workers: usize,
+) -> PyResult<()> {
+    require(
+        input.shape()[1].trailing_zeros() as usize == weights.len(),
+        "each size of set needs a weight",
+    )?;
+    each_lattice_row(py, &input, out.as_slice_mut()?, 1, workers, |row, out| {
+        out[0] = transforms::increment_entropy(row, &weights)
+    })
+}
+
+#[pyfunction]
+pub fn apply_forms(
+    py: Python,
+    input: Input,
+    forms: Csr,
+    max_min: bool,
+    mut out: PyReadwriteArray2<f64>,
+    workers: usize,
+) -> PyResult<()> {
+    let (input, matrix, out) = (rows(&input)?, forms.matrix()?, out.as_slice_mut()?);
+    require(
+        matrix.columns == input.width && out.len() == input.count() * matrix.rows.len(),
+        "the forms do not fit",
+    )?;
+    let product = if max_min { forms::max_of_minima } else { forms::sum_of_products };
+    let cost = input.width + matrix.rows.item_count();
+    in_parallel(py, workers, |threads| {
+        input.map_into(out, cost, threads, |rows, out| product(&matrix, rows, out))
+    })
+}
+
+/// Adds to `totals`: the counts of ranks, the counts of wins, and the sums of rows when first.
+#[pyfunction]
+pub fn tally(
+    py: Python,
+    input: Input,
+    forms: Csr,
+    tolerance: f64,
+    mut totals: (PyReadwriteArray2<i64>, PyReadwriteArray2<i64>, PyReadwriteArray2<f64>),
+    workers: usize,
+) -> PyResult<()> {
+    let (input, forms) = (rows(&input)?, forms.matrix()?);
+    let totals = ranks::Totals {
+        ranks: totals.0.as_slice_mut()?,
+        wins: totals.1.as_slice_mut()?,
+        first_sums: totals.2.as_slice_mut()?,
+    };
+    in_parallel(py, workers, |threads| ranks::tally(input, &forms, tolerance, totals, threads))
+}

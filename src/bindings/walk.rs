@@ -1,0 +1,63 @@
+//! The walk's kernel, which Python runs for a while before it settles on a schedule.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use numpy::{PyReadwriteArray2, PyReadwriteArray3, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+use super::{Csr, Edges, cancellable, pairs};
+use crate::random::{Key, Seed};
+use crate::samplers::walk::{self, Body, Schedule};
+
+#[pyclass(frozen, module = "capgen._core")]
+pub struct Kernel(pub Arc<walk::Kernel>);
+
+#[pymethods]
+impl Kernel {
+    #[new]
+    fn new(
+        py: Python,
+        edges: Edges,
+        rows: Csr,
+        magnitudes: Csr,
+        directions: Csr,
+        reflections: u16,
+        shuffle: bool,
+    ) -> PyResult<Self> {
+        let body =
+            Body { edges: pairs(&edges)?, rows: rows.matrix()?, magnitudes: magnitudes.matrix()? };
+        let directions = directions.matrix()?;
+        cancellable(py, |stop| {
+            Ok(Self(Arc::new(walk::Kernel::new(
+                body.clone(),
+                &directions,
+                reflections.into(),
+                shuffle,
+                stop,
+            )?)))
+        })
+    }
+
+    #[getter]
+    fn cost(&self) -> usize {
+        self.0.cost()
+    }
+
+    fn trace(
+        &self,
+        py: Python,
+        mut points: PyReadwriteArray2<f64>,
+        thin: usize,
+        monitors: Csr,
+        key: Key,
+        mut out: PyReadwriteArray3<f64>,
+    ) -> PyResult<()> {
+        let (schedule, monitors) =
+            (Schedule { warmup: 0, thin, records: out.shape()[0] }, monitors.matrix()?);
+        let arrays = Mutex::new((points.as_slice_mut()?, out.as_slice_mut()?));
+        cancellable(py, |stop| {
+            let (points, out) = &mut *arrays.lock().unwrap_or_else(PoisonError::into_inner);
+            self.0.trace(points, schedule, &monitors, Seed { key, batch: 0 }, out, stop)
+        })
+    }
+}

@@ -1,0 +1,162 @@
+//! Run-time choice of vector instructions.
+//!
+//! Kernels are plain loops over fixed-size arrays, compiled once per instruction set. Lane counts
+//! never change and Rust never fuses a multiply with an add, so every path gives the same bits.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+static CEILING: AtomicU8 = AtomicU8::new(Level::Avx512 as u8);
+
+impl Level {
+    pub const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
+
+    pub fn name(self) -> &'static str {
+        ["portable", "avx2", "avx512"][self as usize]
+    }
+
+    /// Forbids anything wider than `self`, for the whole process.
+    pub fn set_as_ceiling(self) {
+        CEILING.store(self as u8, Relaxed);
+    }
+
+    pub fn active() -> Self {
+        Self::detected().min(Self::ALL[usize::from(CEILING.load(Relaxed))])
+    }
+
+    fn detected() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::is_x86_feature_detected as has;
+            if has!("avx2") && has!("bmi2") && has!("popcnt") {
+                let wide = has!("avx512f") && has!("avx512bw") && has!("avx512dq");
+                return if wide && has!("avx512vl") { Self::Avx512 } else { Self::Avx2 };
+            }
+        }
+        Self::Portable
+    }
+}
+
+/// Runs `kernel` with the widest instructions allowed. Only what is inlined into it benefits, so
+/// mark the closure and the functions it calls `#[inline(always)]`.
+#[allow(unsafe_code)]
+#[inline(always)]
+pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "avx2,bmi2,popcnt")]
+        fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        #[target_feature(enable = "avx2,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
+        fn avx512<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        // SAFETY: `active` never exceeds `detected`, which checks each feature enabled above.
+        match Level::active() {
+            Level::Avx512 => return unsafe { avx512(kernel) },
+            Level::Avx2 => return unsafe { avx2(kernel) },
+            Level::Portable => {}
+        }
+    }
+    kernel()
+}
+
+/// `N` independent values that go through the same arithmetic.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(C, align(64))]
+pub struct Lanes<T, const N: usize>(pub [T; N]);
+
+pub const LANES: usize = 16;
+pub type Reals = Lanes<f64, LANES>;
+
+impl<T: Copy, const N: usize> Lanes<T, N> {
+    #[inline(always)]
+    pub const fn splat(value: T) -> Self {
+        Self([value; N])
+    }
+
+    #[inline(always)]
+    pub fn map(mut self, f: impl Fn(T) -> T) -> Self {
+        for lane in 0..N {
+            self.0[lane] = f(self.0[lane]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn zip(mut self, other: Self, f: impl Fn(T, T) -> T) -> Self {
+        for lane in 0..N {
+            self.0[lane] = f(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn any(self, test: impl Fn(T) -> bool) -> bool {
+        let mut found = false;
+        for lane in 0..N {
+            found |= test(self.0[lane]);
+        }
+        found
+    }
+}
+
+// A bare comparison is one instruction; `f64::min` adds several to handle NaN.
+impl<T: Copy + PartialOrd, const N: usize> Lanes<T, N> {
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a < b { a } else { b })
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a > b { a } else { b })
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident $method:ident $sign:tt),*) => {$(
+        impl std::ops::$name for Reals {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.zip(other, |a, b| a $sign b)
+            }
+        }
+        impl std::ops::$name<f64> for Reals {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.map(|a| a $sign other)
+            }
+        }
+    )*};
+}
+arithmetic!(Add add +, Sub sub -, Mul mul *);
+
+/// Puts up to `LANES` rows side by side, one to a lane.
+#[inline(always)]
+pub fn rows_to_lanes(rows: &[f64], columns: &mut [Reals]) {
+    for (row, lane) in rows.chunks_exact(columns.len()).zip(0..LANES) {
+        for (column, &value) in columns.iter_mut().zip(row) {
+            column.0[lane] = value;
+        }
+    }
+}
+
+/// The inverse of [`rows_to_lanes`].
+#[inline(always)]
+pub fn lanes_to_rows(columns: &[Reals], rows: &mut [f64]) {
+    for (row, lane) in rows.chunks_exact_mut(columns.len()).zip(0..LANES) {
+        for (value, column) in row.iter_mut().zip(columns) {
+            *value = column.0[lane];
+        }
+    }
+}

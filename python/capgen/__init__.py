@@ -6,13 +6,15 @@ that criterion i is in S. Start with :func:`sample`, :class:`Space` and :func:`s
 
 import os as _os
 
-from . import _core
+from . import _core, reference
+from ._audit.audit import AuditResult, audit
 from ._capacities.compact import CompactCapacities
 from ._capacities.indices import banzhaf, entropy, interaction, orness, shapley
 from ._capacities.integrals import choquet, sugeno
 from ._capacities.membership import check_capacity, is_capacity
 from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
 from ._errors import ConvergenceWarning, InfeasibleError, MethodError
+from ._files.tables import Table, read_table
 from ._model.forms import Constraint, Form
 from ._model.outer import Outer
 from ._model.space import Space
@@ -26,7 +28,58 @@ from ._sampling.rank_law import marginal_cdf, marginal_pdf, rank_law
 from ._sampling.rank_tables import load_rank_law, save_rank_law
 from ._sampling.sampler import Sampler, sample
 from ._sampling.volume import Volume
+from ._smaa.result import SmaaResult, Spread
+from ._smaa.run import smaa
 
+__all__ = [
+    "AuditResult",
+    "CompactCapacities",
+    "Constraint",
+    "ConvergenceWarning",
+    "Form",
+    "InfeasibleError",
+    "IrngBounds",
+    "MethodError",
+    "Outer",
+    "Sampler",
+    "SmaaResult",
+    "Space",
+    "Spread",
+    "Table",
+    "Volume",
+    "audit",
+    "banzhaf",
+    "check_capacity",
+    "choquet",
+    "count_linear_extensions",
+    "dual",
+    "entropy",
+    "from_layout",
+    "interaction",
+    "irng_bounds",
+    "is_capacity",
+    "linear_extensions",
+    "load_rank_law",
+    "marginal_cdf",
+    "marginal_pdf",
+    "mobius",
+    "orness",
+    "rank_law",
+    "read_table",
+    "reference",
+    "sample",
+    "save_rank_law",
+    "shapley",
+    "smaa",
+    "sugeno",
+    "to_layout",
+    "zeta",
+]
 __version__: str = _core.VERSION
 
 _core.simd(_os.environ.get("CAPGEN_SIMD") or None)
+
+# Tracebacks and pickles then use the public path, which outlives any move of a private module.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -34,7 +35,8 @@ class Csr(NamedTuple):
     @classmethod
     def from_rows(cls, rows: Iterable[Floats], width: int) -> Csr:
         """Takes dense rows one at a time, so that they are never all in memory."""
-        columns, values = [np.empty(0, np.int64)], [np.empty(0)]
+        columns: list[Ints] = [np.empty(0, np.int64)]
+        values: list[Floats] = [np.empty(0)]
         for row in rows:
             columns.append(np.flatnonzero(row))
             values.append(row[columns[-1]])
@@ -48,6 +50,10 @@ class Csr(NamedTuple):
         rows.eliminate_zeros()
         indices = (rows.indptr.astype(np.int64), rows.indices.astype(np.int64))
         return cls(*indices, rows.data.astype(np.float64), rows.shape[1])
+
+    def to_lists(self) -> list[list[tuple[int, float]]]:
+        terms = list(zip(self.columns.tolist(), self.values.tolist(), strict=True))
+        return [terms[start:end] for start, end in itertools.pairwise(self.starts.tolist())]
 
     def to_scipy(self) -> Sparse:
         from scipy import sparse

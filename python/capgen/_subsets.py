@@ -67,6 +67,11 @@ def covers(n: int) -> Ints:
     return np.column_stack([smaller, smaller | 1 << added]).astype(np.int64)
 
 
+def chain(n: int) -> Ints:
+    """The pairs (k, k + 1) of the sizes from 0 to n."""
+    return np.column_stack([np.arange(n), np.arange(1, n + 1)]).astype(np.int64)
+
+
 def over_subsets(values: Any, combine: np.ufunc) -> Any:
     """For each set, ``values`` combined over its subsets. Reverse both to go over supersets."""
     result = np.array(values)

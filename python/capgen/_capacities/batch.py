@@ -59,7 +59,7 @@ class Batch:
         columns = slice(1, -1) if self.is_compact else slice(None)
         return self.apply(Csr.from_rows((form[columns] for form in forms), self.rows.shape[1]))
 
-    def apply(self, matrix: Csr, *, max_min: bool = False) -> Floats:
+    def apply(self, matrix: Csr, *, max_min: bool = False, workers: int | None = None) -> Floats:
         out = check.empty((len(self.rows), matrix.height), "the result")
-        _core.apply_forms(self.rows, matrix, max_min, out, check.worker_count())
+        _core.apply_forms(self.rows, matrix, max_min, out, check.worker_count(workers))
         return out

@@ -97,6 +97,13 @@ class Output:
     def wrap(self, rows: Floats) -> Floats | CompactCapacities:
         return rows if self.order is None else CompactCapacities(rows, self.n, self.order)
 
+    def plainest(self, row: Floats) -> Floats | CompactCapacities:
+        """One row of this form as 2^n values, wherever n allows that."""
+        wrapped = self.wrap(row)
+        if isinstance(wrapped, CompactCapacities) and self.n <= subsets.MOST_CRITERIA:
+            return wrapped.expand()
+        return wrapped
+
     def convert(self, point: Floats) -> Floats | CompactCapacities:
         return self.wrap(_core.finish(point.tolist(), self.map, self.transform))
 

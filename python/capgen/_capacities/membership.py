@@ -31,7 +31,7 @@ def _batch(mu: Capacities) -> Batch:
 def faults(batch: Batch, tolerance: float) -> tuple[Flags, Callable[[int], str]]:
     """Which rows are not capacities, and a function that says what is wrong with one."""
     rows, names = batch.rows, subsets.default_names(batch.n)
-    finite = np.isfinite(rows).all(axis=1)
+    finite = np.asarray(np.isfinite(rows).all(axis=1))
     if isinstance(batch.basis, Masses):
         ends = np.column_stack([np.zeros(len(rows)), rows.sum(axis=1)])
         worst = _worst_compact_covers(rows, batch.basis, tolerance)

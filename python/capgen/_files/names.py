@@ -55,6 +55,16 @@ class Names:
             raise ValueError(f"unknown {self.kind} {word[:80]!r}{suggestion(word, self.all)}")
         return found
 
+    def split(self, text: str) -> list[str]:
+        """The names in a list between commas. A name may hold commas of its own."""
+        found, parts = [], text.split(",")
+        while parts:
+            ends = (end for end in range(len(parts), 0, -1) if self.find(",".join(parts[:end])))
+            end = next(ends, 1)
+            found.append(self.require(",".join(parts[:end])))
+            parts = parts[end:]
+        return found
+
     def longest_at(self, text: str, start: int) -> tuple[str, int] | None:
         """The longest name that ``text`` has at ``start``, and where it ends."""
         key: tuple[str, ...] = ()

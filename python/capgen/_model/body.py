@@ -65,7 +65,7 @@ def _relative_interior(polytope: Polytope) -> tuple[Polytope, Floats] | None:
         return None
     if solution[-1] > FLAT:
         return polytope, extended(solution[: small.width], kept, polytope.width)
-    if program.maximise(np.empty(0)) is None:
+    if program.search() is None:
         return None
     loose = _loose_inequalities(program)
     point = extended(solved(program.largest_margin(loose))[: small.width], kept, polytope.width)
@@ -93,7 +93,7 @@ def _loose_inequalities(program: Program) -> Flags:
     # Every round but the last proves another row loose, so this ends.
     while not loose.all():
         probes = sparse.identity(count, format="csc")[:, ~loose]
-        solution = solved(program.maximise(np.empty(0), probes, (0, _PROBE)))
+        solution = solved(program.search(probes, (0, _PROBE)))
         proved = ~loose & (program.inequalities @ solution[:width] > FLAT)
         if not proved.any():
             break

@@ -90,7 +90,7 @@ def _is_dominated(constraint: Constraint) -> bool:
     sides = [*constraint._larger._terms, *constraint._smaller._terms]
     if len(sides) != 2 or constraint._slack._constant or constraint._relation == "==":
         return False
-    if any(atom.kind != "choquet" for atom in sides) or sum(weight for _, weight in terms):
+    if any(atom.kind != "choquet" for atom in sides) or math.fsum(term[1] for term in terms):
         return False
     return bool(terms == [] or np.all(np.less_equal(terms[1][0].scores, terms[0][0].scores)))
 

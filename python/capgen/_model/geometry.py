@@ -48,7 +48,5 @@ class Geometry:
     def bounds(self, form: Form) -> tuple[float, float]:
         row = self.basis.lower(form)
         small, kept = projected(self.polytope, np.flatnonzero(row))
-        program, row = Program.of(small), row[kept]
-        slope = np.append(row[:-1], 0)
-        least, greatest = (float(row @ program.optimum(sign * slope)) + 0.0 for sign in (-1, 1))
-        return least, greatest
+        least, greatest = Program.of(small).optima(np.outer([-1, 1], row[kept])) @ row[kept] + 0.0
+        return float(least), float(greatest)

@@ -47,7 +47,7 @@ def _increments(space: Space, goal: str) -> tuple[Sparse, Floats]:
     """
     basis, n = space._basis, space.n
     if isinstance(basis, Levels):
-        return difference_rows(np.arange(n)[:, None] + [0, 1], n + 1), np.ones(n)
+        return difference_rows(subsets.chain(n), n + 1), np.ones(n)
     if isinstance(basis, Terms) and (basis.order == 1 or (basis.order == 2 and goal != "entropy")):
         # An increment is the Shapley value plus or minus half of each interaction. Those signs
         # have correlation 1/3, which gives the mean square without listing any subset.

@@ -196,7 +196,6 @@ def _symmetric(family: Family, n: int) -> Polytope:
     levels = np.eye(n + 1)
     levels[0] = 0
     nothing = no_rows(n + 1)
-    chain = np.column_stack([np.arange(n), np.arange(1, n + 1)]).astype(np.int64)
     values = levels[n] - levels[::-1] if family.shape in ("submodular", "plausibility") else levels
     masses = np.array([np.diff(values, size, axis=0)[0] for size in range(n + 1)])
     order = min(family.order or n, n)
@@ -204,5 +203,5 @@ def _symmetric(family: Family, n: int) -> Polytope:
         rows = masses[2 : order + 1]
     else:
         rows = np.diff(values, 2, axis=0) if family.shape else masses[:0]
-    bare = Polytope(chain, nothing, nothing, nothing)
+    bare = Polytope(subsets.chain(n), nothing, nothing, nothing)
     return bare.with_rows(_normalised(rows), _normalised(masses[order + 1 :]))

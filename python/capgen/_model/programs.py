@@ -34,12 +34,15 @@ class Program:
     width: int
     # The coordinates whose absolute values are used.
     bent: Ints
+    # Whether every variable is known to lie in [0, 1], which speeds up the simplex method.
+    boxed: bool = False
 
     @classmethod
     def of(cls, polytope: Polytope) -> Program:
         bent = np.unique(polytope.magnitudes.indices)
         if not len(bent):
-            return cls(polytope.inequalities, polytope.equalities, polytope.width, bent)
+            rows, boxed = polytope.inequalities, polytope.is_lattice
+            return cls(rows, polytope.equalities, polytope.width, bent, boxed)
         weights = stack([no_rows(len(bent), len(polytope.edges)), polytope.magnitudes[:, bent]])
         picked = sparse.identity(polytope.width, format="csr")[bent]
         own = sparse.identity(len(bent))
@@ -47,19 +50,16 @@ class Program:
         equalities = widened(polytope.equalities, no_rows(len(bent), polytope.equalities.shape[0]))
         return cls(sparse.bmat(blocks, format="csr"), equalities, polytope.width, bent)
 
-    def maximise(
-        self, objective: Floats, extra: Sparse = None, limits: tuple[float | None, float] = (0, 0)
+    def search(
+        self, extra: Sparse = None, limits: tuple[float | None, float] = (0, 0)
     ) -> Floats | None:
-        """An optimal ``z``, or None if there is no feasible one.
+        """A feasible ``z``, or None if there is none.
 
         With ``extra``, further variables within ``limits`` are appended, each inequality must
-        reach ``extra @ those``, and their sum is added to the objective.
+        reach ``extra @ those``, and their sum is maximised.
         """
         inequalities, equalities = self.inequalities, self.equalities
-        costs = np.zeros(inequalities.shape[1])
-        costs[: len(objective)] = -objective
-        bounds = np.tile([-np.inf, np.inf], (len(costs), 1))
-        bounds[0], bounds[self.width - 1] = 0, 1
+        costs, bounds = np.zeros(inequalities.shape[1]), self._bounds()
         if extra is not None:
             count = extra.shape[1]
             inequalities = widened(inequalities, -extra)
@@ -70,14 +70,34 @@ class Program:
         return _solve(costs, inequalities, equalities, bounds)
 
     def largest_margin(self, weights: Floats | Flags, most: float = 1.0) -> Floats | None:
-        """Maximises the ``r`` for which each inequality reaches ``weight * r``; ``r`` comes last."""
+        """Maximises the ``r``, given last, for which each inequality reaches ``weight * r``."""
         column = np.zeros((self.inequalities.shape[0], 1))
         column[: len(weights), 0] = weights
-        return self.maximise(np.empty(0), sparse.csr_matrix(column), (None, most))
+        return self.search(sparse.csr_matrix(column), (None, most))
 
-    def optimum(self, objective: Floats) -> Floats:
-        """A point that maximises ``objective``, for a program known to be feasible."""
-        return solved(self.maximise(objective / (np.abs(objective).max() or 1)))[: self.width]
+    def optima(self, objectives: Floats) -> Floats:
+        """For each row of ``objectives``, a point that maximises it. The program must be feasible.
+
+        The copies are solved as one block-diagonal program, because a call to SciPy costs several
+        times what HiGHS needs for one of them.
+        """
+        count, columns = len(objectives), self.inequalities.shape[1]
+        costs = np.zeros((count, columns))
+        costs[:, 1 : self.width - 1] = -objectives[:, 1:-1]
+        costs /= np.maximum(np.abs(costs).max(axis=1, keepdims=True), 1e-300)
+        copies = sparse.identity(count, format="csr")
+        blocks = (sparse.kron(copies, part, "csr") for part in (self.inequalities, self.equalities))
+        solution = _solve(
+            costs.ravel(), next(blocks), next(blocks), np.tile(self._bounds(), (count, 1))
+        )
+        return solved(solution).reshape(count, columns)[:, : self.width]
+
+    def _bounds(self) -> Floats:
+        bounds = np.tile(
+            [0, 1.0] if self.boxed else [-np.inf, np.inf], (self.inequalities.shape[1], 1)
+        )
+        bounds[0], bounds[self.width - 1] = 0, 1
+        return bounds
 
 
 def widened(left: Sparse, right: Sparse) -> Sparse:
@@ -175,4 +195,4 @@ def extended(values: Floats, kept: Ints, width: int) -> Floats:
 
 
 def is_feasible(polytope: Polytope) -> bool:
-    return Program.of(projected(polytope)[0]).maximise(np.empty(0)) is not None
+    return Program.of(projected(polytope)[0]).search() is not None

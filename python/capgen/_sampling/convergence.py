@@ -17,7 +17,8 @@ def _split(trace: Floats) -> Floats:
 
 
 def diagnose(trace: Floats) -> tuple[Floats, Floats]:
-    """The effective sample size and R-hat of each quantity. One that never moves has 0 and inf."""
+    """The effective sample size and R-hat of each quantity. One that never moves has 0 and a huge
+    R-hat."""
     chains = _split(trace)
     length, count = chains.shape[:2]
     means = chains.mean(axis=0)
@@ -34,7 +35,7 @@ def diagnose(trace: Floats) -> tuple[Floats, Floats]:
     correlations[0] = 1
     time = np.maximum(_integrated_time(correlations), 1 / np.log10(length * count))
     return np.where(moving, length * count / time, 0), np.where(
-        moving, (pooled / within) ** 0.5, np.inf
+        moving, (pooled / within) ** 0.5, 1e9
     )
 
 

@@ -13,8 +13,6 @@ from .._model.polytope import Polytope, row_sizes, stack
 from .._types import Floats, Ints, Sparse
 from .convergence import principal_axes
 
-# A row is thin if its slack is this small beside a generous one.
-_THIN = 0.004
 _MOST_THIN_ROWS = 3000
 
 
@@ -49,14 +47,14 @@ class Frame:
             thin[solved.chosen[across] - fixed],
         )
 
-    def learnt(self, trace: Floats, count: int) -> Sparse:
-        """The ``count`` longest principal axes of a trace of the coordinates."""
+    def learnt(self, trace: Floats) -> Sparse:
+        """The principal axes of a trace of the coordinates."""
         spread, _, axes = principal_axes(trace)
-        return sparse.csr_matrix((axes[:, :count] * spread[:, None]).T) @ self.directions
+        return sparse.csr_matrix((axes * spread[:, None]).T) @ self.directions
 
 
-def by_thinness(polytope: Polytope, points: Floats, share: float = _THIN) -> Ints:
-    """The inequalities that no point keeps far from, the thinnest first."""
+def by_thinness(polytope: Polytope, points: Floats, share: float) -> Ints:
+    """The inequalities whose mean slack is below ``share`` of the largest, the thinnest first."""
     slacks = polytope.slacks(points).mean(axis=1)
     order = np.argsort(slacks, kind="stable")[:_MOST_THIN_ROWS]
     return order[slacks[order] < share * slacks.max()]

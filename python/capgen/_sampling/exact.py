@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
+from .. import _subsets as subsets
 from .._csr import Csr
 from .._errors import MethodError
 from .._model.bases import Basis, Interactions, Masses, Terms, Values
@@ -30,6 +31,7 @@ _AFFORDABLE = 40e-6
 _MOST_AFFORDABLE_CRITERIA = 12
 # The outer system costs some hundred programs, which pays only where draws cost this much.
 _WORTH_TIGHTENING = 100e-6
+_MOST_TIGHTENED_CRITERIA = 5
 
 
 def plan(request: Request) -> Plan:
@@ -61,9 +63,14 @@ def _plan(request: Request, affordable: float) -> Plan | None:
     else:
         trials = _order_trials(request, body, affordable)
     best = min(trials, key=lambda trial: (not trial.succeeded, trial.cost_per_draw))
-    if affordable < math.inf and best.cost_per_draw > max(affordable, 4 * best.plan.cost):
-        return None
-    return best.result()
+    # Where even an unconstrained draw costs more than is affordable, a few times that is fair.
+    fair = 4 * min(best.plan.cost, _lattice_cost(body.polytope.width))
+    return best.result() if best.cost_per_draw <= max(affordable, fair) else None
+
+
+def _lattice_cost(width: int) -> float:
+    """Roughly what coupling costs without constraints."""
+    return 0.5e-9 * width * math.log2(width) ** 3 * (1 if width <= 1024 else 2)
 
 
 def _pilot(plan: Plan, request: Request, affordable: float) -> Trial:
@@ -98,8 +105,7 @@ def _unconstrained(family: Family, basis: Basis) -> Plan | None:
         system = Differences.of_lattice(basis.n)
         return _counting(system) if basis.n <= 6 else coupling(system)
     if family == Family(symmetric=True):
-        chain = np.arange(basis.n, dtype=np.int64)[:, None] + [0, 1]
-        return _counting(Differences(basis.width, chain, np.zeros(basis.n)))
+        return _counting(Differences(basis.width, subsets.chain(basis.n), np.zeros(basis.n)))
     if isinstance(basis, Masses):
         recipe = Recipe("simplex", [], Csr.from_entries([], [], [], (basis.width, basis.width)))
     elif isinstance(basis, Interactions) and basis.order <= 2:
@@ -144,7 +150,7 @@ def _order_trials(request: Request, body: Body, affordable: float) -> list[Trial
     space = request.space
     costly = min((trial.cost_per_draw for trial in trials), default=0) > _WORTH_TIGHTENING
     plain = body.embedding is None and isinstance(space._basis, Values)
-    if costly and plain and affordable == math.inf and space.n <= 5:
+    if costly and plain and affordable == math.inf and space.n <= _MOST_TIGHTENED_CRITERIA:
         tighter = _trials_for(system.tightened(space.outer()), request, body, affordable)
         trials += [
             replace(t, plan=replace(t.plan, algorithm=f"{t.plan.algorithm} from the outer system"))
@@ -173,7 +179,7 @@ def _trials_for(
         if proposal := coupling(system, seconds, room):
             trials.append(attempt(proposal, True))
     # Coupling proposes from a smaller set, so counting cannot keep a greater share.
-    hope = _counting_cost(system) * trials[0].cost_per_draw / trials[0].plan.cost if trials else 0
+    hope = _counting_cost(system) * trials[0].proposals / max(trials[0].hits, 1) if trials else 0
     if hope <= affordable and (proposal := _counting(system)):
         trials.append(attempt(proposal, False))
     return trials
@@ -205,6 +211,8 @@ def coupling(system: Differences, seconds: float = 0.0, room: float = 1.0) -> Pl
     narrow = nodes < 1024 and room > 1e-3
     cells = _NARROW_CELLS if narrow else 1 << min(max(math.ceil(math.log2(wanted)), 16), 30)
     per_sweep = 20e-9 * nodes + 4e-9 * len(system.pairs) + 20e-9 * np.count_nonzero(system.gaps)
+    # On a fine grid the leading bits decide less often.
+    per_sweep += 2e-6 * nodes * cells / 2**32
     most = max(int(seconds / per_sweep), 25 * system.width.bit_length() ** 2)
     parts = (system.pairs, system.gaps, system.sweep_order(), cells)
     try:

@@ -69,7 +69,7 @@ def _piloted(plan: Plan, rows: Csr, request: Request) -> Plan:
     return try_out(complete, request, PILOT_SECONDS * request.effort).result()
 
 
-def _all_rows(space: Space, method: str) -> Csr:
+def all_rows(space: Space, method: str) -> Csr:
     """Every statement as a row to reject by, for a generator that keeps to none of them."""
     if not space.constraints:
         return Csr.from_rows([], 1 << space.n)
@@ -83,7 +83,7 @@ def _all_rows(space: Space, method: str) -> Csr:
 def _poset(space: Space, method: str, tighten: bool | None) -> tuple[Differences, Csr, Any]:
     """The order to keep to, the rows left to rejection, and the embedding."""
     if not space.constraints or tighten is False:
-        return Differences.of_lattice(space.n), _all_rows(space, method), None
+        return Differences.of_lattice(space.n), all_rows(space, method), None
     body = space._geometry.body
     if body.polytope.equalities.shape[0]:
         raise _refusal(method, "an order cannot express its equalities", '"walk" or "irng"')
@@ -129,7 +129,7 @@ def random_node(request: Request) -> Plan:
     _require(space, "random-node", subsets.MOST_CRITERIA)
     recipe, cost = Recipe("random_node", space.n), 5e-9 * 3**space.n
     plan = Plan("random-node", "heuristic", "the random node generator (biased)", recipe, cost)
-    return _piloted(plan, _all_rows(space, "random-node"), request)
+    return _piloted(plan, all_rows(space, "random-node"), request)
 
 
 def irng(request: Request, rank_table: Any = None, tighten: bool | None = None) -> Plan:
@@ -148,7 +148,7 @@ def irng(request: Request, rank_table: Any = None, tighten: bool | None = None) 
         differences = space.outer().difference if tightens(space, tighten) else None
         eliminated, equations, rows = eliminate(space, differences)
     else:
-        rows = _all_rows(space, "irng")
+        rows = all_rows(space, "irng")
     recipe = Recipe("irng", laws, law_of, differences, eliminated, equations)
     algorithm = (
         f"the {'revised ' * (differences is not None)}improved random node generator (biased)"

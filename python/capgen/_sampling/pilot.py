@@ -9,7 +9,7 @@ from .._errors import MethodError
 from .plan import Plan, Request
 
 # Nominal seconds, each multiplied by the caller's `effort`.
-PILOT_SECONDS = 1.5
+PILOT_SECONDS = 0.6
 _MOST_WASTED_SECONDS = 60
 # With fewer hits than this the rate is a guess; with more, it is known well enough.
 _FEWEST_HITS = 10
@@ -35,10 +35,10 @@ class Trial:
     def result(self) -> Plan:
         rate = self.hits / self.proposals
         if not self.succeeded:
-            seen = f"{rate:.2g}" if self.hits else f"below {1 / self.proposals:.2g}"
+            seen = f"of {rate:.2g}" if self.hits else f"below {1 / self.proposals:.2g}"
             raise MethodError(
                 f"method={self.plan.method!r} cannot deliver here: {self.hits} of "
-                f"{self.proposals:,} proposals met the constraints, an acceptance rate {'of ' * bool(self.hits)}{seen}. "
+                f"{self.proposals:,} proposals met the constraints, an acceptance rate {seen}. "
                 + _ADVICE
             )
         return replace(self.plan, acceptance=rate)
@@ -47,7 +47,7 @@ class Trial:
 def try_out(plan: Plan, request: Request, seconds: float) -> Trial:
     source = plan.recipe.built
     stream = _core.Stream(source, request.key_for("pilot"))
-    most = max(int(seconds / plan.cost), 3 * _FEWEST_HITS) // source.proposals + 1
+    most = max(int(seconds / plan.cost), 6 * _FEWEST_HITS) // source.proposals + 1
     hits = batches = 0
     while hits < _ENOUGH_HITS and batches < most:
         end = min(2 * batches + 1, most)

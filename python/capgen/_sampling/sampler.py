@@ -163,11 +163,12 @@ class Sampler:
             self._fill(out, progress)
         return self._output.wrap(out)
 
-    def _pieces(self, size: int) -> Iterator[Floats]:
+    def _pieces(self, size: int, step: int | None = None) -> Iterator[Floats]:
         """``size`` rows in constant memory. Each piece overwrites the one before."""
-        self._announce(size)
+        check_affordable(self._plan, size, self._effort)
         workers, width = check.worker_count(self._workers), self._stream.width
-        step = max(_PIECE_VALUES // width, workers * self._plan.recipe.built.proposals)
+        busy = min(workers * self._plan.recipe.built.proposals, 8 * _PIECE_VALUES // width)
+        step = step or max(_PIECE_VALUES // width, busy)
         buffer = check.empty((min(step, size), width), "workers")
         with Progress(size, self._progress) as progress:
             for start in range(0, size, step):
@@ -178,15 +179,23 @@ class Sampler:
     def _announce(self, size: int) -> None:
         """Raises or warns about what can be foreseen for a request of this size."""
         check_affordable(self._plan, size, self._effort)
-        if size and self._mixing:
-            efficiency, rhat = self._mixing
-            if not (rhat <= _WORST_RHAT and efficiency >= _LEAST_EFFICIENCY):
-                _warn(
-                    f"the walk has not mixed (R-hat {rhat:.3f}, {efficiency:.3f} effective draws "
-                    "per draw), so the draws may be far from uniform. Leave thin= unset and raise "
-                    f"effort=, or set thin= well above {self._plan.details['thin']}. Stating "
-                    "near-equalities as equalities also helps."
-                )
+        if size and (complaint := self._mixing_complaint()):
+            _warn(complaint)
+
+    def _mixing_complaint(self) -> str | None:
+        if self._mixing is None:
+            return None
+        (efficiency, rhat), details = self._mixing, self._plan.details
+        # R-hat is noisier on the short chains of a very large space.
+        worst = max(_WORST_RHAT, 1 + 1.6 / details["chain_length"])
+        if rhat <= worst and efficiency >= _LEAST_EFFICIENCY:
+            return None
+        return (
+            f"the walk has not mixed (R-hat {rhat:.3f}, {efficiency:.3f} effective draws per "
+            "draw), so the draws may be far from uniform. Leave thin= unset and raise effort=, or "
+            f"set thin= well above {details['thin']}. Stating near-equalities as equalities also "
+            "helps."
+        )
 
     def _fill(self, out: Floats, progress: Progress) -> None:
         if self._process != os.getpid():

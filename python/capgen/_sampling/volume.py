@@ -69,6 +69,7 @@ def _estimate(space: Space, size: int, rng: np.random.Generator) -> Volume:
     ]
 
     def shortfalls(sampler: Sampler, count: int) -> Floats:
+        sampler._announce(count)
         parts = []
         for rows in sampler._pieces(count):
             batch = Batch.of(sampler._output.wrap(rows))

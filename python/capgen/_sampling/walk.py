@@ -14,7 +14,7 @@ from .. import _subsets as subsets
 from .._csr import Csr
 from .._model.bases import Terms, Values
 from .._model.polytope import stack
-from .._types import Floats, Sparse
+from .._types import Floats, Ints, Sparse
 from . import convergence
 from .directions import Frame, by_thinness, normalised
 from .exact import single_point
@@ -32,11 +32,13 @@ _WARMUP_INTERVALS = 4
 # Beyond this many sweeps to an effective draw, other directions are worth a try.
 _SLOW = 48
 _MOST_LEARNING_ROUNDS = 5
+# A row is thin if its slack is this small beside the most generous one.
+_THIN, _FAIRLY_THIN = 0.004, 0.03
 # Up to this dimension every coordinate is watched, and directions can be learnt.
 _MOST_TRACED = 600
 _WATCHED_SAMPLE = 48
 # Nominal seconds for one vector operation, and the most that one pilot run may take.
-_OPERATION = 1.5e-9
+_OPERATION = 2e-9
 _PILOT_SECONDS = 6.0
 
 
@@ -48,6 +50,10 @@ class _Pilot:
     time: float
     trusted: bool
     trace: Floats
+
+    @property
+    def is_fast(self) -> bool:
+        return self.trusted and self.time <= _SLOW
 
     @property
     def work(self) -> float:
@@ -62,12 +68,14 @@ class _Tuner:
         self.points = np.tile(self.body.point, (_core.LANES, 1))
         self.summaries = self._summaries()
         self._runs = itertools.count()
+        # Nominal seconds so far.
+        self.spent = 0.0
 
     def _summaries(self) -> Sparse:
         """Forms that tend to be slow: the mean of each layer, and the user's own rows."""
         space = self.request.space
         basis, statements = space._basis, space._geometry.statements
-        sizes = np.arange(basis.width)
+        sizes: Ints = np.arange(basis.width)
         if isinstance(basis, Values | Terms):
             sizes = subsets.sizes(space.n) if isinstance(basis, Values) else np.pad(basis.sizes, 1)
         inner = np.arange(1, basis.width - 1)
@@ -95,6 +103,7 @@ class _Tuner:
         trace = np.empty((records, _core.LANES, monitors.shape[0]))
         key = self.request.key_for(f"tuning {next(self._runs)}")
         kernel.built.trace(self.points, thin, Csr.from_scipy(monitors), key, trace)
+        self.spent += thin * records * kernel.built.cost * _OPERATION
         return trace
 
     def settle(self) -> tuple[Frame, Recipe]:
@@ -104,7 +113,7 @@ class _Tuner:
         kernel = self.kernel(frame.directions)
         for _ in range(6):
             self.run(kernel, 32 * _CYCLE, 1, frame.coordinates[:1])
-            thin = by_thinness(self.polytope, self.points)
+            thin = by_thinness(self.polytope, self.points, _THIN)
             if not len(thin) and not len(frame.held):
                 break
             previous, frame = frame, Frame.of(self.polytope, thin)
@@ -133,23 +142,29 @@ class _Tuner:
 
     def tune(self) -> _Pilot:
         frame, kernel = self.settle()
-        if self.body.dimension > _MOST_TRACED:
-            return self.measure(frame, kernel, math.inf)
-        best = latest = self.measure(frame, kernel, 20 * _SLOW)
-        for _ in range(_MOST_LEARNING_ROUNDS):
-            if best.trusted and best.time <= _SLOW:
+        # Learnt directions are dense, so a sparse sweep may be slow and still be the cheaper way.
+        dense = 2 * self.body.dimension * (len(self.polytope.edges) + self.polytope.rows.shape[0])
+        best = self.measure(frame, kernel, _SLOW * max(20, 2 * dense / kernel.built.cost))
+        if not best.is_fast:
+            frame = Frame.of(self.polytope, by_thinness(self.polytope, self.points, _FAIRLY_THIN))
+            if len(frame.held) > len(best.frame.held):
+                best = self.challenge(best, frame, frame.directions)
+        for _ in range(_MOST_LEARNING_ROUNDS if self.body.dimension <= _MOST_TRACED else 0):
+            if best.is_fast or self.spent > 2 * _PILOT_SECONDS * self.request.effort:
                 break
-            kernel = self.kernel(frame.learnt(latest.trace, self.body.dimension))
-            most_time = best.work / kernel.built.cost if best.trusted else 20 * _SLOW
-            latest = self.measure(frame, kernel, most_time)
-            gain = best.work / latest.work
-            if latest.trusted and (gain > 1 or not best.trusted):
-                best, settled = latest, best.trusted and gain < 1.5
-            else:
-                settled = best.trusted
-            if settled:
+            previous, best = best, self.challenge(best, best.frame, best.frame.learnt(best.trace))
+            if previous.trusted and previous.work < 1.5 * best.work:
                 break
-        return best if best.trusted else self.measure(frame, latest.kernel, math.inf)
+        return best if best.trusted else self.measure(best.frame, best.kernel, math.inf)
+
+    def challenge(self, best: _Pilot, frame: Frame, directions: Sparse) -> _Pilot:
+        """Tries other directions. Unmixed chains have nothing to lose by taking them."""
+        kernel = self.kernel(directions)
+        most_time = best.work / kernel.built.cost if best.trusted else 20 * _SLOW
+        if most_time < 3 * _CYCLE:
+            return best
+        other = self.measure(frame, kernel, most_time)
+        return other if not best.trusted or (other.trusted and other.work < best.work) else best
 
 
 def _spread_out(rows: Sparse) -> Sparse:

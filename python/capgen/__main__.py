@@ -1,0 +1,5 @@
+"""``python -m capgen``."""
+
+from ._cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,56 @@
+"""The command ``capgen``. Data goes to standard output; progress and notes to standard error."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from types import FrameType
+
+from . import commands
+from .options import parser
+from .output import note
+
+_FAILURE = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    arguments = parser().parse_args(argv)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, _leave)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            status: int = getattr(commands, arguments.command)(arguments)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        note("interrupted")
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        _abandon_stdout()
+        return 141
+    except OSError as error:
+        if error.filename is None:
+            _abandon_stdout()
+        note(f"error: {error.filename or 'standard output'}: {error.strerror or error}")
+    except (ValueError, TypeError, ImportError, MemoryError) as error:
+        note(f"error: {str(error) or 'out of memory'}")
+    return _FAILURE
+
+
+def _leave(number: int, _: FrameType | None) -> None:
+    """Unwinds, so that a draft file is removed."""
+    raise SystemExit(128 + number)
+
+
+def _abandon_stdout() -> None:
+    """Otherwise the interpreter tries to flush it again on exit, and prints a traceback."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

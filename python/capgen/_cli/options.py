@@ -1,0 +1,115 @@
+"""The command's arguments."""
+
+from __future__ import annotations
+
+import argparse
+
+from .. import _core
+from .._capacities.transforms import LAYOUTS
+from .._sampling.sampler import METHODS
+from .._smaa.problem import SCALES
+
+
+def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
+    group = parser.add_argument_group("the model")
+    if table_is_argument:
+        parser.add_argument("table", metavar="TABLE", help="alternatives as CSV, TSV or xlsx")
+    else:
+        group.add_argument("--table", metavar="FILE", help="alternatives as CSV, TSV or xlsx")
+    group.add_argument("-n", type=int, help="the number of criteria, named c1, c2, ...")
+    group.add_argument("--preferences", metavar="FILE", help="statements, one to a line")
+    group.add_argument(
+        "--family",
+        action="append",
+        metavar="NAME",
+        help="general (default), additive, 2-additive, 3-additive, ..., belief, plausibility, "
+        "symmetric, supermodular or submodular; several intersect",
+    )
+    group.add_argument("--epsilon", type=float, default=1e-3, help="the margin of > and < (0.001)")
+    group = parser.add_argument_group("reading the table")
+    for name, purpose in (
+        ("--criteria", "the columns to use"),
+        ("--minimize", "where less is better"),
+    ):
+        group.add_argument(
+            name,
+            action="extend",
+            nargs="+",
+            metavar="NAME",
+            help=f"{purpose}; separate names by commas or spaces",
+        )
+    group.add_argument(
+        "--scale",
+        choices=SCALES,
+        default="auto",
+        help="auto keeps scores in [0, 1] and rescales others by minmax; common keeps any",
+    )
+    group.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,"
+    )
+    group.add_argument("--encoding", help="the code page of files that are not Unicode")
+    group.add_argument("--sheet", help="the sheet of a workbook")
+
+
+def _drawing(parser: argparse.ArgumentParser, size: int) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("drawing")
+    group.add_argument("--size", type=int, default=size, help=f"the number of draws ({size})")
+    group.add_argument("--seed", type=int, help="by default a fresh one, which is reported")
+    group.add_argument(
+        "--method", choices=METHODS, default="auto", help="irng and random-node are biased"
+    )
+    group.add_argument("--workers", type=int, help="threads (all cores)")
+    group.add_argument("--effort", type=float, default=1.0, help="multiplies every limit on work")
+    group.add_argument(
+        "--progress", action=argparse.BooleanOptionalAction, help="show a bar (on a terminal)"
+    )
+    return group
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        "capgen", description="Uniform random capacities.", allow_abbrev=False
+    )
+    top.add_argument("--version", action="version", version=f"capgen {_core.VERSION}")
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, output: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        sub.add_argument("-o", "--output", metavar="FILE", help=f"write {output}")
+        sub.add_argument("--json", action="store_true", help="JSON, keyed by Python's names")
+        _model(sub, table_is_argument=name == "smaa")
+        return sub
+
+    sample = command("sample", "draw capacities", ".csv, .npy or .json")
+    drawing = _drawing(sample, 1000)
+    drawing.add_argument("--thin", type=int, help="walk: sweeps between draws")
+    drawing.add_argument("--steps", type=int, help="markov: steps for each draw")
+    drawing.add_argument("--rank-table", metavar="FILE", help="irng: a saved rank table")
+    sample.add_argument(
+        "--compact", action="store_true", default=None, help="Moebius masses of a k-additive model"
+    )
+
+    smaa = command("smaa", "rank the alternatives of a table", ".csv or .json")
+    _drawing(smaa, 10_000)
+    smaa.add_argument("--report", metavar="FILE.html", help="write a page for a decision maker")
+    smaa.add_argument(
+        "--relations",
+        action="store_true",
+        help="add the necessary and possible relations to the JSON",
+    )
+
+    command("bounds", "print the tightest bounds on mu(S) and mu(S) - mu(T)", "text or .json")
+
+    audit = command(
+        "audit", "test whether draws from any tool are valid and uniform", "text or .json"
+    )
+    audit.add_argument("file", metavar="FILE", help="draws as CSV or .npy, one to a row")
+    audit.add_argument(
+        "--layout", choices=LAYOUTS, default="binary", help="the order of the columns"
+    )
+    audit.add_argument("--level", type=float, default=0.01, help="of the test (0.01)")
+    audit.add_argument(
+        "--seed", type=int, default=0, help="for reference draws, if they are needed"
+    )
+    audit.add_argument("--plot", metavar="FILE", help="write histograms as .png, .svg or .pdf")
+    return top

@@ -1,0 +1,61 @@
+"""Where the command's data and notes go."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+from .._files.atomic import replacing
+from .._files.names import printable
+
+_INPUTS = ("table", "preferences", "file", "rank_table")
+_OUTPUTS = ("output", "report", "plot")
+
+
+def note(message: str) -> None:
+    print(f"capgen: {printable(message)}", file=sys.stderr)
+
+
+def check_paths(arguments: argparse.Namespace) -> None:
+    """Refuses, before any work is done, an output that could not or should not be written."""
+    taken = {os.path.realpath(path) for name in _INPUTS if (path := getattr(arguments, name, None))}
+    for path in filter(None, (getattr(arguments, name, None) for name in _OUTPUTS)):
+        target = Path(os.path.realpath(path))
+        if target.is_dir() or not target.parent.is_dir():
+            why = "it is a folder" if target.is_dir() else "its folder does not exist"
+            raise ValueError(f"cannot write {path}: {why}")
+        if str(target) in taken and (target.is_file() or not target.exists()):
+            raise ValueError(f"cannot write {path}: this command also uses it for something else")
+        taken.add(str(target))
+
+
+def kind_of(arguments: argparse.Namespace, kinds: Sequence[str]) -> str:
+    """The format that --json or the output's ending asks for, or else the first of ``kinds``."""
+    ending = Path(arguments.output or "").suffix.lower().lstrip(".")
+    if ending and ending not in (*kinds, "txt"):
+        raise ValueError(f"-o writes {' or '.join('.' + kind for kind in kinds)}, not .{ending}")
+    if arguments.json and ending not in ("", "json", "txt"):
+        raise ValueError(f"--json does not go with -o {arguments.output}")
+    return "json" if arguments.json else ending if ending in kinds else kinds[0]
+
+
+@contextlib.contextmanager
+def destination(path: str | None) -> Iterator[BinaryIO]:
+    if path is None:
+        yield sys.stdout.buffer
+    else:
+        with replacing(path) as file:
+            yield file
+
+
+def emit(text: str, path: str | None) -> None:
+    if path is None:
+        print(text)
+    else:
+        with replacing(path) as file:
+            file.write((text + "\n").encode())

@@ -1,0 +1,83 @@
+"""A table and some statements, turned into scores on one scale and a space of capacities."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments as check
+from .._files.statements import with_preferences
+from .._files.tables import Table, picked
+from .._model.space import Space
+from .._types import Floats
+
+SCALES = ("auto", "minmax", "common")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    alternatives: tuple[str, ...]
+    # On the common scale, with more always better.
+    scores: Floats
+    space: Space
+    minimize: tuple[str, ...]
+    scale: str
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls,
+        table: Table,
+        preferences: Any,
+        *,
+        family: str | Sequence[str],
+        minimize: Any,
+        scale: str,
+        epsilon: float,
+        encoding: str | None = None,
+    ) -> Problem:
+        check.choice(scale, "scale", SCALES)
+        space = Space(table.criteria, family=family, epsilon=epsilon)
+        costs = np.zeros(space.n, dtype=bool)
+        for names in (table.minimize, () if minimize is None else minimize):
+            costs[picked(names, table.criteria, "minimize")] = True
+        minimized = tuple(name for name, cost in zip(table.criteria, costs, strict=True) if cost)
+        scores, scale, notes = _rescale(table, costs, scale)
+        notes.append(f"Minimised: {', '.join(minimized)}." if minimized else "Minimised: none.")
+        named = dict(zip(table.alternatives, scores, strict=True))
+        space, more = with_preferences(space, preferences, named, encoding)
+        return cls(
+            table.alternatives, scores, space, minimized, scale, (*table.notes, *more, *notes)
+        )
+
+
+def _rescale(table: Table, costs: Any, scale: str) -> tuple[Floats, str, list[str]]:
+    raw = table.scores
+    if np.abs(raw).max() > 1e100:
+        raise ValueError("table must hold scores below 1e100 in size")
+    in_unit = bool(raw.min() >= 0 and raw.max() <= 1)
+    if scale == "common" or (scale == "auto" and in_unit):
+        mirror = 1.0 if in_unit else float(raw.min() + raw.max())
+        why = (
+            "all lie in [0, 1], so they were"
+            if scale == "auto"
+            else "were taken to share one scale, and"
+        )
+        flipped = f" A score x to minimise became {mirror:g} - x." * bool(costs.any())
+        return (
+            np.where(costs, mirror - raw, raw),
+            "common",
+            [f"Scores {why} used as they are.{flipped}"],
+        )
+    low, high = raw.min(axis=0), raw.max(axis=0)
+    gain = np.where(costs, high - raw, raw - low)
+    scores = np.divide(gain, high - low, out=np.full(raw.shape, 0.5), where=high > low)
+    notes = ["Scores were rescaled per criterion by min-max, from 0 (worst) to 1 (best)."]
+    if constant := [name for name, a, b in zip(table.criteria, low, high, strict=True) if a == b]:
+        notes.append(
+            f"Every alternative scores the same on {', '.join(constant)}, which became 0.5."
+        )
+    return scores, "minmax", notes

@@ -1,0 +1,132 @@
+"""The generators that draw one value after another: RNG, IRNG and the revised IRNG.
+
+``outer[s][t]``, where given, is the largest mu(S) - mu(T) that the system S_C allows.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import operator
+import random
+from collections.abc import Iterator, Mapping, Sequence
+
+Matrix = Sequence[Sequence[float]]
+Assigned = Mapping[int, float]
+
+# Rejections after which the distribution function is inverted instead.
+_TRIALS = 100
+
+
+def value_bounds(
+    subset: int, assigned: Assigned, outer: Matrix | None = None
+) -> tuple[float, float]:
+    """Min_p mu(S) and Max_p mu(S), or their revised forms."""
+    low = max((a for s, a in assigned.items() if s & subset == s), default=0.0)
+    high = min((a for s, a in assigned.items() if s & subset == subset), default=1.0)
+    if outer is not None:
+        low = max(low, -outer[0][subset], *(a - outer[s][subset] for s, a in assigned.items()))
+        high = min(high, outer[subset][0], *(a + outer[subset][s] for s, a in assigned.items()))
+    return low, high
+
+
+def sieve(sets: Sequence[int]) -> int:
+    """The number of non-empty sets inside at least one of ``sets``, by Poincare's formula."""
+    # A set inside another adds nothing to the union, but would double the number of terms.
+    maximal = [s for s in set(sets) if not any(s != t and s & t == s for t in sets)]
+    return sum(
+        (-1) ** (k - 1) * (2 ** functools.reduce(operator.and_, group).bit_count() - 1)
+        for k in range(1, len(maximal) + 1)
+        for group in itertools.combinations(maximal, k)
+    )
+
+
+def rank_bounds(
+    n: int, subset: int, assigned: Assigned, outer: Matrix | None = None
+) -> tuple[int, int]:
+    """Min_p Rk(S) and Max_p Rk(S), or their revised forms."""
+
+    def precedes(s: int, t: int) -> bool:
+        return s & t == s or (outer is not None and outer[s][t] <= 0)
+
+    below = max((a for s, a in assigned.items() if precedes(s, subset)), default=-1.0)
+    above = min((a for s, a in assigned.items() if precedes(subset, s)), default=2.0)
+    before = [s for s, a in assigned.items() if a <= below]
+    after = [s for s, a in assigned.items() if a >= above]
+    # The proper supersets of a set are the complements of the non-empty subsets of its complement.
+    full = (1 << n) - 1
+    return sieve([*before, subset]), full - sieve([full ^ s for s in [*after, subset]])
+
+
+def random_node_capacities(n: int, rng: random.Random) -> Iterator[list[float]]:
+    """Havens and Pinar's generator."""
+    inner = list(range(1, (1 << n) - 1))
+    while True:
+        assigned: dict[int, float] = {}
+        rng.shuffle(inner)
+        for subset in inner:
+            assigned[subset] = rng.uniform(*value_bounds(subset, assigned))
+        yield _as_list(n, assigned)
+
+
+def improved_capacities(
+    n: int,
+    probability: Matrix,
+    outer: Matrix | None,
+    equations: Mapping[int, Sequence[float]],
+    rng: random.Random,
+) -> Iterator[list[float]]:
+    """Algorithm 3 (IRNG). A subset that ``equations`` eliminates is computed from the others."""
+    inner = [s for s in range(1, (1 << n) - 1) if s not in equations]
+    while True:
+        assigned: dict[int, float] = {}
+        rng.shuffle(inner)
+        for subset in inner:
+            low, high = value_bounds(subset, assigned, outer)
+            # Tied values can make the two rank bounds cross.
+            first, last = sorted(rank_bounds(n, subset, assigned, outer))
+            ranks, weights = range(first, last + 1), probability[subset][first : last + 1]
+            weights = weights if any(weights) else [1.0] * len(ranks)
+            assigned[subset] = _draw_value(n, ranks, weights, low, high, rng) if low < high else low
+        mu = _as_list(n, assigned)
+        for subset, coefficients in equations.items():
+            mu[subset] = sum(map(operator.mul, coefficients, mu))
+        yield mu
+
+
+def _as_list(n: int, assigned: Assigned) -> list[float]:
+    return [assigned.get(subset, 0.0) for subset in range((1 << n) - 1)] + [1.0]
+
+
+def _draw_value(
+    n: int, ranks: range, weights: Sequence[float], low: float, high: float, rng: random.Random
+) -> float:
+    """Lines 10 to 18: a rank, then a Beta value, until the value is within its bounds."""
+    full, cumulative = (1 << n) - 1, list(itertools.accumulate(weights))
+    for _ in range(_TRIALS):
+        (rank,) = rng.choices(ranks, cum_weights=cumulative)
+        value = rng.betavariate(rank, full - rank)
+        if low < value < high:
+            return value
+    return _invert(full, ranks, weights, low, high, rng)
+
+
+def _invert(
+    full: int, ranks: range, weights: Sequence[float], low: float, high: float, rng: random.Random
+) -> float:
+    """Draws from the same truncated mixture by inverting its distribution function."""
+    from scipy import optimize, special
+
+    shapes = list(ranks), [full - rank for rank in ranks]
+    # Near 1 the distribution function has no digits left, so the upper tail stands in for it.
+    mirrored = special.betainc(*shapes, low) @ weights > 0.5 * sum(weights)
+
+    def cdf(x: float) -> float:
+        if mirrored:
+            return -float(special.betainc(*shapes[::-1], 1 - x) @ weights)
+        return float(special.betainc(*shapes, x) @ weights)
+
+    start, mass, u = cdf(low), cdf(high) - cdf(low), rng.random()
+    if mass <= 0:
+        return rng.uniform(low, high)
+    return float(optimize.brentq(lambda x: (cdf(x) - start) / mass - u, low, high, disp=False))

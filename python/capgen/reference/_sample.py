@@ -1,0 +1,122 @@
+"""Chooses a generator for a space, and rejects what does not fit the constraints."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+from .. import _arguments as check
+from .._errors import MethodError
+from .._model.space import Space, as_space
+from .._progress import Progress
+from .._sampling import paper
+from .._sampling.extensions import count_linear_extensions
+from .._sampling.rank_law import rank_law
+from .._sampling.rank_tables import as_rank_table
+from .._sampling.sampler import method_options
+from .._types import Floats, Rng
+from . import _extensions, _nodes
+
+_MOST_EXTENSIONS = 10**7
+_MOST_REJECTIONS = 100_000
+# Beyond these the sieve, or the chain's default number of steps, takes minutes for one draw.
+_MOST_CRITERIA = {"ecg": 6, "irng": 6, "markov": 8, "random-node": 12}
+
+
+def sample(
+    space: Space | int,
+    size: int,
+    *,
+    method: str = "auto",
+    rng: Rng = None,
+    workers: int | None = None,
+    progress: bool = False,
+    compact: bool | None = None,
+    **options: Any,
+) -> Floats:
+    """Like :func:`capgen.sample`, with the same laws but other draws, on one thread.
+
+    The methods are ``"ecg"``, ``"markov"``, ``"irng"`` and ``"random-node"``. ``"exact"`` stands
+    for ECG and ``"walk"`` for the Markov chain; ``"auto"`` is ECG up to n = 4, and then the chain.
+
+    >>> sample(3, 10, method="irng", rng=0).shape
+    (10, 8)
+    """
+    space = as_space(space)
+    check.worker_count(workers)
+    effort = check.real(options.pop("effort", 1.0), "effort", 1e-6)
+    if unknown := set(options) - {"thin", "warmup", "steps", "tighten", "rank_table"}:
+        raise TypeError(f"sample() got an unexpected keyword argument {unknown.pop()!r}")
+    options = method_options(method, **options)
+    stand_ins = {"auto": "ecg" if space.n <= 4 else "markov", "exact": "ecg", "walk": "markov"}
+    method = stand_ins.get(method, method)
+    if compact or not space._family.is_general or space.n > _MOST_CRITERIA[method]:
+        raise MethodError(
+            f"the reference's method={method!r} draws general capacities on at most "
+            f'{_MOST_CRITERIA[method]} criteria; capgen.sample with method="auto" serves any space'
+        )
+    out = check.empty((check.integer(size, "size"), 1 << space.n), "size")
+    generator = random.Random(check.generator(rng).bytes(32))
+    proposals, rows = _generator(space, method, options, generator)
+    with Progress(size, check.flag(progress, "progress")) as bar:
+        for index in range(size):
+            out[index] = _first_accepted(proposals, rows, int(_MOST_REJECTIONS * effort) + 1)
+            if progress:
+                bar.advance(1)
+    return out
+
+
+Row = list[tuple[int, float]]
+
+
+def _first_accepted(proposals: Iterator[list[float]], rows: list[Row], most: int) -> list[float]:
+    for _ in range(most):
+        mu = next(proposals)
+        if all(sum(weight * mu[subset] for subset, weight in row) >= 0 for row in rows):
+            return mu
+    raise MethodError(
+        f"{most:,} proposals in a row were rejected, an acceptance rate below {1 / most:.1g}; "
+        'use capgen.sample with method="walk"'
+    )
+
+
+def _generator(
+    space: Space, method: str, options: dict[str, Any], rng: random.Random
+) -> tuple[Iterator[list[float]], list[Row]]:
+    """The proposals, and the inequalities of S_R. The linear programs are the library's."""
+    n = space.n
+    tightened = method != "random-node" and paper.tightens(space, options.get("tighten"))
+    outer = space.outer().difference if tightened else None
+    if method == "irng":
+        table = options.get("rank_table")
+        probability = (rank_law(n) if table is None else as_rank_table(table, n)).tolist()
+        equations: dict[int, list[float]] = {}
+        if outer is None:
+            checks = paper.all_rows(space, method)
+        else:
+            eliminated, solved, checks = paper.eliminate(space, outer)
+            equations = dict(zip(eliminated, solved.to_scipy().toarray().tolist(), strict=True))
+        system = None if outer is None else outer.tolist()
+        return _nodes.improved_capacities(n, probability, system, equations, rng), checks.to_lists()
+    rows = paper.all_rows(space, method).to_lists()
+    if method == "random-node":
+        return _nodes.random_node_capacities(n, rng), rows
+    inner = range(1, (1 << n) - 1) if outer is not None else ()
+    order = [
+        (s, t) for s in inner for t in inner if s & ~t and outer is not None and outer[s, t] <= 0
+    ]
+    if method == "markov":
+        steps = options.get("steps", paper.mixing_bound((1 << n) - 2))
+        return _extensions.markov_capacities(n, order, steps, rng), rows
+    if n > 4 and _count(n, order) > _MOST_EXTENSIONS:
+        raise MethodError(
+            'too many linear extensions to list; use capgen.sample with method="exact"'
+        )
+    return _extensions.exact_capacities(n, order, rng), rows
+
+
+def _count(n: int, order: list[tuple[int, int]]) -> int:
+    space = Space(n)
+    mu = [space.mu(*(i for i in range(n) if subset >> i & 1)) for subset in range(1 << n)]
+    return count_linear_extensions(space.where(*(mu[s] <= mu[t] for s, t in order)))

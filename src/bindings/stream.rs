@@ -51,11 +51,6 @@ impl Stream {
     }
 
     #[getter]
-    fn width(&self) -> usize {
-        self.0.width()
-    }
-
-    #[getter]
     fn position(&self) -> (u64, usize) {
         (self.0.position.batch, self.0.position.row)
     }

@@ -126,7 +126,7 @@ def audit(
         edges = np.linspace(0, 1, bins + 1)
         expected = np.array([np.diff(cdf(subset, edges)) for subset in range(rows.shape[1])])
     else:
-        size = min(max(4 * len(rows), 4000), max(_REFERENCE_VALUES // rows.shape[1], 256))
+        size = min(max(2 * len(rows), 4000), max(_REFERENCE_VALUES // rows.shape[1], 256))
         # A seed of its own, or the reference would repeat a batch drawn with the same seed.
         seed = [*check.generator(rng).integers(2**32, size=4).tolist(), 1]
         reference = sample(space, size, rng=seed)

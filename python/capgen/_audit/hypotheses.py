@@ -47,6 +47,8 @@ def conditionals(mu: Floats, n: int) -> Iterator[Finding]:
             mu[:, layer] - low, high - low, out=np.full(low.shape, 0.5), where=high > low
         )
         yield f"where the sets of size {size} lie between their neighbours", _uniformity(places)
+        apart = np.abs(places[:, 1::2] - places[:, :-1:2])
+        yield f"how sets of size {size} vary together", _uniformity((1 - apart) ** 2)
 
 
 def pooled(mu: Floats) -> Iterator[Finding]:

@@ -94,6 +94,10 @@ class Output:
             raise ValueError("compact=True needs an additive or k-additive family, with k < n")
         return cls(space.n, basis.order, basis.to_masses(), "none")
 
+    @property
+    def width(self) -> int:
+        return self.map.height if self.map else 1 << self.n
+
     def wrap(self, rows: Floats) -> Floats | CompactCapacities:
         return rows if self.order is None else CompactCapacities(rows, self.n, self.order)
 

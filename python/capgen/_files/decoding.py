@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import itertools
+import re
 from collections.abc import Sequence
 
 from .. import _arguments as check
@@ -22,6 +24,12 @@ _CODE_PAGES = [
     f"cp{page}"
     for page in (1252, 1250, 1251, 1253, 1254, 1257, 1255, 1256, 1258, 874, 932, 949, 950)
 ] + ["gb18030"]
+# What other code pages look like when read as Western: long runs of accents, symbols inside
+# words, or letters that Western names hardly use.
+_GARBLED_WESTERN = re.compile(
+    r"[^\x00-\x7f]{4}|[\xa3\xa5\xaf\xb3\xb9\xbc-\xbf][a-z\xe0-\xff]|[\xd0\xdd\xde\xf0\xfe]"
+    r"|[a-z]\xfd[a-z]"
+)
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -82,37 +90,25 @@ def unicode_encoding(data: bytes) -> str | None:
 def _code_page(data: bytes, source: str, known_words: Sequence[str]) -> str:
     if b"\0" in data:
         raise ValueError(f"{source} is not a text file")
+    lenient = data.decode("utf-8", "replace")
+    damaged = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * damaged:
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        raise ValueError(f"{source} is UTF-8 except in line {line}; repair it, or give --encoding")
+    # Numbers say nothing about a code page, and would drown the few words that do.
+    words = (word for word in re.split(rb"[,;\s]+", data) if not word.isascii())
+    sample = b" ".join(itertools.islice(words, 2000))
     readings = {}
     for page in _CODE_PAGES:
         with contextlib.suppress(UnicodeDecodeError):
-            readings[page] = (
-                data[: 1 << 20].rpartition(b"\n")[0].decode(page)
-                if len(data) > 1 << 20
-                else data.decode(page)
-            )
-    words = [word.casefold() for word in known_words if not word.isascii()][:200]
-    hits = {page: sum(word in text.casefold() for word in words) for page, text in readings.items()}
+            readings[page] = sample.decode(page)
+    known = [w for name in known_words for w in name.casefold().split() if not w.isascii()][:200]
+    hits = {page: sum(word in text.casefold() for word in known) for page, text in readings.items()}
     if any(hits.values()):
         return max(hits, key=hits.__getitem__)
-    detector = check.optional("charset_normalizer", "tables")
-    # Numbers say nothing about a code page, and would drown the few words that do.
-    sample = b" ".join(
-        word
-        for word in data.translate(bytes.maketrans(b",;\t", b"   ")).split()
-        if not word.isascii()
-    )[:20_000]
-    matches = list(detector.from_bytes(sample, cp_isolation=list(readings))) if readings else []
-    if matches:
-        # Among readings that are about equally clean, the commoner code page is the likelier.
-        best = matches[0]
-        close = [
-            m
-            for m in matches
-            if m.chaos <= best.chaos + 0.02 and m.coherence >= best.coherence - 0.25
-        ]
-        return next(
-            page for page in readings if any(page in m.could_be_from_charset for m in close)
-        )
-    if "cp1252" in readings:
+    if "cp1252" in readings and not _GARBLED_WESTERN.search(readings["cp1252"]):
         return "cp1252"
+    detector = check.optional("charset_normalizer", "tables")
+    if readings and (best := detector.from_bytes(sample, cp_isolation=list(readings)).best()):
+        return next(page for page in readings if page in best.could_be_from_charset)
     raise ValueError(f"the encoding of {source} is unknown: save it as UTF-8, or give --encoding")

@@ -1,4 +1,4 @@
-"""From a CSV, TSV or xlsx file to rows of cells, with nothing interpreted yet."""
+"""From a CSV, TSV or xlsx file, or a DataFrame, to rows of cells, with nothing interpreted yet."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .. import _arguments as check
+from .._subsets import default_names
 from .._types import PathLike
 from . import numbers
 from .decoding import decode, read_bytes
@@ -48,7 +51,7 @@ def read_grid(path: PathLike, encoding: str | None, sheet: str | None) -> Grid:
         raise ValueError(f"{source} is not a workbook, so it has no sheet {sheet!r}")
     text, notes = decode(data, source, encoding)
     delimiter = delimiter_of(text)
-    return Grid(source, collect_rows(text_rows(text, delimiter, source), source), delimiter, notes)
+    return Grid(source, _collect(text_rows(text, delimiter, source), source), delimiter, notes)
 
 
 def text_rows(text: str, delimiter: str, source: str = "") -> Iterator[list[str]]:
@@ -92,7 +95,7 @@ def delimiter_of(text: str) -> str:
     return max(_DELIMITERS, key=score)
 
 
-def collect_rows(rows: Iterable[Iterable[Any]], source: str) -> dict[int, list[Cell]]:
+def _collect(rows: Iterable[Iterable[Any]], source: str) -> dict[int, list[Cell]]:
     kept: dict[int, list[Cell]] = {}
     for number, row in enumerate(rows, 1):
         cells = [_cell(value) for value in row]
@@ -141,9 +144,30 @@ def _workbook(data: bytes, source: str, sheet: str | None) -> Grid:
     visible = [title for title, page in pages.items() if page.sheet_state == "visible"]
     titles = visible if sheet is None else [Names(pages, "sheet").require(sheet)]
     for title in titles:
-        rows = collect_rows(rows_of(pages[title]), source)
+        rows = _collect(rows_of(pages[title]), source)
         # A cover sheet has no two rows of numbers.
         if sum(any(map(numbers.parse, row)) for row in rows.values()) > 1 or len(titles) == 1:
             note = f"Read the sheet {title!r}, one of {len(titles)}; --sheet picks another."
             return Grid(source, rows, notes=[note] * (len(titles) > 1))
     raise ValueError(f"{source} has no sheet with a table of scores")
+
+
+def frame_grid(frame: Any) -> Grid:
+    check_height(len(frame) - 1, "table")
+    is_default = frame.index.name is None and frame.index.dtype.kind in "iu"
+    labels = [str(label) for label in frame.columns]
+    if list(frame.columns) == list(range(len(labels))):
+        labels = list(default_names(len(labels)))
+    cells = frame.astype(object).where(frame.notna(), "n/a").itertuples(index=False, name=None)
+    rows: list[list[Any]] = [
+        labels,
+        *([float(v) if isinstance(v, bool | np.number) else v for v in row] for row in cells),
+    ]
+    if not is_default:
+        rows = [[str(name), *row] for name, row in zip(["", *frame.index], rows, strict=True)]
+    return Grid("table", {number - 1: row for number, row in _collect(rows, "table").items()}, ",")
+
+
+def check_height(count: int, source: str) -> None:
+    if count > MOST_ALTERNATIVES:
+        raise ValueError(f"{source} has {count:,} alternatives; the limit is {MOST_ALTERNATIVES:,}")

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from .._errors import suggestion
+from .._subsets import position
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 TOKEN = re.compile(rf"\s*({NUMBER}(?!\w)|\w+|>=|<=|==|\S)")
@@ -77,3 +79,22 @@ class Names:
 
 def _key(text: str) -> tuple[str, ...]:
     return tuple(token.casefold() for token in TOKEN.findall(text.rstrip()))
+
+
+def picked(wanted: Any, names: Sequence[str], argument: str) -> list[int]:
+    """Positions for names or positions. One string may hold several names between commas."""
+    known, found = Names(names, "criterion"), []
+    items = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    try:
+        for item in items:
+            parts = known.split(item) if isinstance(item, str) else [item]
+            found += [position(part, names) for part in parts]
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{argument}: {error}") from None
+    if not found and argument == "criteria":
+        raise ValueError("criteria must name at least one column")
+    return list(dict.fromkeys(found))
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    return tuple(f"a{i + 1}" for i in range(count))

@@ -57,7 +57,7 @@ def write_npy(file: BinaryIO, shape: tuple[int, int], pieces: Iterable[Floats]) 
 
 
 def read_samples(path: PathLike, encoding: str | None = None) -> Floats:
-    """Rows of numbers from any tool. A header, titles and a column of row names are passed over."""
+    """Rows of numbers from any tool. Titles, a header and an unnamed index are passed over."""
     with open(path, "rb") as file:
         data = file.read()
     if not data.startswith(b"\x93NUMPY"):
@@ -80,12 +80,8 @@ def _value(cell: str) -> float | None:
 
 def _read_text(text: str, source: str) -> Floats:
     delimiter = delimiter_of(text)
-    last_line = text.rstrip()[-100_000:].splitlines()[-1] if text.strip() else ""
-    lines = (
-        text_rows(text, delimiter, source)
-        if delimiter in last_line
-        else map(str.split, text.splitlines())
-    )
+    by_spaces = delimiter not in text.strip()[-100_000:].partition("\n")[2] + text.strip()[-50:]
+    lines = map(str.split, text.splitlines()) if by_spaces else text_rows(text, delimiter, source)
     rows: list[Floats] = []
     header: list[str] = []
     labelled = False
@@ -93,15 +89,14 @@ def _read_text(text: str, source: str) -> Floats:
         cells = [cell.strip() for cell in line]
         while cells and not cells[-1]:
             cells.pop()
-        if not cells or cells[0].startswith("#"):
+        if not cells or re.match(r"#(?![A-Z/]+[0!?]*$)", cells[0]):
             continue
         values = list(map(_value, cells))
         if not rows and (2 * values.count(None) > len(values) or _is_numbering(cells)):
             header = cells
             continue
         if not rows:
-            unnamed = bool(header) and (not header[0] or len(header) == len(cells) - 1)
-            labelled = values[0] is None or unnamed
+            labelled = bool(header) and (not header[0] or len(header) == len(cells) - 1)
         if None in values[labelled:]:
             column = values.index(None, labelled)
             raise ValueError(

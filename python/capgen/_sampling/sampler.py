@@ -157,7 +157,7 @@ class Sampler:
     def draw(self, size: int) -> Any:
         """The next ``size`` capacities, as a ``(size, 2**n)`` array or as
         :class:`CompactCapacities`. A call that is interrupted uses up no draws."""
-        out = check.empty((check.integer(size, "size"), self._stream.width), "size")
+        out = check.empty((check.integer(size, "size"), self._output.width), "size")
         self._announce(size)
         with Progress(size, self._progress) as progress:
             self._fill(out, progress)
@@ -166,7 +166,7 @@ class Sampler:
     def _pieces(self, size: int, step: int | None = None) -> Iterator[Floats]:
         """``size`` rows in constant memory. Each piece overwrites the one before."""
         check_affordable(self._plan, size, self._effort)
-        workers, width = check.worker_count(self._workers), self._stream.width
+        workers, width = check.worker_count(self._workers), self._output.width
         busy = min(workers * self._plan.recipe.built.proposals, 8 * _PIECE_VALUES // width)
         step = step or max(_PIECE_VALUES // width, busy)
         buffer = check.empty((min(step, size), width), "workers")
@@ -321,9 +321,7 @@ def sample(
     """
     space = as_space(space)
     # Set-up can take seconds, so a size that cannot work is refused first.
-    output = Output.of(space, compact)
-    width = output.map.height if output.map else 1 << space.n
-    check.empty((check.integer(size, "size"), width), "size")
+    check.empty((check.integer(size, "size"), Output.of(space, compact).width), "size")
     return Sampler(
         space,
         method=method,

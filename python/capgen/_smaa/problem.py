@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from .. import _arguments as check
+from .._files.names import picked
 from .._files.statements import with_preferences
-from .._files.tables import Table, picked
+from .._files.tables import Table
 from .._model.space import Space
 from .._types import Floats
 

@@ -24,7 +24,12 @@ fn new_finish(input: usize, map: Option<Csr>, transform: &str) -> PyResult<Finis
 
 /// What a stream with this map and transform would make of one point.
 #[pyfunction]
-pub fn finish<'py>(py: Python<'py>, point: Vec<f64>, map: Option<Csr>, transform: &str) -> PyResult<Bound<'py, PyArray1<f64>>> {
+pub fn finish<'py>(
+    py: Python<'py>,
+    point: Vec<f64>,
+    map: Option<Csr>,
+    transform: &str,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
     require(!point.is_empty(), "the point is empty")?;
     let finish = new_finish(point.len(), map, transform)?;
     let mut out = vec![0.0; finish.width()];

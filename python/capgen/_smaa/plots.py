@@ -40,9 +40,11 @@ def draw(result: SmaaResult, kind: str, top: int | None) -> Figure:
     if kind == "rank_acceptability":
         shares = 100 * result.rank_acceptability[order, : len(order)]
         ranks = [str(rank + 1) for rank in range(len(order))]
-        limits = (0, max(float(np.quantile(shares.max(axis=1), 0.9)), 1))
+        # In a long table a few sure ranks would leave all the others pale.
+        darkest = np.quantile(shares.max(axis=1), 0.9 if len(order) > 12 else 1)
+        limits = (0, max(float(darkest), 1))
         figure = _heat_map(
-            shares, names, ranks, _percents(shares), "Blues", limits, "Share of draws (%)"
+            shares, names, ranks, _percents(shares, ""), "Blues", limits, "Share of draws (%)"
         )
         figure.axes[0].set_xlabel("Rank")
         figure.axes[0].tick_params(axis="x", labelrotation=0)
@@ -55,17 +57,17 @@ def draw(result: SmaaResult, kind: str, top: int | None) -> Figure:
         100 * values,
         names,
         names,
-        _percents(100 * values),
+        _percents(100 * values, "0"),
         "RdBu",
         (0, 100),
         "Row beats column (%)",
     )
 
 
-def _percents(values: Floats) -> list[list[str]]:
+def _percents(values: Floats, zero: str) -> list[list[str]]:
     def label(value: float) -> str:
         if not value > 0:
-            return ""
+            return zero if value == 0 else ""
         return "<1" if value < 0.5 else ">99" if 99.5 <= value < 100 else f"{value:.0f}"
 
     return (

@@ -12,7 +12,8 @@ pub enum Level {
     Avx512,
 }
 
-static CEILING: AtomicU8 = AtomicU8::new(Level::Avx512 as u8);
+/// The level in use, or `u8::MAX` before the processor has been asked.
+static ACTIVE: AtomicU8 = AtomicU8::new(u8::MAX);
 
 impl Level {
     pub const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
@@ -22,12 +23,17 @@ impl Level {
     }
 
     /// Forbids anything wider than `self`, for the whole process.
-    pub fn set_as_ceiling(self) {
-        CEILING.store(self as u8, Relaxed);
+    #[cold]
+    pub fn set_as_ceiling(self) -> Self {
+        let level = self.min(Self::detected());
+        ACTIVE.store(level as u8, Relaxed);
+        level
     }
 
+    #[inline(always)]
     pub fn active() -> Self {
-        Self::detected().min(Self::ALL[usize::from(CEILING.load(Relaxed))])
+        let known = Self::ALL.get(usize::from(ACTIVE.load(Relaxed))).copied();
+        known.unwrap_or_else(|| Self::Avx512.set_as_ceiling())
     }
 
     fn detected() -> Self {

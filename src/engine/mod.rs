@@ -45,7 +45,9 @@ pub fn retain_rows(rows: &mut [f64], width: usize, mut test: impl FnMut(&[f64]) 
     let mut kept = 0;
     for start in (0..rows.len()).step_by(width) {
         if test(&rows[start..start + width]) {
-            rows.copy_within(start..start + width, kept * width);
+            if kept * width < start {
+                rows.copy_within(start..start + width, kept * width);
+            }
             kept += 1;
         }
     }

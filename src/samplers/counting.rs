@@ -6,12 +6,13 @@ use super::write_ends;
 use crate::engine::{Source, Stop, cache_sized_rows};
 use crate::error::Result;
 use crate::poset::downsets::DownSets;
-use crate::random::Seed;
+use crate::random::{LaneRng, Seed};
 use crate::simd::{LANES, Reals, dispatch};
 use crate::sorting::sorted_uniforms;
 
 /// A transition, with the slots of the state that it leads to.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(C, align(8))]
 struct Step {
     first_slot: u32,
     slots: u8,
@@ -69,28 +70,40 @@ impl Counting {
         let mut values = vec![Reals::splat(0.0); self.width - 2];
         for rows in rows.chunks_exact_mut(LANES * self.width) {
             sorted_uniforms(&mut rng, &mut values);
-            // Lanes advance together, so that their table look-ups overlap.
-            let mut states = [self.start; LANES];
-            let mut labels = [0usize; LANES];
-            for value in &values {
-                let words = rng.lane_words();
-                for lane in 0..LANES {
-                    let scaled = u128::from(words[lane]) * u128::from(states[lane].slots);
-                    let slot =
-                        &self.slots[states[lane].first_slot as usize + (scaled >> 64) as usize];
-                    let step = slot.steps[usize::from(scaled as u64 >= slot.threshold)];
-                    let mut node = step.node;
-                    if RELABEL {
-                        node = self.images[labels[lane]][usize::from(node & 63)];
-                        labels[lane] = self.products
-                            [usize::from(step.relabel) * self.images.len() + labels[lane]]
-                            .into();
-                    }
-                    rows[lane * self.width + usize::from(node)] = value.0[lane];
-                    states[lane] = step;
-                }
-            }
+            let tables = (&self.slots[..], &self.images[..], &self.products[..]);
+            place::<RELABEL>(self.start, tables, &values, &mut rng, rows);
             write_ends(rows, self.width);
+        }
+    }
+}
+
+/// Gives each lane's sorted values to the nodes of a random extension. Lanes advance together, so
+/// that their table look-ups overlap.
+#[inline(never)]
+fn place<const RELABEL: bool>(
+    start: Step,
+    (slots, images, products): (&[Slot], &[[u8; 64]], &[u16]),
+    values: &[Reals],
+    rng: &mut LaneRng,
+    rows: &mut [f64],
+) {
+    let width = values.len() + 2;
+    let mut states = [start; LANES];
+    let mut labels = [0u16; LANES];
+    for value in values {
+        for (state, &word) in states.iter_mut().zip(rng.words(LANES)) {
+            let scaled = u128::from(word) * u128::from(state.slots);
+            let slot = &slots[state.first_slot as usize + (scaled >> 64) as usize];
+            *state = slot.steps[usize::from(scaled as u64 >= slot.threshold)];
+        }
+        for lane in 0..LANES {
+            let Step { mut node, relabel, .. } = states[lane];
+            if RELABEL {
+                let label = usize::from(labels[lane]);
+                node = images[label][usize::from(node & 63)];
+                labels[lane] = products[usize::from(relabel) * images.len() + label];
+            }
+            rows[lane * width + usize::from(node)] = value.0[lane];
         }
     }
 }

@@ -1,8 +1,6 @@
 //! The Karzanov-Khachiyan chain on linear extensions. Each step rests with probability 1/2, and
 //! otherwise swaps a random adjacent pair if the order allows. Each draw has a chain of its own.
 
-use std::hint::select_unpredictable;
-
 use rand::distr::{Distribution, StandardUniform};
 use rand::{Rng, RngExt};
 use rand_distr::Binomial;
@@ -18,9 +16,9 @@ const BLOCK: usize = 1024;
 pub struct Markov {
     width: usize,
     start: Vec<u16>,
-    /// Entry `a * width + b` says that an edge puts `a` before `b`. Neighbours in an extension
-    /// can only be comparable through a single edge, so no closure is needed.
-    blocked: Vec<bool>,
+    /// Entry `a * width + b` is 0 if an edge puts `a` before `b`, and else all ones. Neighbours in
+    /// an extension can only be comparable through a single edge, so no closure is needed.
+    movable: Vec<i8>,
     steps: u64,
     /// The number of steps that do not rest.
     attempts: Binomial,
@@ -30,14 +28,14 @@ impl Markov {
     pub fn new(poset: &Poset, steps: u64) -> Result<Self> {
         let width = poset.width();
         require(width <= 1 << 12, "the chain is limited to 4096 nodes")?;
-        let mut blocked = try_filled(false, width * width)?;
+        let mut movable = try_filled(-1, width * width)?;
         for a in 0..width {
-            poset.successors(a).iter().for_each(|&b| blocked[a * width + b] = true);
+            poset.successors(a).iter().for_each(|&b| movable[a * width + b] = 0);
         }
         let start = poset.first_extension().iter().map(|&node| node as u16).collect();
         let attempts =
             Binomial::new(steps, 0.5).map_err(|_| Error::Invalid("steps is out of range"))?;
-        Ok(Self { width, start, blocked, steps, attempts })
+        Ok(Self { width, start, movable, steps, attempts })
     }
 
     fn run(&self, order: &mut [u16], rng: &mut ScalarRng, stop: &Stop) -> Result<()> {
@@ -59,15 +57,20 @@ impl Markov {
             }
             let used = attempts.min(found as u64);
             attempts -= used;
-            for &position in &positions[..used as usize] {
-                if let [a, b, ..] = &mut order[usize::from(position)..] {
-                    let stay = self.blocked[usize::from(*a) * self.width + usize::from(*b)];
-                    let change = select_unpredictable(stay, 0, *a ^ *b);
-                    (*a, *b) = (*a ^ change, *b ^ change);
-                }
-            }
+            swap_where_allowed(order, &positions[..used as usize], &self.movable, self.width);
         }
         Ok(())
+    }
+}
+
+/// A mask takes the place of a branch, which would be mispredicted half of the time.
+#[inline(never)]
+fn swap_where_allowed(order: &mut [u16], positions: &[u16], movable: &[i8], width: usize) {
+    for &position in positions {
+        let (left, right) = (usize::from(position), usize::from(position) + 1);
+        let (a, b) = (order[left], order[right]);
+        let change = (a ^ b) & movable[usize::from(a) * width + usize::from(b)] as u16;
+        (order[left], order[right]) = (a ^ change, b ^ change);
     }
 }
 

@@ -3,6 +3,8 @@
 //! A tile is updated in three flat passes (noise, bounds, choice). Compilers vectorise those
 //! reliably on every instruction set, which they do not for one fused loop.
 
+use std::ops::Range;
+
 use bytemuck::cast_slice;
 
 use super::cells::{Cell, choose_all, choose_precisely};
@@ -10,7 +12,7 @@ use super::grid::{Grid, TILE, Tile};
 use crate::engine::Stop;
 use crate::error::{Result, try_filled};
 use crate::random::Seed;
-use crate::simd::dispatch;
+use crate::simd::{LANES, Reals, dispatch};
 
 /// Purpose `s` gives the leading bits of stretch `s`, and `TRAILING_BITS + s` the rest.
 const TRAILING_BITS: u8 = 64;
@@ -50,8 +52,15 @@ impl<'a, C: Cell, const N: usize> Chains<'a, C, N> {
         [lower, &mut upper[..width]]
     }
 
-    pub fn position(&self, slot: usize, lane: usize) -> u32 {
-        self.storage[self.start + slot * N + lane].into()
+    /// The lower chain at one slot, in the `group`th set of lanes.
+    #[inline(always)]
+    pub fn positions(&self, slot: usize, group: usize) -> Reals {
+        let cells = &self.storage[self.start + slot * N + group * LANES..][..LANES];
+        let mut positions = Reals::splat(0.0);
+        for (position, &cell) in positions.0.iter_mut().zip(cells) {
+            *position = f64::from(cell.into());
+        }
+        positions
     }
 
     pub fn have_met(&mut self) -> bool {
@@ -121,15 +130,30 @@ fn gather<C: Cell, const N: usize>(
         }
     };
     let upper = &upper[..lower.len()];
-    let lists = tile.neighbours[side].chunks_exact(tile.neighbours[side].len() / tile.len);
-    for (list, (lower_out, upper_out)) in lists.zip(lower_out.iter_mut().zip(upper_out.iter_mut()))
-    {
-        let (mut a, mut b) = (lower[usize::from(list[0])], upper[usize::from(list[0])]);
-        for &other in &list[1..] {
-            tighten(&mut a, &lower[usize::from(other)]);
-            tighten(&mut b, &upper[usize::from(other)]);
-        }
-        (*lower_out, *upper_out) = (a, b);
+    let (neighbours, outs) =
+        (&tile.neighbours[side][..], lower_out.iter_mut().zip(upper_out.iter_mut()));
+    macro_rules! over {
+        ($lists:expr) => {
+            for (list, (lower_out, upper_out)) in $lists.zip(outs) {
+                let (mut a, mut b) = (lower[usize::from(list[0])], upper[usize::from(list[0])]);
+                for &other in &list[1..] {
+                    tighten(&mut a, &lower[usize::from(other)]);
+                    tighten(&mut b, &upper[usize::from(other)]);
+                }
+                (*lower_out, *upper_out) = (a, b);
+            }
+        };
+    }
+    // The lists are short, and a loop of constant length unrolls.
+    match tile.degrees[side] {
+        1 => over!(neighbours.as_chunks::<1>().0.iter()),
+        2 => over!(neighbours.as_chunks::<2>().0.iter()),
+        3 => over!(neighbours.as_chunks::<3>().0.iter()),
+        4 => over!(neighbours.as_chunks::<4>().0.iter()),
+        5 => over!(neighbours.as_chunks::<5>().0.iter()),
+        6 => over!(neighbours.as_chunks::<6>().0.iter()),
+        7 => over!(neighbours.as_chunks::<7>().0.iter()),
+        degree => over!(neighbours.chunks(degree)),
     }
     for &(position, other, by) in &tile.shifted[side] {
         for (out, chain) in [(&mut *lower_out, lower), (&mut *upper_out, upper)] {
@@ -148,11 +172,22 @@ fn settle<C: Cell>(
     out: &mut [C],
     trailing_bits: impl Fn(usize) -> u64,
 ) {
-    for (i, out) in out.iter_mut().enumerate() {
-        if C::choose(low[i], high[i], first[i], second[i]).1.is_doubt() {
-            let leading = C::leading_bits(first[i], second[i]);
-            *out =
-                C::new(choose_precisely(low[i].into(), high[i].into(), leading, trailing_bits(i)));
+    let inputs_at = |range: Range<usize>| [low, high, first, second].map(|all| &all[range.clone()]);
+    // Choosing again, a part at a time, finds the few doubts at the speed of the vector code.
+    for (part, out) in out.chunks_mut(64).enumerate() {
+        let range = 64 * part..64 * part + out.len();
+        if choose_all(inputs_at(range.clone()), out) {
+            for (i, out) in range.zip(out) {
+                if C::choose(low[i], high[i], first[i], second[i]).1.is_doubt() {
+                    let leading = C::leading_bits(first[i], second[i]);
+                    *out = C::new(choose_precisely(
+                        low[i].into(),
+                        high[i].into(),
+                        leading,
+                        trailing_bits(i),
+                    ));
+                }
+            }
         }
     }
 }

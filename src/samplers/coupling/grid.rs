@@ -23,7 +23,8 @@ pub const TILE: usize = 16;
 pub struct Tile {
     pub first: usize,
     pub len: usize,
-    /// The neighbours of each slot in turn.
+    /// How many plain neighbours each slot has, and those of each slot in turn.
+    pub degrees: [usize; 2],
     pub neighbours: [Vec<u16>; 2],
     /// A position within the tile, a neighbour, and the shift to apply to that neighbour.
     pub shifted: [Vec<(usize, u16, i32)>; 2],
@@ -89,11 +90,15 @@ fn tiles(sides: &Sides) -> Vec<Tile> {
                     .iter()
                     .all(|pair| !(tile.first..slot).contains(&pair.0.into()))
             };
-            let alike = |side: usize| tile.neighbours[side].len() == tile.len * plain[side].len();
+            let alike = |side: usize| tile.degrees[side] == plain[side].len();
             tile.len < TILE && (0..2).all(|side| apart(side) && alike(side))
         });
         if !joins {
-            tiles.push(Tile { first: slot, ..Tile::default() });
+            tiles.push(Tile {
+                first: slot,
+                degrees: plain.each_ref().map(Vec::len),
+                ..Tile::default()
+            });
         }
         let current = tiles.len() - 1;
         let tile = &mut tiles[current];

@@ -15,11 +15,10 @@ use cells::Cell;
 use chains::Chains;
 use grid::Grid;
 
-use super::write_ends;
 use crate::engine::{Source, Stop, retain_rows};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, require, try_filled};
 use crate::random::Seed;
-use crate::simd::LANES;
+use crate::simd::{LANES, Reals, dispatch, lanes_to_rows};
 
 /// Draws in a batch, with 16-bit and with 32-bit positions.
 const NARROW: usize = 32;
@@ -89,18 +88,28 @@ impl Coupling {
         let chains = self.couple::<C, N>(seed, stop)?;
         let (width, cells) = (self.width(), f64::from(self.grid.cells));
         let mut rng = seed.lanes(JITTER);
-        for (group, rows) in rows.chunks_exact_mut(LANES * width).enumerate() {
-            for (node, &slot) in self.grid.slots.iter().enumerate() {
-                for (lane, jitter) in rng.uniforms().0.into_iter().enumerate() {
-                    let cell = chains.position(slot, group * LANES + lane);
-                    rows[lane * width + node] = (f64::from(cell) + jitter) / cells;
+        let mut point = try_filled(Reals::splat(0.0), width)?;
+        point[width - 1] = Reals::splat(1.0);
+        let mut excesses = Vec::with_capacity(N);
+        dispatch(
+            #[inline(always)]
+            || {
+                for (group, rows) in rows.chunks_exact_mut(LANES * width).enumerate() {
+                    for (x, &slot) in point.iter_mut().zip(&self.grid.slots).take(width - 1).skip(1)
+                    {
+                        *x = (chains.positions(slot, group) + rng.uniforms()).map(|x| x / cells);
+                    }
+                    let mut excess = Reals::splat(0.0);
+                    for d in &self.differences {
+                        excess = excess.max(point[d.low] - (point[d.high] + d.gap));
+                    }
+                    excesses.extend(excess.0);
+                    lanes_to_rows(&point, rows);
                 }
-            }
-        }
-        write_ends(rows, width);
-        Ok(retain_rows(rows, width, |x| {
-            self.differences.iter().all(|d| x[d.low] <= x[d.high] + d.gap)
-        }))
+            },
+        );
+        let mut excesses = excesses.into_iter();
+        Ok(retain_rows(rows, width, |_| excesses.next() == Some(0.0)))
     }
 }
 

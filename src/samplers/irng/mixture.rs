@@ -1,13 +1,13 @@
 //! A mixture of the Beta laws of the order statistics, restricted to a window of ranks and
 //! truncated to an interval of values.
 
-use rand::RngExt;
-use rand_distr::{Beta, Distribution};
+use std::hint::select_unpredictable;
+
+use rand::{Rng, RngExt};
 use statrs::function::beta::beta_reg;
 use statrs::function::factorial::ln_binomial;
 
 use super::bounds::Bounds;
-use crate::error::{Error, Result};
 use crate::random::ScalarRng;
 
 /// Rejections after which inverting the distribution function is the quicker way.
@@ -16,20 +16,15 @@ const TRIALS: usize = 48;
 pub struct Mixtures {
     /// The number of inner sets; rank `r` has the law Beta(r, count + 1 - r).
     count: usize,
-    betas: Vec<Beta<f64>>,
     ln_choose: Vec<f64>,
 }
 
 impl Mixtures {
-    pub fn new(count: usize) -> Result<Self> {
-        let betas = (1..=count).map(|rank| Beta::new(rank as f64, (count + 1 - rank) as f64));
-        Ok(Self {
+    pub fn new(count: usize) -> Self {
+        Self {
             count,
-            betas: betas
-                .collect::<std::result::Result<_, _>>()
-                .map_err(|_| Error::Invalid("a rank is out of range"))?,
             ln_choose: (0..=count).map(|k| ln_binomial(count as u64, k as u64)).collect(),
-        })
+        }
     }
 
     /// `law[r]` is the probability of rank `r`.
@@ -55,7 +50,7 @@ impl Mixtures {
             accumulate(window.iter().map(|_| 1.0), scratch);
         }
         for _ in 0..TRIALS {
-            let value = self.betas[first + pick(scratch, rng) - 1].sample(rng);
+            let value = order_statistic(first + pick(scratch, rng), self.count, rng);
             if low < value && value < high {
                 return value;
             }
@@ -146,6 +141,24 @@ impl Mixtures {
     }
 }
 
+/// The `rank`th smallest of `count` uniforms, which is a Beta value. It halves the interval and
+/// lets coin flips say how many uniforms fall in the lower half, which needs no logarithm.
+#[inline(always)]
+fn order_statistic(mut rank: usize, mut count: usize, rng: &mut ScalarRng) -> f64 {
+    let (mut cell, mut cells) = (0u64, 1u64);
+    while count > 1 && cells < 1 << 53 {
+        let mut lower = (rng.next_u64() & ((1 << (count % 64)) - 1)).count_ones() as usize;
+        for _ in 0..count / 64 {
+            lower += rng.next_u64().count_ones() as usize;
+        }
+        let above = rank > lower;
+        (rank, count) =
+            select_unpredictable(above, (rank.wrapping_sub(lower), count - lower), (rank, lower));
+        (cell, cells) = (2 * cell + u64::from(above), 2 * cells);
+    }
+    (cell as f64 + rng.random::<f64>()) / cells as f64
+}
+
 #[inline(always)]
 fn accumulate(weights: impl Iterator<Item = f64>, sums: &mut Vec<f64>) {
     let mut sum = 0.0;
@@ -169,8 +182,8 @@ mod tests {
 
     /// Kolmogorov-Smirnov at level 0.001, in the bulk and in both far tails.
     #[test]
-    fn inversion_follows_the_truncated_mixture() -> Result<()> {
-        let (mixtures, weights, size) = (Mixtures::new(30)?, [0.2, 0.0, 0.5, 0.3], 20_000);
+    fn inversion_follows_the_truncated_mixture() {
+        let (mixtures, weights, size) = (Mixtures::new(30), [0.2, 0.0, 0.5, 0.3], 20_000);
         let mut rng = Seed { key: [3; 32], batch: 0 }.scalar(0);
         for (low, high) in [(0.2, 0.6), (0.0, 0.01), (0.9, 1.0)] {
             let tail = |x: f64| -> f64 {
@@ -198,6 +211,28 @@ mod tests {
             assert!(distance(drawn.collect()) < critical);
             assert!(distance((0..size).map(|_| rng.random_range(low..high)).collect()) > critical);
         }
-        Ok(())
+    }
+
+    /// A z test at level 0.001 for each of six quantiles.
+    #[test]
+    fn order_statistics_have_beta_laws() {
+        let (mut rng, size) = (Seed { key: [4; 32], batch: 0 }.scalar(0), 100_000);
+        for (rank, count, x) in [
+            (1, 14, 0.02),
+            (9, 14, 0.7),
+            (64, 64, 0.99),
+            (3, 128, 0.02),
+            (500, 1022, 0.48),
+            (1, 1, 0.3),
+        ] {
+            let truth = |rank: usize| beta_reg(rank as f64, (count + 1 - rank) as f64, x);
+            let below = (0..size).filter(|_| order_statistic(rank, count, &mut rng) < x).count();
+            let fits = |p: f64| {
+                (below as f64 / f64::from(size) - p).abs()
+                    < 3.29 * (p * (1.0 - p) / f64::from(size)).sqrt()
+            };
+            assert!(fits(truth(rank)));
+            assert!(rank == 1 || !fits(truth(rank - 1)));
+        }
     }
 }

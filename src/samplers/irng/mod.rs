@@ -49,7 +49,7 @@ impl Irng {
             outer,
             eliminated,
             equations,
-            mixtures: Mixtures::new(width - 2)?,
+            mixtures: Mixtures::new(width - 2),
         })
     }
 }

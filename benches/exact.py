@@ -28,6 +28,7 @@ def speeds() -> Iterator[tuple[object, ...]]:
             partial(np.random.default_rng().random, (size, 2**n)),
             partial(capgen.sample, n, size, method="exact", workers=1),
             partial(capgen.sample, n, size, method="exact", workers=2),
+            rounds=11,
         )
         yield n, 1e6 * one / size, 1e6 * noise / size, one / noise, GOALS[n], one / two
 

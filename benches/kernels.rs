@@ -1,4 +1,4 @@
-//! One batch of each hot kernel, on one thread: `cargo bench`.
+//! One batch of each hot kernel, on one thread: `cargo bench --features bench`.
 
 use std::sync::Arc;
 

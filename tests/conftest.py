@@ -1,7 +1,5 @@
-import matplotlib
 from hypothesis import HealthCheck, settings
 
-matplotlib.use("Agg")
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -74,7 +74,7 @@ def test_bounds(run):
 def test_smaa_in_each_format(run, tmp_path):
     table = tmp_path / "t.csv"
     table.write_text('name,cost,speed\n=1+1,10,5\n"a;@b",20,9\nplain,30,1\n')
-    common = ["smaa", table, "--minimize", "COST", "--seed", 0]
+    common = ["smaa", "--minimize", "COST", table, "--seed", 0]
     text = run(*common, "-o", tmp_path / "out.csv", "--report", tmp_path / "out.html").out
     assert "Minimised: cost." in text and "min-max" in text
     written = (tmp_path / "out.csv").read_text()

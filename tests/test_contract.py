@@ -1,5 +1,6 @@
 """What every sampler promises, whatever its law."""
 
+import functools
 import hashlib
 import os
 import pickle
@@ -38,6 +39,7 @@ def make(case, **options):
     return capgen.Sampler(space(), **{"rng": 0, **fixed, **options})
 
 
+@functools.cache
 def digest():
     parts = [make(case).draw(SIZE) for case in CASES]
     parts += [capgen.choquet(parts[0], np.eye(4) + 0.3), capgen.mobius(parts[2])]
@@ -147,7 +149,14 @@ print(os.wait()[1])
     ],
 )
 def test_ctrl_c_stops_work_that_would_take_minutes(work):
-    code = f"import capgen, scipy.optimize\nprint(flush=True)\ntry: {work}\nexcept KeyboardInterrupt: print('stopped')"
+    code = f"""
+import capgen, scipy.optimize
+print(flush=True)
+try:
+    {work}
+except KeyboardInterrupt:
+    print("stopped")
+"""
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) as child:
         try:
             child.stdout.readline()

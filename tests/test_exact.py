@@ -62,7 +62,7 @@ def test_relabelling_leaves_the_joint_law_right(n):
     assert capgen.audit(capgen.sample(n, 50_000, rng=0), level=1e-3).uniform
 
 
-@pytest.mark.parametrize("n", [3, 4, 6])
+@pytest.mark.parametrize("n", [3, 4, 5])
 def test_the_same_tests_reject_a_biased_sampler(n):
     mu = greedy_orders(n, 30_000)
     capgen.check_capacity(mu)

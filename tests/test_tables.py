@@ -54,7 +54,8 @@ FORMS = {
     "old mac": PLAIN.replace("\n", "\r"),
     "empty corner": PLAIN.removeprefix("City"),
     "index": ",City,Größe,Price\n0,Zürich,0.5,1200\n1,São Paulo,12.25,950\n2,Køge,3,1430",
-    "text column": "City,Land,Größe,Price\nZürich,CH,0.5,1200\nSão Paulo,BR,12.25,950\nKøge,,3,1430",
+    "text column": "City,Land,Größe,Price\nZürich,CH,0.5,1200\nSão Paulo,BR,12.25,950\n"
+    "Køge,,3,1430",
     "units": PLAIN.replace("Price\n", "Price\n,-,-\n"),
     "footer": PLAIN + "Total,15.75,3580\n\nFrom our own survey\n",
     "workbook": workbook(ROWS),

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from types import FrameType
 
 from . import commands
-from .options import parser
+from .options import parse
 from .output import note
 
 _FAILURE = 2
@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    arguments = parser().parse_args(argv)
+    arguments = parse(argv)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, _leave)
     try:

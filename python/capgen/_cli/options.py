@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import os
+from collections.abc import Sequence
 
 from .. import _core
 from .._capacities.transforms import LAYOUTS
@@ -13,7 +15,9 @@ from .._smaa.problem import SCALES
 def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
     group = parser.add_argument_group("the model")
     if table_is_argument:
-        parser.add_argument("table", metavar="TABLE", help="alternatives as CSV, TSV or xlsx")
+        parser.add_argument(
+            "table", nargs="?", metavar="TABLE", help="alternatives as CSV, TSV or xlsx"
+        )
     else:
         group.add_argument("--table", metavar="FILE", help="alternatives as CSV, TSV or xlsx")
     group.add_argument("-n", type=int, help="the number of criteria, named c1, c2, ...")
@@ -113,3 +117,18 @@ def parser() -> argparse.ArgumentParser:
     )
     audit.add_argument("--plot", metavar="FILE", help="write histograms as .png, .svg or .pdf")
     return top
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    top = parser()
+    arguments = top.parse_args(argv)
+    if arguments.command == "smaa" and arguments.table is None:
+        # In "--minimize price cars.csv", the list of names has swallowed the table.
+        lists = filter(None, (arguments.criteria, arguments.minimize))
+        swallowing = next(
+            (names for names in lists if names[1:] and os.path.exists(names[-1])), None
+        )
+        if swallowing is None:
+            top.error("smaa needs a TABLE")
+        arguments.table = swallowing.pop()
+    return arguments

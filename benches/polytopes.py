@@ -25,9 +25,9 @@ def least_ess(chains: NDArray[np.float64]) -> float:
     return min(float(arviz.ess(quantity, method="mean")) for quantity in quantities)
 
 
-def ours(name: str) -> float:
+def ours(name: str, seed: int) -> float:
     start = time.perf_counter()
-    sampler = capgen.Sampler(problem_space(name), method="walk", rng=0, workers=1)
+    sampler = capgen.Sampler(problem_space(name), method="walk", rng=seed, workers=1)
     mu = sampler.draw(SIZE)[:, 1:-1]
     took = time.perf_counter() - start
     lanes, length = (sampler.diagnostics[key] for key in ("chains", "chain_length"))
@@ -64,7 +64,8 @@ def theirs(name: str) -> Iterator[tuple[float, str]]:
 def comparisons() -> Iterator[tuple[object, ...]]:
     capgen.sample(3, 1, method="walk")
     for name in PROBLEMS:
-        rate, (best, label) = ours(name), max(theirs(name))
+        rate = float(np.median([ours(name, seed) for seed in range(3)]))
+        best, label = max(theirs(name))
         wait = seconds(lambda name=name: capgen.sample(problem_space(name), 10_000))
         yield name, rate, best, label, rate / best, wait
 

@@ -76,6 +76,12 @@ def test_half_the_draws_are_effective_even_in_slow_directions(name):
     assert sampler.diagnostics["ess"] >= len(flat) / 2 and sampler.diagnostics["rhat"] < 1.02
 
 
+@pytest.mark.parametrize("n", [4, 5, 6, 7])
+def test_thinning_avoids_the_period_at_which_reflections_swing(n):
+    chains = chains_of(capgen.Sampler(n, method="walk", rng=0), 20)
+    assert arviz.ess(chains.sum(axis=2), method="mean") >= 0.6 * chains[..., 0].size
+
+
 @pytest.mark.parametrize("memory", [-0.4, 0.0, 0.5, 0.9, 0.999])
 def test_the_estimators_agree_with_arviz(memory):
     noise = np.random.default_rng(0).normal(size=(200, 8, 5))

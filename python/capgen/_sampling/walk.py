@@ -27,8 +27,13 @@ _PILOT_RECORDS = 96
 _SETTLING_RECORDS = 24
 # A pilot is trusted once its chains forget within this many records.
 _TRUSTED_TIME = 6
+# The pilot's time is the largest of many noisy estimates, so it runs high. This share of it
+# leaves about 0.8 effective draws per draw.
+_THINNING = 0.75
+# Successive draws with this correlation are each worth 0.6 of an independent one.
+_LOUDEST_ECHO = 0.25
 # Thinning intervals that each batch walks before it records anything.
-_WARMUP_INTERVALS = 4
+_WARMUP_INTERVALS = 6
 # Beyond this many sweeps to an effective draw, other directions are worth a try.
 _SLOW = 48
 _MOST_LEARNING_ROUNDS = 5
@@ -50,10 +55,23 @@ class _Pilot:
     time: float
     trusted: bool
     trace: Floats
+    # Sweeps between two records, and the largest autocorrelation at each lag in records.
+    spacing: int
+    echoes: Floats
 
     @property
     def is_fast(self) -> bool:
         return self.trusted and self.time <= _SLOW
+
+    def thinning(self) -> int:
+        """Reflections make some quantities swing, so that they can echo at a lag beyond `time`."""
+        thin, lags = (
+            _whole_cycles(_THINNING * self.time),
+            np.arange(len(self.echoes)) * self.spacing,
+        )
+        while thin < 2 * self.time + _CYCLE and np.interp(thin, lags, self.echoes) > _LOUDEST_ECHO:
+            thin = _whole_cycles(1.1 * thin)
+        return thin
 
     @property
     def work(self) -> float:
@@ -134,10 +152,11 @@ class _Tuner:
         thin = _CYCLE
         while True:
             trace = self.run(kernel, thin, records, monitors)[_SETTLING_RECORDS:]
-            time = _slowest(trace, traced.shape[0])
+            time, echoes = _slowest(trace, traced.shape[0])
             if time <= _TRUSTED_TIME or thin >= most_thin:
                 trusted = time <= 2 * _TRUSTED_TIME
-                return _Pilot(kernel, frame, time * thin, trusted, trace[..., : traced.shape[0]])
+                coordinates = trace[..., : traced.shape[0]]
+                return _Pilot(kernel, frame, time * thin, trusted, coordinates, thin, echoes)
             thin = _whole_cycles(min(thin * min(max(time / 3, 2), 8), most_thin))
 
     def tune(self) -> _Pilot:
@@ -176,8 +195,9 @@ def _whole_cycles(sweeps: float) -> int:
     return _CYCLE * max(math.ceil(sweeps / _CYCLE), 1)
 
 
-def _slowest(trace: Floats, coordinates: int) -> float:
-    """Records to an effective draw, for the slowest quantity that can be found."""
+def _slowest(trace: Floats, coordinates: int) -> tuple[float, Floats]:
+    """Records to an effective draw for the slowest quantity that can be found, and the largest
+    autocorrelation at each short lag."""
     halves = np.array_split(trace[..., :coordinates], 2, axis=1)
     # Directions found in one half of the chains are judged on the other, or noise would look slow.
     found = [halves[1 - i] @ convergence.slow_forms(halves[i]).T for i in range(2)]
@@ -189,7 +209,14 @@ def _slowest(trace: Floats, coordinates: int) -> float:
     watched = np.concatenate([scaled, slow], axis=2)
     # Reflections can make a mean look fast while the distance from it lags, so squares count too.
     sizes = convergence.diagnose(np.concatenate([watched, watched**2], axis=2))[0]
-    return trace.shape[0] * trace.shape[1] / max(float(sizes.min()), 1.0)
+    later = (
+        np.einsum("rcq,rcq->q", watched[lag:], watched[: len(trace) - lag])
+        / watched[lag:, :, 0].size
+        for lag in range(2 * _TRUSTED_TIME)
+    )
+    return trace.shape[0] * trace.shape[1] / max(float(sizes.min()), 1.0), np.array(
+        [q.max() for q in later]
+    )
 
 
 def plan(request: Request, thin: int | None = None, warmup: int | None = None) -> Plan:
@@ -200,15 +227,13 @@ def plan(request: Request, thin: int | None = None, warmup: int | None = None) -
     pilot = tuner.tune()
     traced = tuner.traced(pilot.frame)
     slow = sparse.csr_matrix(convergence.slow_forms(pilot.trace)) @ traced
-    needed = _whole_cycles(pilot.time)
+    needed = pilot.thinning()
     if not pilot.trusted:
         # Such a run ends in a warning, which should not be long in coming.
-        most = (
-            _PILOT_SECONDS
-            * request.effort
-            / (_PILOT_RECORDS * pilot.kernel.built.cost * _OPERATION)
+        sweep = pilot.kernel.built.cost * _OPERATION
+        needed = min(
+            needed, _whole_cycles(_PILOT_SECONDS * request.effort / _PILOT_RECORDS / sweep)
         )
-        needed = min(needed, _whole_cycles(most))
     thin = needed if thin is None else thin
     warmup = _WARMUP_INTERVALS * needed if warmup is None else warmup
     records = min(max((1 << 18) // body.polytope.width, 16), 64)

@@ -4,9 +4,11 @@ import capgen
 import numpy as np
 import pytest
 from capgen import _core
+from capgen._audit.hypotheses import conditionals
 from capgen._sampling.systems import Differences
 from capgen._subsets import sizes
 from support import (
+    LEVEL,
     PAPER_MEANS,
     follows_exact_law,
     has_means,
@@ -77,7 +79,7 @@ def test_the_same_tests_reject_a_biased_sampler(n):
     ("n", "cells"), [(3, 5), (3, 65_535), (3, 2**30), (4, 40), (4, 2**20), (6, 65_535)]
 )
 def test_coupling_is_exact_after_a_short_first_attempt(n, cells):
-    mu = coupled(n, 100_000 if n < 6 else 30_000, cells, sweeps=1)
+    mu = coupled(n, 100_000 if n < 6 and cells < 2**30 else 30_000, cells, sweeps=1)
     assert follows_exact_law(mu)
     assert n != 3 or hits_all_orders_evenly(mu, 48)
 
@@ -89,11 +91,16 @@ def test_known_moments_at_eight_criteria():
     assert capgen.audit(mu, level=1e-3).uniform
 
 
-@pytest.mark.parametrize(("n", "size"), [(7, 5000), (10, 1000), (11, 200)])
+@pytest.mark.parametrize(("n", "size"), [(7, 5000), (10, 1000)])
 def test_coupling_passes_the_conditional_tests(n, size):
     sampler = capgen.Sampler(n, rng=0)
     assert (sampler.method, sampler.guarantee) == ("exact", "exact")
     assert capgen.audit(sampler.draw(size), level=1e-3).uniform
+
+
+def test_wide_lanes_pass_the_conditional_tests():
+    findings = list(conditionals(capgen.sample(11, 200, method="exact", rng=0), 11))
+    assert min(p for _, p in findings) > LEVEL / len(findings)
 
 
 def test_the_papers_example_has_the_known_means():

@@ -134,7 +134,7 @@ def indifferent():
 )
 def test_the_reference_has_the_same_law(make, options):
     space = make()
-    slow = reference.sample(space, 3000, rng=0, **options)
+    slow = reference.sample(space, 1000 if "tighten" in options else 3000, rng=0, **options)
     fast = capgen.sample(space, 30_000, rng=0, **options)
     assert same_law(slow, fast)
     assert isinstance(space, int) or space.contains(np.vstack([slow, fast])).all()

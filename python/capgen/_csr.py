@@ -51,6 +51,9 @@ class Csr(NamedTuple):
         indices = (rows.indptr.astype(np.int64), rows.indices.astype(np.int64))
         return cls(*indices, rows.data.astype(np.float64), rows.shape[1])
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, tuple(self)
+
     def to_lists(self) -> list[list[tuple[int, float]]]:
         terms = list(zip(self.columns.tolist(), self.values.tolist(), strict=True))
         return [terms[start:end] for start, end in itertools.pairwise(self.starts.tolist())]
@@ -60,3 +63,12 @@ class Csr(NamedTuple):
 
         parts = (self.values, self.columns, self.starts)
         return sparse.csr_matrix(parts, shape=(self.height, self.width), copy=True)
+
+
+def aligned(value: Any) -> Any:
+    """Dask unpickles arrays as views of its network buffers, which the core cannot read."""
+    return np.require(value, requirements=["C", "A"]) if isinstance(value, np.ndarray) else value
+
+
+def _unpickled(*parts: Any) -> Csr:
+    return Csr(*map(aligned, parts))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from .. import _core
-from .._csr import Csr
+from .._csr import Csr, aligned
 from .._types import Sparse
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class Recipe:
     """The name of a constructor in the core, and its arguments, which may be recipes too."""
 
     def __init__(self, name: str, *arguments: Any) -> None:
-        self.name, self.arguments = name, arguments
+        self.name, self.arguments = name, tuple(map(aligned, arguments))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Recipe, (self.name, *self.arguments)

@@ -18,7 +18,7 @@ from .._files.atomic import replacing
 from .._files.names import printable
 from .._files.statements import with_file
 from .._files.tables import read_table
-from .._model.outer import Outer, essential_pairs
+from .._model.outer import essential_pairs
 from .._model.space import Space
 from .._sampling.sampler import Sampler
 from .._smaa import text
@@ -134,15 +134,15 @@ def smaa(arguments: Namespace) -> int:
     return 0
 
 
-def _bounds_text(outer: Outer, criteria: tuple[str, ...]) -> str:
-    n = len(criteria)
+def _bounds_text(space: Space) -> str:
+    outer, n = space.outer(), space.n
     masks = subsets.by_cardinality(n, n - 1).tolist()
-    names = {s: f"mu({', '.join(criteria[i] for i in subsets.members(s))})" for s in masks}
+    names = {s: str(space.mu(*subsets.members(s))) for s in masks}
     lines = [f"{outer.lower[s]:9.6g} <= {names[s]} <= {outer.upper[s]:.6g}" for s in masks]
-    essential = set(map(frozenset, essential_pairs(outer.difference).tolist()))
     pairs = [(s, t) for i, s in enumerate(masks) for t in masks[i + 1 :]]
     if n > 4:
         note("differences that follow from the others are left out; --json has them all")
+        essential = set(map(frozenset, essential_pairs(outer.difference).tolist()))
         pairs = [pair for pair in pairs if frozenset(pair) in essential]
     lines += [
         f"{0.0 - outer.difference[t, s]:9.6g} <= {names[s]} - {names[t]} "
@@ -158,7 +158,7 @@ def bounds(arguments: Namespace) -> int:
     outer = space.outer()
     data = {"criteria": space.criteria, **plain_data(outer)}
     emit(
-        json.dumps(data) if kind == "json" else _bounds_text(outer, space.criteria),
+        json.dumps(data) if kind == "json" else _bounds_text(space),
         arguments.output,
     )
     return 0

@@ -17,7 +17,7 @@ import numpy as np
 
 from .. import _subsets as subsets
 from .._csr import Csr
-from .._types import Flags, Floats
+from .._types import Flags, Floats, Sparse
 from .families import Family
 from .forms import Atom, Form
 
@@ -58,6 +58,10 @@ class Basis(ABC):
 
     def lower_all(self, forms: Iterable[Form]) -> Csr:
         return Csr.from_rows(map(self.lower, forms), self.width)
+
+    def every_mu(self) -> Sparse:
+        """Row s is the form mu(S)."""
+        return Csr.from_rows(map(self.mu, range(1 << self.n)), self.width).to_scipy()
 
     def _lower_atom(self, atom: Atom) -> Floats:
         if atom.kind == "choquet":

@@ -57,7 +57,6 @@ def essential_pairs(difference: Floats) -> Ints:
 
 
 def derive(space: Space) -> Outer:
-    from .._csr import Csr
     from .differences import Squeeze
     from .programs import envelopes
 
@@ -68,7 +67,7 @@ def derive(space: Space) -> Outer:
         )
     geometry, width = space._geometry, 1 << space.n
     polytope = geometry.polytope
-    values = Csr.from_rows(map(geometry.basis.mu, range(width)), polytope.width).to_scipy()
+    values = geometry.basis.every_mu()
     trivial = np.where(_inclusion(width), 0.0, 1.0)
     trivial[0, -1] = -1
     held = np.arange(width)

@@ -63,7 +63,7 @@ def _increments(space: Space, goal: str) -> tuple[Sparse, Floats]:
             "min_variance has no such limit for additive and 2-additive models"
         )
     covers = subsets.covers(n)
-    values = Csr.from_rows(map(basis.mu, range(1 << n)), basis.width).to_scipy()
+    values = basis.every_mu()
     by_size = np.array([1 / (n * math.comb(n - 1, size)) for size in range(n)])
     forms = (difference_rows(covers, 1 << n) @ values).tocsr()
     return forms, by_size[subsets.sizes(n)[covers[:, 0]]]

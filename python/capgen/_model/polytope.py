@@ -12,7 +12,6 @@ import numpy as np
 from scipy import sparse
 
 from .. import _subsets as subsets
-from .._csr import Csr
 from .._types import Flags, Floats, Ints, Sparse
 from .bases import Basis, Interactions, Levels, Masses, basis_of
 from .families import Family
@@ -166,7 +165,7 @@ def family_polytope(family: Family, n: int) -> Polytope:
     if basis.order <= 2:
         singles = sparse.identity(width, format="csr")[1 : n + 1]
         return replace(bare, rows=singles, magnitudes=basis.half_pairs().to_scipy()[1 : n + 1])
-    values = Csr.from_rows(map(basis.mu, range(1 << n)), width).to_scipy()
+    values = basis.every_mu()
     rows = stack([difference_rows(subsets.covers(n), 1 << n), _curvature(family, n)]) @ values
     return bare.with_rows(_normalised(rows), nothing)
 

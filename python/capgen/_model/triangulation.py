@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _subsets as subsets
-from .._csr import Csr
 from .._types import Flags, Floats
 from .elimination import Elimination
 from .polytope import difference_rows, stack
@@ -23,7 +22,7 @@ _ON_PLANE = 1e-12
 def volume(geometry: Geometry) -> float:
     """In the free coordinates of the family, where the space must have full dimension."""
     basis, polytope = geometry.basis, geometry.polytope
-    values = Csr.from_rows(map(basis.mu, range(1 << basis.n)), basis.width).to_scipy()
+    values = basis.every_mu()
     # Monotonicity is listed outright, in place of any rows with absolute values.
     straight = polytope.rows[np.diff(polytope.magnitudes.indptr) == 0]
     monotone = difference_rows(subsets.covers(basis.n), 1 << basis.n) @ values

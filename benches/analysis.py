@@ -31,7 +31,7 @@ def plain_smaa(mu: NDArray[np.float64], scores: NDArray[np.float64]) -> NDArray[
 
 
 def every_program(space: capgen.Space) -> NDArray[np.float64]:
-    rows = -space._geometry.polytope.inequalities
+    rows = -space._region.geometry.polytope.inequalities
     width = rows.shape[1]
     units, largest = np.eye(width), np.zeros((width, width))
     system = {"A_ub": rows, "b_ub": np.zeros(rows.shape[0])}

@@ -38,7 +38,7 @@ def ours(name: str, seed: int) -> float:
 
 def theirs(name: str) -> Iterator[tuple[float, str]]:
     """hopsy's rounding and warm-up are not counted."""
-    rows = problem_space(name)._geometry.polytope.inequalities.toarray()
+    rows = problem_space(name)._region.geometry.polytope.inequalities.toarray()
     plain = hopsy.Problem(-rows[:, 1:-1], rows[:, -1])
     dimension = rows.shape[1] - 2
     settings = [("coordinate", plain, hopsy.UniformCoordinateHitAndRunProposal, 3 * dimension)]

@@ -5,12 +5,14 @@ Every statistical check has the level LEVEL, for all its comparisons together.
 
 import itertools
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import capgen
 import numpy as np
+from hypothesis import settings
 from scipy import stats
 
 LEVEL = 1e-3
@@ -27,6 +29,9 @@ PAPER_ORDERS = [
     ((0, 1, 2), (1, 3)),
     ((0, 1, 3), (1, 2, 3)),
 ]
+# CAPGEN_FUZZ_EXAMPLES sets a longer run with fresh random inputs.
+_FUZZ_EXAMPLES = os.environ.get("CAPGEN_FUZZ_EXAMPLES")
+fuzz = settings(max_examples=int(_FUZZ_EXAMPLES or 300), derandomize=not _FUZZ_EXAMPLES)
 
 
 def paper_space(epsilon=1e-3, scale=1.0):

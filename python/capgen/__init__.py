@@ -7,29 +7,30 @@ that criterion i is in S. Start with :func:`sample`, :class:`Space` and :func:`s
 import os as _os
 
 from . import _core, reference
-from ._audit.audit import AuditResult, audit
-from ._capacities.compact import CompactCapacities
-from ._capacities.indices import banzhaf, entropy, interaction, orness, shapley
-from ._capacities.integrals import choquet, sugeno
-from ._capacities.membership import check_capacity, is_capacity
-from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
-from ._errors import ConvergenceWarning, InfeasibleError, MethodError
-from ._files.tables import Table, read_table
-from ._model.forms import Constraint, Form
-from ._model.outer import Outer
-from ._model.space import Space
-from ._sampling.extensions import (
+from ._analysis.findings import Spread
+from ._analysis.volume import Volume
+from ._api.audit import AuditResult, audit
+from ._api.extensions import (
     IrngBounds,
     count_linear_extensions,
     irng_bounds,
     linear_extensions,
 )
-from ._sampling.rank_law import marginal_cdf, marginal_pdf, rank_law
+from ._api.forms import Constraint, Form, InfeasibleError
+from ._api.ranks import rank_law
+from ._api.result import SmaaResult
+from ._api.sampler import Sampler, sample
+from ._api.smaa import smaa
+from ._api.space import Outer, Space
+from ._capacities.compact import CompactCapacities
+from ._capacities.indices import banzhaf, entropy, interaction, orness, shapley
+from ._capacities.integrals import choquet, sugeno
+from ._capacities.membership import check_capacity, is_capacity
+from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
+from ._ground.errors import ConvergenceWarning, MethodError
+from ._sampling.rank_law import marginal_cdf, marginal_pdf
 from ._sampling.rank_tables import load_rank_law, save_rank_law
-from ._sampling.sampler import Sampler, sample
-from ._sampling.volume import Volume
-from ._smaa.result import SmaaResult, Spread
-from ._smaa.run import smaa
+from ._tables.tables import Table, read_table
 
 __all__ = [
     "AuditResult",

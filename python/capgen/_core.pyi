@@ -3,8 +3,8 @@ from typing import final
 
 from typing_extensions import Self
 
-from ._csr import Csr
-from ._types import Floats, Ints
+from ._ground.csr import Csr
+from ._ground.types import Floats, Ints
 
 __all__ = [
     "LANES",

@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments as check
-from .. import _core
-from .._csr import Csr
+from .._ground import arguments as check
+from .._ground import core
+from .._ground.csr import Csr
+from .._ground.subsets import MOST_CRITERIA
+from .._ground.types import Floats
 from .._model.bases import Basis, Masses, Values
-from .._subsets import MOST_CRITERIA
-from .._types import Floats
 from .compact import CompactCapacities
 
 Capacities: TypeAlias = ArrayLike | CompactCapacities
@@ -57,9 +57,12 @@ class Batch:
     def evaluate(self, forms: Iterable[Floats]) -> Floats:
         """Linear forms without a constant, as the basis lowers them, on every row."""
         columns = slice(1, -1) if self.is_compact else slice(None)
-        return self.apply(Csr.from_rows((form[columns] for form in forms), self.rows.shape[1]))
+        return apply(
+            self.rows, Csr.from_rows((form[columns] for form in forms), self.rows.shape[1])
+        )
 
-    def apply(self, matrix: Csr, *, max_min: bool = False, workers: int | None = None) -> Floats:
-        out = check.empty((len(self.rows), matrix.height), "the result")
-        _core.apply_forms(self.rows, matrix, max_min, out, check.worker_count(workers))
-        return out
+
+def apply(rows: Floats, forms: Csr, *, max_min: bool = False, workers: int | None = None) -> Floats:
+    out = check.empty((len(rows), forms.height), "the result")
+    core.apply_forms(rows, forms, max_min, out, check.worker_count(workers))
+    return out

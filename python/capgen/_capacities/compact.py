@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .. import _arguments as check
-from .. import _core
-from .. import _subsets as subsets
-from .._csr import Csr
+from .._ground import arguments as check
+from .._ground import core, subsets
+from .._ground.csr import Csr
+from .._ground.types import Floats
 from .._model.bases import Terms, Transform
-from .._types import Floats
-
-if TYPE_CHECKING:
-    from .._model.space import Space
+from .._model.model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +66,7 @@ class CompactCapacities:
         masses, values = (check.empty((len(rows), 1 << self.n), "mu") for _ in range(2))
         masses[:] = 0
         masses[:, subsets.by_cardinality(self.n, self.order)] = rows
-        _core.transform(masses, False, values, check.worker_count())
+        core.transform(masses, False, values, check.worker_count())
         return values if self.masses.ndim == 2 else values[0]
 
 
@@ -84,15 +81,15 @@ class Output:
     transform: Transform
 
     @classmethod
-    def of(cls, space: Space, compact: bool | None) -> Output:
-        large, basis = space.n > subsets.MOST_CRITERIA, space._basis
+    def of(cls, model: Model, compact: bool | None) -> Output:
+        large, basis = model.n > subsets.MOST_CRITERIA, model.basis
         if compact is not None and not check.flag(compact, "compact") and large:
             raise ValueError(f"compact=False is limited to n = {subsets.MOST_CRITERIA}")
         if not (compact or large):
-            return cls(space.n, None, *basis.to_values())
-        if not (space._family.has_compact_form and isinstance(basis, Terms)):
+            return cls(model.n, None, *basis.to_values())
+        if not (model.family.has_compact_form and isinstance(basis, Terms)):
             raise ValueError("compact=True needs an additive or k-additive family, with k < n")
-        return cls(space.n, basis.order, basis.to_masses(), "none")
+        return cls(model.n, basis.order, basis.to_masses(), "none")
 
     @property
     def width(self) -> int:
@@ -109,7 +106,7 @@ class Output:
         return wrapped
 
     def convert(self, point: Floats) -> Floats | CompactCapacities:
-        return self.wrap(_core.finish(point.tolist(), self.map, self.transform))
+        return self.wrap(core.finish(point.tolist(), self.map, self.transform))
 
     def column_names(self, criteria: tuple[str, ...]) -> list[str]:
         if self.order is None:

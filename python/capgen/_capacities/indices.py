@@ -7,11 +7,10 @@ import math
 
 import numpy as np
 
-from .. import _arguments as check
-from .. import _core
-from .. import _subsets as subsets
+from .._ground import arguments as check
+from .._ground import core, subsets
+from .._ground.types import Floats
 from .._model.bases import Masses
-from .._types import Floats
 from .batch import Batch, Capacities
 
 
@@ -61,7 +60,7 @@ def entropy(mu: Capacities) -> Floats:
     batch = Batch.of(mu, expand=True)
     weights = [1 / (batch.n * math.comb(batch.n - 1, size)) for size in range(batch.n)]
     out = np.empty(len(batch.rows))
-    _core.entropy(batch.rows, weights, out, check.worker_count())
+    core.entropy(batch.rows, weights, out, check.worker_count())
     return batch.shaped(out)
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments as check
-from .._csr import Csr
-from .._types import Floats, Ints
-from .batch import Batch, Capacities
+from .._ground import arguments as check
+from .._ground.csr import Csr
+from .._ground.types import Floats, Ints
+from .batch import Batch, Capacities, apply
 
 
 def _scores(x: ArrayLike, n: int) -> Floats:
@@ -45,7 +45,9 @@ def choquet(mu: Capacities, x: ArrayLike) -> Floats:
         values = batch.evaluate(map(batch.basis.choquet, table))
     else:
         sets, levels = _level_sets(table)
-        values = batch.apply(_rows(sets, -np.diff(levels, axis=1, append=0), batch.basis.width))
+        values = apply(
+            batch.rows, _rows(sets, -np.diff(levels, axis=1, append=0), batch.basis.width)
+        )
     return batch.shaped(values if scores.ndim == 2 else values[:, 0])
 
 
@@ -66,5 +68,5 @@ def sugeno(mu: Capacities, x: ArrayLike) -> Floats:
             weights = batch.evaluate(map(batch.basis.mu, chain))
             values[:, column] = np.minimum(weights, levels[column]).max(axis=1)
     else:
-        values = batch.apply(_rows(sets, levels, batch.basis.width), max_min=True)
+        values = apply(batch.rows, _rows(sets, levels, batch.basis.width), max_min=True)
     return batch.shaped(values if scores.ndim == 2 else values[:, 0])

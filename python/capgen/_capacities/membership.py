@@ -4,23 +4,19 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _arguments as check
-from .. import _core
-from .. import _subsets as subsets
-from .._csr import Csr
+from .._ground import arguments as check
+from .._ground import core, subsets
+from .._ground.csr import Csr
+from .._ground.types import Flags, Floats, Ints
 from .._model.bases import Masses
 from .._model.families import Family
-from .._types import Flags, Floats, Ints
-from .batch import Batch, Capacities
+from .._model.model import Model
+from .batch import Batch, Capacities, apply
 from .compact import CompactCapacities
 from .transforms import dual, mobius
-
-if TYPE_CHECKING:
-    from .._model.space import Space
 
 
 def _batch(mu: Capacities) -> Batch:
@@ -38,7 +34,7 @@ def faults(batch: Batch, tolerance: float) -> tuple[Flags, Callable[[int], str]]
     else:
         ends = rows[:, [0, -1]]
         worst = np.zeros((len(rows), 2), dtype=np.int64)
-        _core.worst_drops(rows, tolerance, worst, check.worker_count())
+        core.worst_drops(rows, tolerance, worst, check.worker_count())
     normalised = (np.abs(ends - [0, 1]) <= tolerance).all(axis=1)
 
     def describe(index: int) -> str:
@@ -139,16 +135,16 @@ def _compact_excesses(rows: Floats, n: int, family: Family) -> list[Floats]:
     return found
 
 
-def contains(space: Space, mu: Capacities, tolerance: float) -> Flags:
+def contains(model: Model, mu: Capacities, tolerance: float) -> Flags:
     batch = _batch(mu)
-    if batch.n != space.n:
-        raise ValueError(f"mu has {batch.n} criteria, but the space has {space.n}")
-    inside = _in_family(batch, space._family, tolerance)
-    for constraint in space.constraints:
-        row = batch.basis.lower(constraint._slack)
-        constant, row[-1] = row[-1] - space.epsilon * (constraint._relation == ">"), 0
+    if batch.n != model.n:
+        raise ValueError(f"mu has {batch.n} criteria, but the space has {model.n}")
+    inside = _in_family(batch, model.family, tolerance)
+    for constraint in model.constraints:
+        row = batch.basis.lower(constraint.slack)
+        constant, row[-1] = row[-1] - constraint.margin(model.epsilon), 0
         slope = row[1:-1] if batch.is_compact else row
-        slack = batch.apply(Csr.from_rows([slope], len(slope)))[:, 0] + constant
-        allowed = tolerance * (np.abs(row).max() or space.epsilon)
-        inside &= np.abs(slack) <= allowed if constraint._relation == "==" else slack >= -allowed
+        slack = apply(batch.rows, Csr.from_rows([slope], len(slope)))[:, 0] + constant
+        allowed = tolerance * (np.abs(row).max() or model.epsilon)
+        inside &= np.abs(slack) <= allowed if constraint.relation == "==" else slack >= -allowed
     return batch.shaped(inside)

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments as check
-from .. import _core
-from .. import _subsets as subsets
-from .._types import Floats, Ints
+from .._ground import arguments as check
+from .._ground import core, subsets
+from .._ground.types import Floats, Ints
 from .batch import Batch, Capacities
 from .compact import CompactCapacities
 
@@ -20,7 +19,7 @@ LAYOUTS = {"binary": (False, 0), "cardinality": (True, 0), "matlab": (False, 1),
 
 def _transform(batch: Batch, inverse: bool) -> Floats:
     out = check.empty(batch.rows.shape, "the result")
-    _core.transform(batch.rows, inverse, out, check.worker_count())
+    core.transform(batch.rows, inverse, out, check.worker_count())
     return batch.shaped(out)
 
 

@@ -8,23 +8,25 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import _arguments as check
-from .. import _subsets as subsets
-from .._audit.audit import audit as run_audit
+from .._analysis.problem import Problem
+from .._analysis.run import analyse
+from .._api.audit import audit as run_audit
+from .._api.smaa import pose
+from .._api.space import Space, region_of, with_preferences
 from .._capacities.transforms import in_binary_order
-from .._figures import render
-from .._files import samples
 from .._files.atomic import replacing
-from .._files.names import printable
-from .._files.statements import with_file
-from .._files.tables import read_table
-from .._model.outer import essential_pairs
-from .._model.space import Space
-from .._sampling.sampler import Sampler
-from .._smaa import text
-from .._smaa.problem import Problem
-from .._smaa.result import plain_data
-from .._smaa.run import analyse
+from .._geometry.outer import essential_pairs
+from .._ground import arguments as check
+from .._ground import subsets
+from .._ground.libraries import optional
+from .._ground.names import counted, printable
+from .._presentation import report, text
+from .._presentation.data import as_json, plain_data
+from .._presentation.figures import render
+from .._sampling.methods import Choice
+from .._sampling.supply import Supply
+from .._tables import samples
+from .._tables.tables import read_table
 from .output import check_paths, destination, emit, kind_of, note
 
 
@@ -32,28 +34,27 @@ def _family(arguments: Namespace) -> list[str]:
     return [name.strip() for names in arguments.family or ["general"] for name in names.split(",")]
 
 
-def _problem(arguments: Namespace) -> Problem:
+def _problem(arguments: Namespace) -> tuple[Space, Problem]:
     reading = {
         name: getattr(arguments, name) for name in ("criteria", "encoding", "decimal", "sheet")
     }
     table = read_table(arguments.table, **reading)
     if arguments.n not in (None, len(table.criteria)):
         raise ValueError(f"-n is {arguments.n}, but the table has {len(table.criteria)} criteria")
-    return Problem.of(
+    return pose(
+        Space(table.criteria, family=_family(arguments), epsilon=arguments.epsilon),
         table,
         () if arguments.preferences is None else Path(arguments.preferences),
-        family=_family(arguments),
         minimize=arguments.minimize,
         scale=arguments.scale,
-        epsilon=arguments.epsilon,
         encoding=arguments.encoding,
     )
 
 
 def _space(arguments: Namespace, default_n: int | None = None) -> Space:
     if arguments.table is not None:
-        problem = _problem(arguments)
-        space, notes = problem.space, list(problem.notes)
+        space, problem = _problem(arguments)
+        notes = list(problem.notes)
     else:
         n = default_n if arguments.n is None else arguments.n
         if n is None:
@@ -63,7 +64,9 @@ def _space(arguments: Namespace, default_n: int | None = None) -> Space:
                 raise ValueError(f"--{name} needs --table")
         space, notes = Space(n, family=_family(arguments), epsilon=arguments.epsilon), []
         if arguments.preferences is not None:
-            space, notes = with_file(space, arguments.preferences, {}, arguments.encoding)
+            space, notes = with_preferences(
+                space, Path(arguments.preferences), {}, arguments.encoding
+            )
     for message in notes:
         note(message)
     return space
@@ -81,32 +84,45 @@ def sample(arguments: Namespace) -> int:
     check_paths(arguments)
     kind, options = kind_of(arguments, ("csv", "npy", "json")), _drawing(arguments)
     space = _space(arguments)
-    options |= {
-        name: getattr(arguments, name) for name in ("compact", "thin", "steps", "rank_table")
-    }
-    sampler = Sampler(space, **options)
-    sampler._announce(arguments.size)
-    note(
-        f"method {sampler.method} ({sampler.diagnostics['algorithm']}), guarantee "
-        f"{sampler.guarantee}, seed {options['rng']}"
+    choice = Choice.of(
+        arguments.method,
+        thin=arguments.thin,
+        steps=arguments.steps,
+        rank_table=arguments.rank_table,
     )
-    names = sampler._output.column_names(space.criteria)
-    pieces = sampler._pieces(arguments.size)
+    supply = Supply.open(
+        region_of(space),
+        choice,
+        options["rng"],
+        workers=arguments.workers,
+        compact=arguments.compact,
+        effort=arguments.effort,
+    )
+    plan, pieces = supply.plan, supply.pieces(arguments.size, options["progress"])
+    seed = options["rng"]
+    note(f"method {plan.method} ({plan.algorithm}), guarantee {plan.guarantee}, seed {seed}")
+    names = supply.output.column_names(space.criteria)
     with destination(arguments.output) as file:
         if kind == "csv":
             samples.write_csv(file, names, pieces)
         elif kind == "npy":
             samples.write_npy(file, (arguments.size, len(names)), pieces)
         else:
-            head = {"criteria": space.criteria, "columns": names, "method": sampler.method}
-            head |= {"guarantee": sampler.guarantee, "seed": options["rng"]}
-            key = "mu" if sampler._output.order is None else "masses"
+            head = {"criteria": space.criteria, "columns": names, "method": plan.method}
+            head |= {"guarantee": plan.guarantee, "seed": options["rng"]}
+            key = "mu" if supply.output.order is None else "masses"
             file.write(f'{json.dumps(head)[:-1]}, "{key}": '.encode())
             samples.write_json_rows(file, pieces, len(names))
-            file.write(f', "diagnostics": {json.dumps(sampler.diagnostics)}}}\n'.encode())
-    found = sampler.diagnostics
+            file.write(f', "diagnostics": {json.dumps(supply.diagnostics())}}}\n'.encode())
+    found = supply.diagnostics()
     if "ess" in found:
         note(f"effective sample size {found['ess']:,.0f}, R-hat {found['rhat']:.3f}")
+    if arguments.output:
+        made = counted(arguments.size, "capacity", "capacities")
+        made += f" on {counted(space.n, 'criterion', 'criteria')}"
+        if space.constraints:
+            made += f" that fit {counted(len(space.constraints), 'statement')}"
+        note(f"wrote {made} to {arguments.output}, one to a row")
     return 0
 
 
@@ -114,23 +130,23 @@ def smaa(arguments: Namespace) -> int:
     check_paths(arguments)
     kind, options = kind_of(arguments, ("csv", "json")), _drawing(arguments)
     if arguments.report:
-        check.optional("matplotlib", "plot")
+        optional("matplotlib", "plot")
     if arguments.relations and kind != "json":
         raise ValueError("--relations needs --json")
-    result = analyse(_problem(arguments), arguments.size, executor=None, **options)
+    found = analyse(_problem(arguments)[1], arguments.size, **options)
     if arguments.report:
-        result.to_html(arguments.report)
+        emit(report.page(found).rstrip(), arguments.report)
     if kind == "json":
-        for message in (*result.notes, text.provenance(result)):
+        for message in (*found.notes, text.provenance(found)):
             note(message)
-        emit(result.to_json(relations=arguments.relations), arguments.output)
+        emit(as_json(found, arguments.relations), arguments.output)
         return 0
     if arguments.output:
-        table = text.csv_text(result)
+        table = text.csv_text(found)
         with replacing(arguments.output) as file:
             # Excel takes a file without the mark for its own code page.
             file.write(table.encode("utf-8" if table.isascii() else "utf-8-sig"))
-    emit(str(result), None)
+    emit(text.terminal_text(found), None)
     return 0
 
 
@@ -173,7 +189,7 @@ def audit(arguments: Namespace) -> int:
     if arguments.plot and picture not in ("png", "svg", "pdf"):
         raise ValueError("--plot writes .png, .svg or .pdf")
     if arguments.plot:
-        check.optional("matplotlib", "plot")
+        optional("matplotlib", "plot")
     values = check.floats(
         samples.read_samples(arguments.file, arguments.encoding), arguments.file, finite=False
     )

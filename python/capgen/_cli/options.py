@@ -6,10 +6,10 @@ import argparse
 import os
 from collections.abc import Sequence
 
-from .. import _core
+from .._analysis.problem import SCALES
 from .._capacities.transforms import LAYOUTS
-from .._sampling.sampler import METHODS
-from .._smaa.problem import SCALES
+from .._ground import core
+from .._sampling.methods import METHODS
 
 
 def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
@@ -74,7 +74,7 @@ def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "capgen", description="Uniform random capacities.", allow_abbrev=False
     )
-    top.add_argument("--version", action="version", version=f"capgen {_core.VERSION}")
+    top.add_argument("--version", action="version", version=f"capgen {core.VERSION}")
     commands = top.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str, output: str) -> argparse.ArgumentParser:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .._files.atomic import replacing
-from .._files.names import printable
+from .._ground.names import printable
 
 _INPUTS = ("table", "preferences", "file", "rank_table")
 _OUTPUTS = ("output", "report", "plot")

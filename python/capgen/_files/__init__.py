@@ -1,1 +1,1 @@
-"""Reading and writing users' files."""
+"""Bytes in and out: decoding text, and replacing files safely."""

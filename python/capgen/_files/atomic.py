@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from .._types import PathLike
+from .._ground.types import PathLike
 
 
 @contextlib.contextmanager

@@ -8,8 +8,8 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from .. import _arguments as check
-from .._types import PathLike
+from .._ground.libraries import optional
+from .._ground.types import PathLike
 
 MOST_BYTES = 20 << 20
 _MARKS = [
@@ -108,7 +108,7 @@ def _code_page(data: bytes, source: str, known_words: Sequence[str]) -> str:
         return max(hits, key=hits.__getitem__)
     if "cp1252" in readings and not _GARBLED_WESTERN.search(readings["cp1252"]):
         return "cp1252"
-    detector = check.optional("charset_normalizer", "tables")
+    detector = optional("charset_normalizer", "tables")
     if readings and (best := detector.from_bytes(sample, cp_isolation=list(readings)).best()):
         return next(page for page in readings if page in best.could_be_from_charset)
     raise ValueError(f"the encoding of {source} is unknown: save it as UTF-8, or give --encoding")

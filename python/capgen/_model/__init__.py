@@ -1,1 +1,1 @@
-"""Forms, families and spaces, and the linear programs that answer questions about them."""
+"""Criteria, families, bases and forms, and the value that holds them together."""

@@ -15,11 +15,11 @@ from typing import Literal
 
 import numpy as np
 
-from .. import _subsets as subsets
-from .._csr import Csr
-from .._types import Flags, Floats, Sparse
+from .._ground import subsets
+from .._ground.csr import Csr
+from .._ground.types import Flags, Floats, Sparse
 from .families import Family
-from .forms import Atom, Form
+from .forms import Atom, Linear
 
 Transform = Literal["none", "tidy", "zeta", "dual-zeta"]
 _ROUNDING = 8 * np.finfo(float).eps
@@ -43,10 +43,10 @@ class Basis(ABC):
     def to_values(self) -> tuple[Csr | None, Transform]:
         """How the core turns a point into a capacity."""
 
-    def lower(self, form: Form) -> Floats:
+    def lower(self, form: Linear) -> Floats:
         total, noise = np.zeros(self.width), np.zeros(self.width)
-        total[-1], noise[-1] = form._constant, abs(form._constant)
-        for atom, weight in form._terms.items():
+        total[-1], noise[-1] = form.constant, abs(form.constant)
+        for atom, weight in form.terms.items():
             part = self._lower_atom(atom)
             total += weight * part
             size = max(map(abs, atom.scores)) * (part != 0) if atom.scores else np.abs(part)
@@ -56,7 +56,7 @@ class Basis(ABC):
         total[0] = 0
         return total
 
-    def lower_all(self, forms: Iterable[Form]) -> Csr:
+    def lower_all(self, forms: Iterable[Linear]) -> Csr:
         return Csr.from_rows(map(self.lower, forms), self.width)
 
     def every_mu(self) -> Sparse:

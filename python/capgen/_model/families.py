@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._errors import suggestion
-from .._subsets import MOST_COMPACT_CRITERIA, MOST_CRITERIA
+from .._ground.errors import suggestion
+from .._ground.subsets import MOST_COMPACT_CRITERIA, MOST_CRITERIA
 
 # Each shape implies those before it in its row.
 _CONVEX = ("supermodular", "belief")
@@ -53,6 +53,11 @@ class Family:
         additive = self.order and ("additive" if self.order == 1 else f"{self.order}-additive")
         names = (additive, self.shape, self.symmetric and "symmetric")
         return tuple(name for name in names if name) or ("general",)
+
+    @property
+    def argument(self) -> str | tuple[str, ...]:
+        """As a user would give it: one name, or several."""
+        return self.names[0] if len(self.names) == 1 else self.names
 
     def __str__(self) -> str:
         return " ".join(self.names)

@@ -1,16 +1,21 @@
-"""Linear forms of a capacity, and constraints on them. They stay symbolic until a basis lowers
+"""Linear forms of a capacity, and comparisons of them. They stay symbolic until a basis lowers
 them, so that no form costs 2^n numbers unless it must."""
 
 from __future__ import annotations
 
 import math
-import numbers
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, NoReturn
+from typing import Any, Literal, NamedTuple
 
-from .._arguments import real
+import numpy as np
+
+from .._ground import arguments as check
+from .._ground import subsets
+from .._ground.types import Criterion
 
 Relation = Literal[">=", ">", "=="]
+_RELATIONS: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "==": "=="}
 
 
 class Atom(NamedTuple):
@@ -21,104 +26,72 @@ class Atom(NamedTuple):
     scores: tuple[float, ...] = ()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Form:
-    """A linear function of a capacity, made by the methods of :class:`Space`.
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """A weighted sum of atoms and a constant. ``text`` is how it appears in messages."""
 
-    Forms add, subtract and scale. ``>=``, ``<=`` and ``==`` make a :class:`Constraint`; ``>`` and
-    ``<`` make one that must hold with the margin ``epsilon`` of the space.
-    """
-
-    _criteria: tuple[str, ...]
-    _terms: dict[Atom, float]
-    _constant: float
-    _text: str
-    _is_sum: bool = False
-
-    # Makes NumPy scalars defer to the reflected operators below.
-    __array_ufunc__ = None
+    criteria: tuple[str, ...]
+    terms: dict[Atom, float]
+    constant: float
+    text: str
+    is_sum: bool = False
 
     def __post_init__(self) -> None:
-        if not all(abs(value) < 1e150 for value in (self._constant, *self._terms.values())):
-            raise ValueError(f"the coefficients of {self._text} are too large")
+        if not all(abs(value) < 1e150 for value in (self.constant, *self.terms.values())):
+            raise ValueError(f"the coefficients of {self.text} are too large")
 
-    def __repr__(self) -> str:
-        return self._text
+    def __str__(self) -> str:
+        return self.text
 
-    def _operand(self, other: Any) -> Form:
-        if not isinstance(other, Form):
-            value = real(other, "a form's operand")
-            return Form(self._criteria, {}, value, f"{value:.12g}")
-        if other._criteria != self._criteria:
+    def operand(self, other: Any) -> Linear:
+        """A number or another form, as a form that can be combined with this one."""
+        if not isinstance(other, Linear):
+            return constant(self.criteria, check.real(other, "a form's operand"))
+        if other.criteria != self.criteria:
             raise ValueError(f"{self} and {other} belong to spaces with different criteria")
         return other
 
-    def _bracketed(self) -> str:
-        return f"({self})" if self._is_sum else self._text
+    @property
+    def bracketed(self) -> str:
+        return f"({self})" if self.is_sum else self.text
 
-    def _plus(self, other: Form, sign: float) -> Form:
-        terms = dict(self._terms)
-        for atom, weight in other._terms.items():
+    def _plus(self, other: Linear, sign: float) -> Linear:
+        terms = dict(self.terms)
+        for atom, weight in other.terms.items():
             terms[atom] = _add(terms.get(atom, 0.0), sign * weight)
-        text = f"{self} + {other}" if sign > 0 else f"{self} - {other._bracketed()}"
+        text = f"{self} + {other}" if sign > 0 else f"{self} - {other.bracketed}"
         kept = {atom: weight for atom, weight in terms.items() if weight}
-        return Form(self._criteria, kept, _add(self._constant, sign * other._constant), text, True)
+        return Linear(self.criteria, kept, _add(self.constant, sign * other.constant), text, True)
 
-    def _scaled(self, factor: float, text: str) -> Form:
-        terms = {atom: weight * factor for atom, weight in self._terms.items() if factor}
-        return Form(self._criteria, terms, self._constant * factor, text)
+    def _scaled(self, factor: float, text: str) -> Linear:
+        terms = {atom: weight * factor for atom, weight in self.terms.items() if factor}
+        return Linear(self.criteria, terms, self.constant * factor, text)
 
-    def __add__(self, other: Form | float) -> Form:
-        return self._plus(self._operand(other), 1)
+    def __add__(self, other: Linear | float) -> Linear:
+        return self._plus(self.operand(other), 1)
 
-    def __radd__(self, other: float) -> Form:
+    def __radd__(self, other: float) -> Linear:
         # sum() starts from 0, which should not show in messages.
-        return self if isinstance(other, int) and other == 0 else self._operand(other) + self
+        return self if isinstance(other, int) and other == 0 else self.operand(other) + self
 
-    def __sub__(self, other: Form | float) -> Form:
-        return self._plus(self._operand(other), -1)
+    def __sub__(self, other: Linear | float) -> Linear:
+        return self._plus(self.operand(other), -1)
 
-    def __rsub__(self, other: float) -> Form:
-        return self._operand(other) - self
+    def __rsub__(self, other: float) -> Linear:
+        return self.operand(other) - self
 
-    def __mul__(self, factor: float) -> Form:
-        if isinstance(factor, Form):
-            raise TypeError(f"the product of {self} and {factor} is not linear")
-        value = real(factor, "a form's factor")
-        return self._scaled(value, f"{value:.12g} * {self._bracketed()}")
+    def __mul__(self, factor: float) -> Linear:
+        value = check.real(factor, "a form's factor")
+        return self._scaled(value, f"{value:.12g} * {self.bracketed}")
 
-    def __rmul__(self, factor: float) -> Form:
-        return self * factor
+    __rmul__ = __mul__
 
-    def __truediv__(self, divisor: float) -> Form:
-        value = real(divisor, "a form's divisor")
-        return self._scaled(1 / value, f"{self._bracketed()} / {value:.12g}")
+    def __truediv__(self, divisor: float) -> Linear:
+        value = check.real(divisor, "a form's divisor")
+        return self._scaled(1 / value, f"{self.bracketed} / {value:.12g}")
 
-    def __neg__(self) -> Form:
-        return self._scaled(-1, f"-{self._bracketed()}")
-
-    def __pos__(self) -> Form:
-        return self
-
-    def __ge__(self, other: Form | float) -> Constraint:
-        return compare(self, ">=", self._operand(other))
-
-    def __gt__(self, other: Form | float) -> Constraint:
-        return compare(self, ">", self._operand(other))
-
-    def __le__(self, other: Form | float) -> Constraint:
-        return compare(self, "<=", self._operand(other))
-
-    def __lt__(self, other: Form | float) -> Constraint:
-        return compare(self, "<", self._operand(other))
-
-    def __eq__(self, other: Form | float) -> Constraint:  # type: ignore[override]
-        if not isinstance(other, Form | numbers.Real):
-            return NotImplemented
-        return compare(self, "==", self._operand(other))
-
-    def __ne__(self, other: object) -> NoReturn:
-        raise TypeError("!= makes no linear constraint; use >, < or ==")
+    def __neg__(self) -> Linear:
+        return self._scaled(-1, f"-{self.bracketed}")
 
 
 def _add(a: float, b: float) -> float:
@@ -126,32 +99,66 @@ def _add(a: float, b: float) -> float:
     return 0.0 if math.isclose(a, -b, rel_tol=1e-15) else a + b
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Constraint:
-    """A comparison of forms, for :meth:`Space.where`. ``str`` gives it in the user's words."""
+def constant(criteria: tuple[str, ...], value: float) -> Linear:
+    return Linear(criteria, {}, value, f"{value:.12g}")
 
-    _larger: Form
-    _relation: Relation
-    _smaller: Form
-    _text: str
+
+def mu(criteria: tuple[str, ...], chosen: Iterable[Criterion]) -> Linear:
+    return _of_subset(criteria, chosen, "mu", "mu")
+
+
+def shapley(criteria: tuple[str, ...], i: Criterion) -> Linear:
+    return _of_subset(criteria, [i], "interaction", "shapley")
+
+
+def interaction(criteria: tuple[str, ...], i: Criterion, j: Criterion) -> Linear:
+    return _of_subset(criteria, [i, j], "interaction", "interaction")
+
+
+def _of_subset(
+    criteria: tuple[str, ...],
+    chosen: Iterable[Criterion],
+    kind: Literal["mu", "interaction"],
+    function: str,
+) -> Linear:
+    subset = subsets.mask_of(chosen, criteria)
+    names = ", ".join(criteria[i] for i in subsets.members(subset))
+    return Linear(criteria, {Atom(kind, subset): 1.0}, 0.0, f"{function}({names})")
+
+
+def choquet(criteria: tuple[str, ...], x: Any) -> Linear:
+    scores = check.floats(x, "x")
+    if scores.shape != (len(criteria),):
+        raise ValueError(f"x must hold {len(criteria)} scores, but has shape {scores.shape}")
+    if np.abs(scores).max() > 1e100:
+        raise ValueError("x must hold scores below 1e100 in size")
+    text = f"choquet([{', '.join(f'{score:.12g}' for score in scores)}])"
+    return Linear(criteria, {Atom("choquet", scores=tuple(scores.tolist())): 1.0}, 0.0, text)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """``larger relation smaller``. ``text`` gives it in the user's words."""
+
+    larger: Linear
+    relation: Relation
+    smaller: Linear
+    text: str
     # Where it was read, such as "choices.txt, line 3".
-    _origin: str = ""
-    _slack: Form = field(init=False)
+    origin: str = ""
+    slack: Linear = field(init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "_slack", self._larger - self._smaller)
+        object.__setattr__(self, "slack", self.larger - self.smaller)
 
-    def __repr__(self) -> str:
-        return self._text
+    def __str__(self) -> str:
+        return self.text
 
-    def __bool__(self) -> NoReturn:
-        raise TypeError(
-            f"the constraint {self} has no truth value. Python reads a > b > c as "
-            "(a > b) and (b > c), which would drop one half: pass a > b, b > c instead"
-        )
+    def margin(self, epsilon: float) -> float:
+        """The least that the slack may be."""
+        return epsilon if self.relation == ">" else 0.0
 
 
-def compare(left: Form, sign: str, right: Form, text: str = "", origin: str = "") -> Constraint:
-    relations: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "==": "=="}
+def compare(left: Linear, sign: str, right: Linear, text: str = "", origin: str = "") -> Comparison:
     larger, smaller = (right, left) if sign[0] == "<" else (left, right)
-    return Constraint(larger, relations[sign], smaller, text or f"{left} {sign} {right}", origin)
+    return Comparison(larger, _RELATIONS[sign], smaller, text or f"{left} {sign} {right}", origin)

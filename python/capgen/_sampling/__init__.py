@@ -1,1 +1,1 @@
-"""From a space to a plan, and from a plan to rows."""
+"""Plans for samplers, and the streams that they open."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._types import Floats
+from .._ground.types import Floats
 
 
 def _split(trace: Floats) -> Floats:

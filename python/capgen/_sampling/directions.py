@@ -6,11 +6,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from .._model.elimination import Elimination
-from .._model.polytope import Polytope, row_sizes, stack
-from .._types import Floats, Ints, Sparse
+from .._geometry.elimination import Elimination
+from .._geometry.polytope import Polytope, row_sizes, stack
+from .._ground.libraries import sparse
+from .._ground.types import Floats, Ints, Sparse
 from .convergence import principal_axes
 
 _MOST_THIN_ROWS = 3000
@@ -40,7 +40,7 @@ class Frame:
         solved = Elimination.of(rows, np.where(np.arange(rows.shape[0]) < fixed, 1e-12, 1e-6))
         across = solved.chosen >= fixed
         crossing = solved.at_pivots(solved.solve(np.eye(len(across))[:, across]))
-        units = sparse.identity(polytope.width, format="csr")
+        units = sparse.eye_array(polytope.width, format="csr")
         return cls(
             stack([solved.null_directions(), crossing]),
             stack([units[solved.free], solved.rows[across]]),
@@ -50,7 +50,7 @@ class Frame:
     def learnt(self, trace: Floats) -> Sparse:
         """The principal axes of a trace of the coordinates."""
         spread, _, axes = principal_axes(trace)
-        return sparse.csr_matrix((axes * spread[:, None]).T) @ self.directions
+        return sparse.csr_array((axes * spread[:, None]).T) @ self.directions
 
 
 def by_thinness(polytope: Polytope, points: Floats, share: float) -> Ints:
@@ -61,4 +61,4 @@ def by_thinness(polytope: Polytope, points: Floats, share: float) -> Ints:
 
 
 def normalised(directions: Sparse) -> Sparse:
-    return (sparse.diags(1 / row_sizes(directions)) @ directions).tocsr()
+    return (sparse.diags_array(1 / row_sizes(directions)) @ directions).tocsr()

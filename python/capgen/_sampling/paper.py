@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .. import _subsets as subsets
-from .._csr import Csr
-from .._errors import MethodError
-from .._model import outer
-from .._types import Floats
-from .pilot import PILOT_SECONDS, try_out
-from .plan import Plan, Recipe, Request
+from .._geometry import outer
+from .._geometry.elimination import Elimination
+from .._geometry.polytope import stack
+from .._geometry.region import Region
+from .._ground import core, subsets
+from .._ground.csr import Csr
+from .._ground.errors import MethodError
+from .._ground.types import Floats
+from .._model.model import Model
+from . import costs
+from .pilot import try_out
+from .plan import Plan, Recipe, Request, rejecting
 from .rank_law import MOST_CRITERIA, layer_law
 from .rank_tables import as_rank_table
 from .systems import Differences
-
-if TYPE_CHECKING:
-    from .._model.space import Space
 
 # The total variation distance that the default number of Markov steps guarantees.
 _MARKOV_DISTANCE = 0.01
@@ -47,124 +48,124 @@ def _refusal(method: str, reason: str, others: str = '"walk"') -> MethodError:
     return MethodError(f"method={method!r} cannot serve this space: {reason}. Use method={others}.")
 
 
-def _require(space: Space, method: str, most: int) -> None:
-    if not space._family.is_general:
-        reason = f"it draws general capacities, not {space._family} ones"
+def _require(model: Model, method: str, most: int) -> None:
+    if not model.family.is_general:
+        reason = f"it draws general capacities, not {model.family} ones"
         raise _refusal(method, reason, '"auto", which is "exact" or "walk"')
-    if space.n > most:
+    if model.n > most:
         raise _refusal(method, f"it is limited to n = {most}", '"exact" or "walk"')
 
 
-def tightens(space: Space, tighten: bool | None) -> bool:
-    if tighten and space.constraints and space.n > outer.MOST_CRITERIA:
+def tightens(model: Model, tighten: bool | None) -> bool:
+    if tighten and model.constraints and model.n > outer.MOST_CRITERIA:
         raise ValueError(f"tighten=True is limited to n = {outer.MOST_CRITERIA}")
-    default = space.n <= _MOST_TIGHTENED_CRITERIA
-    return bool(space.constraints) and (default if tighten is None else tighten)
+    default = model.n <= _MOST_TIGHTENED_CRITERIA
+    return bool(model.constraints) and (default if tighten is None else tighten)
 
 
 def _piloted(plan: Plan, rows: Csr, request: Request) -> Plan:
     if not rows.height:
         return plan
-    complete = replace(plan, recipe=plan.recipe.rejecting(rows), cost=plan.cost + 3e-8)
-    return try_out(complete, request, PILOT_SECONDS * request.effort).result()
+    complete = replace(
+        plan, recipe=Recipe(rejecting, plan.recipe, rows), cost=plan.cost + costs.PAPER_CHECK
+    )
+    return try_out(complete, request, costs.REJECTION_PILOT * request.effort).result()
 
 
-def all_rows(space: Space, method: str) -> Csr:
+def all_rows(region: Region, method: str) -> Csr:
     """Every statement as a row to reject by, for a generator that keeps to none of them."""
-    if not space.constraints:
-        return Csr.from_rows([], 1 << space.n)
-    geometry = space._geometry
-    if geometry.body.dimension < (1 << space.n) - 2:
+    model = region.model
+    if not model.constraints:
+        return Csr.from_rows([], 1 << model.n)
+    geometry = region.geometry
+    if geometry.body.dimension < (1 << model.n) - 2:
         reason = "rejection never meets an equality, stated or implied"
         raise _refusal(method, reason, '"walk", or "irng" with tighten=True')
     return Csr.from_scipy(geometry.polytope.rows)
 
 
-def _poset(space: Space, method: str, tighten: bool | None) -> tuple[Differences, Csr, Any]:
+def _poset(region: Region, method: str, tighten: bool | None) -> tuple[Differences, Csr, Any]:
     """The order to keep to, the rows left to rejection, and the embedding."""
-    if not space.constraints or tighten is False:
-        return Differences.of_lattice(space.n), all_rows(space, method), None
-    body = space._geometry.body
+    model = region.model
+    if not model.constraints or tighten is False:
+        return Differences.of_lattice(model.n), all_rows(region, method), None
+    body = region.geometry.body
     if body.polytope.equalities.shape[0]:
         raise _refusal(method, "an order cannot express its equalities", '"walk" or "irng"')
     system, rows = Differences.of_body(body), Csr.from_scipy(body.polytope.rows)
-    if rows.height and body.embedding is None and tightens(space, tighten):
-        system = system.tightened(space.outer())
+    if rows.height and body.embedding is None and tightens(model, tighten):
+        system = system.tightened(region.outer)
     return system, rows, body.embedding
 
 
 def ecg(request: Request, tighten: bool | None = None) -> Plan:
-    space = request.space
-    _require(space, "ecg", 6)
-    system, rows, embedding = _poset(space, "ecg", tighten)
-    recipe = Recipe("enumeration", system.width, system.edges)
+    region, model = request.region, request.model
+    _require(model, "ecg", 6)
+    system, rows, embedding = _poset(region, "ecg", tighten)
+    recipe = Recipe(core.Source.enumeration, system.width, system.edges)
     try:
         _ = recipe.built
-    except _core.LimitError as error:
+    except core.LimitError as error:
         raise _refusal("ecg", str(error), '"exact", which has the same law') from None
-    plan = Plan("ecg", "exact", "listing linear extensions", recipe, 1e-8 * system.width)
+    plan = Plan(
+        "ecg", "exact", "listing linear extensions", recipe, costs.enumeration(system.width)
+    )
     return _piloted(
-        replace(plan, embedding=embedding, untidy=bool(space.constraints)), rows, request
+        replace(plan, embedding=embedding, untidy=bool(model.constraints)), rows, request
     )
 
 
 def markov(request: Request, steps: int | None = None, tighten: bool | None = None) -> Plan:
-    space = request.space
-    _require(space, "markov", 12)
-    system, rows, embedding = _poset(space, "markov", tighten)
+    region, model = request.region, request.model
+    _require(model, "markov", 12)
+    system, rows, embedding = _poset(region, "markov", tighten)
     if steps is None:
         steps = mixing_bound(system.width - 2)
         if steps > _MOST_MARKOV_WORK * request.effort:
             reason = f"its mixing bound is {steps:.1e} steps a draw; give steps= to accept less"
             raise _refusal("markov", reason, '"exact" or "walk"')
-    recipe = Recipe("markov", system.width, system.edges, steps)
-    cost = 2e-9 * steps + 3e-8 * system.width
+    recipe = Recipe(core.Source.markov, system.width, system.edges, steps)
+    cost = costs.markov(steps, system.width)
     plan = Plan("markov", "asymptotic", "the Karzanov-Khachiyan chain", recipe, cost, 1, embedding)
     plan = replace(plan, untidy=embedding is not None, details={"steps": steps})
     return _piloted(plan, rows, request)
 
 
 def random_node(request: Request) -> Plan:
-    space = request.space
-    _require(space, "random-node", subsets.MOST_CRITERIA)
-    recipe, cost = Recipe("random_node", space.n), 5e-9 * 3**space.n
+    region, model = request.region, request.model
+    _require(model, "random-node", subsets.MOST_CRITERIA)
+    recipe, cost = Recipe(core.Source.random_node, model.n), costs.random_node(model.n)
     plan = Plan("random-node", "heuristic", "the random node generator (biased)", recipe, cost)
-    return _piloted(plan, all_rows(space, "random-node"), request)
+    return _piloted(plan, all_rows(region, "random-node"), request)
 
 
 def irng(request: Request, rank_table: Any = None, tighten: bool | None = None) -> Plan:
-    space = request.space
-    _require(space, "irng", MOST_CRITERIA)
-    width = 1 << space.n
+    region, model = request.region, request.model
+    _require(model, "irng", MOST_CRITERIA)
+    width = 1 << model.n
     if rank_table is None:
-        laws, law_of = layer_law(space.n), subsets.sizes(space.n).tolist()
+        laws, law_of = layer_law(model.n), subsets.sizes(model.n).tolist()
     else:
-        laws, law_of = as_rank_table(rank_table, space.n), list(range(width))
+        laws, law_of = as_rank_table(rank_table, model.n), list(range(width))
     differences: Floats | None = None
     eliminated: list[int] = []
     equations = Csr.from_rows([], width)
-    flat = bool(space.constraints) and space._geometry.body.dimension < width - 2
-    if tightens(space, tighten) or (flat and tighten is None):
-        differences = space.outer().difference if tightens(space, tighten) else None
-        eliminated, equations, rows = eliminate(space, differences)
+    flat = bool(model.constraints) and region.geometry.body.dimension < width - 2
+    if tightens(model, tighten) or (flat and tighten is None):
+        differences = region.outer.difference if tightens(model, tighten) else None
+        eliminated, equations, rows = eliminate(region, differences)
     else:
-        rows = all_rows(space, "irng")
-    recipe = Recipe("irng", laws, law_of, differences, eliminated, equations)
-    algorithm = (
-        f"the {'revised ' * (differences is not None)}improved random node generator (biased)"
-    )
-    cost = width * (3e-7 + 4e-9 * width)
+        rows = all_rows(region, "irng")
+    recipe = Recipe(core.Source.irng, laws, law_of, differences, eliminated, equations)
+    version = "improved" if differences is None else "revised improved"
+    algorithm = f"the {version} random node generator (biased)"
+    cost = costs.irng(width)
     return _piloted(Plan("irng", "heuristic", algorithm, recipe, cost, untidy=flat), rows, request)
 
 
-def eliminate(space: Space, differences: Floats | None) -> tuple[list[int], Csr, Csr]:
+def eliminate(region: Region, differences: Floats | None) -> tuple[list[int], Csr, Csr]:
     """The subsets to compute instead of drawing, their equations, and the rows left to check."""
-    from scipy import sparse
-
-    from .._model.elimination import Elimination
-    from .._model.polytope import stack
-
-    geometry, width = space._geometry, 1 << space.n
+    geometry, width = region.geometry, 1 << region.model.n
     polytope = geometry.polytope
     if geometry.body.dimension == width - 2:
         return [], Csr.from_rows([], width), Csr.from_scipy(polytope.rows)
@@ -175,9 +176,10 @@ def eliminate(space: Space, differences: Floats | None) -> tuple[list[int], Csr,
     if differences is not None:
         # A fixed value is drawn like any other, from its interval of width zero.
         fixed = np.flatnonzero(differences[:, 0] + differences[0] < 1e-11)[1:-1]
-        substitution = sparse.identity(width, format="lil")
-        substitution[fixed, fixed], substitution[fixed, -1] = 0, centre[fixed, None]
-        equalities = (equalities @ substitution.tocsr()).tocsr()
+        columns, values = np.arange(width), np.ones(width)
+        columns[fixed], values[fixed] = width - 1, centre[fixed]
+        substitution = Csr.from_entries(np.arange(width), columns, values, (width, width))
+        equalities = (equalities @ substitution.to_scipy()).tocsr()
     solved = Elimination.of(equalities)
     others = solved.rows.toarray()
     others[:, solved.pivots] = 0

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from .. import _core
-from .._errors import MethodError
+from .._ground import core
+from .._ground.errors import MethodError
+from . import costs
 from .plan import Plan, Request
 
-# Nominal seconds, each multiplied by the caller's `effort`.
-PILOT_SECONDS = 0.6
-_MOST_WASTED_SECONDS = 60
 # With fewer hits than this the rate is a guess; with more, it is known well enough.
 _FEWEST_HITS = 10
 _ENOUGH_HITS = 60
@@ -46,7 +44,7 @@ class Trial:
 
 def try_out(plan: Plan, request: Request, seconds: float) -> Trial:
     source = plan.recipe.built
-    stream = _core.Stream(source, request.key_for("pilot"))
+    stream = core.Stream(source, request.key_for("pilot"))
     most = max(int(seconds / plan.cost), 6 * _FEWEST_HITS) // source.proposals + 1
     hits = batches = 0
     while hits < _ENOUGH_HITS and batches < most:
@@ -58,7 +56,7 @@ def try_out(plan: Plan, request: Request, seconds: float) -> Trial:
 
 def check_affordable(plan: Plan, size: int, effort: float) -> None:
     wasted = size * plan.cost * (1 / plan.acceptance - 1)
-    if plan.acceptance < 0.01 and wasted > _MOST_WASTED_SECONDS * effort:
+    if plan.acceptance < 0.01 and wasted > costs.MOST_WASTED * effort:
         raise MethodError(
             f"method={plan.method!r} cannot deliver {size:,} draws here: at the acceptance rate "
             f"of {plan.acceptance:.2g} that it saw, they need {size / plan.acceptance:.2g} "

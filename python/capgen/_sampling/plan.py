@@ -4,38 +4,48 @@ from __future__ import annotations
 
 import functools
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Generic, Literal, ParamSpec, TypeVar
 
-from .. import _core
-from .._csr import Csr, aligned
-from .._types import Sparse
-
-if TYPE_CHECKING:
-    from .._model.space import Space
+from .._geometry.region import Region
+from .._ground import core
+from .._ground.csr import Csr, aligned
+from .._ground.types import Sparse
+from .._model.model import Model
 
 Guarantee = Literal["exact", "asymptotic", "heuristic"]
+_Arguments = ParamSpec("_Arguments")
+_Built = TypeVar("_Built")
 
-_lattice = functools.cache(_core.Source.lattice)
 
+class Recipe(Generic[_Built]):
+    """A call that builds one of the core's objects, made on first use and again after pickling."""
 
-class Recipe:
-    """The name of a constructor in the core, and its arguments, which may be recipes too."""
+    def __init__(
+        self,
+        build: Callable[_Arguments, _Built],
+        *arguments: _Arguments.args,
+        **keywords: _Arguments.kwargs,
+    ) -> None:
+        self._call = functools.partial(build, *arguments, **keywords)
 
-    def __init__(self, name: str, *arguments: Any) -> None:
-        self.name, self.arguments = name, tuple(map(aligned, arguments))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Recipe, (self.name, *self.arguments)
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_call": self._call}
 
     @functools.cached_property
-    def built(self) -> Any:
-        special = {"kernel": _core.Kernel, "lattice": _lattice}
-        build: Any = special.get(self.name) or getattr(_core.Source, self.name)
-        return build(*(a.built if isinstance(a, Recipe) else a for a in self.arguments))
+    def built(self) -> _Built:
+        call = self._call
+        return call.func(*map(aligned, call.args), **call.keywords)
 
-    def rejecting(self, rows: Csr) -> Recipe:
-        return Recipe("rejecting", self, rows) if rows.height else self
+
+@functools.cache
+def lattice(n: int) -> core.Source:
+    return core.Source.lattice(n)
+
+
+def rejecting(proposals: Recipe[core.Source], rows: Csr) -> core.Source:
+    return proposals.built.rejecting(rows)
 
 
 @dataclass(frozen=True)
@@ -43,8 +53,8 @@ class Plan:
     method: str
     guarantee: Guarantee
     algorithm: str
-    recipe: Recipe
-    # Nominal seconds for one proposal, from counts of operations. No choice ever reads a clock.
+    recipe: Recipe[core.Source]
+    # Nominal seconds for one proposal.
     cost: float = 0.0
     # The share of proposals that a pilot run kept.
     acceptance: float = 1.0
@@ -61,10 +71,14 @@ class Plan:
 class Request:
     """What a planner needs to know."""
 
-    space: Space
+    region: Region
     key: bytes
     workers: int
     effort: float = 1.0
+
+    @property
+    def model(self) -> Model:
+        return self.region.model
 
     def key_for(self, purpose: str) -> bytes:
         return derived_key(self.key, purpose)

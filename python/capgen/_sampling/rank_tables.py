@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments as check
-from .. import _subsets as subsets
 from .._files.atomic import replacing
-from .._types import Floats, PathLike
+from .._ground import arguments as check
+from .._ground import subsets
+from .._ground.types import Floats, PathLike
 from .rank_law import MOST_CRITERIA
 
 _FORMAT = "capgen rank table"

@@ -5,17 +5,15 @@ from __future__ import annotations
 import functools
 import graphlib
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _subsets as subsets
-from .._csr import Csr
-from .._types import Floats, Ints
-
-if TYPE_CHECKING:
-    from .._model.body import Body
-    from .._model.outer import Outer
+from .._geometry.body import Body
+from .._geometry.outer import OuterSystem, essential_pairs
+from .._geometry.polytope import as_differences
+from .._ground import subsets
+from .._ground.csr import Csr
+from .._ground.types import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,6 @@ class Differences:
     @classmethod
     def of_body(cls, body: Body) -> Differences:
         """The body's edges, and those of its rows that are bounds or differences."""
-        from .._model.polytope import as_differences
-
         edges = body.polytope.edges
         bare = cls(body.polytope.width, edges, np.zeros(len(edges)))
         return bare.joined(*as_differences(body.polytope.rows)[1:])
@@ -48,11 +44,9 @@ class Differences:
             gaps=np.concatenate([self.gaps, gaps[binding]]),
         )
 
-    def tightened(self, outer: Outer) -> Differences:
+    def tightened(self, outer: OuterSystem) -> Differences:
         """With the paper's S_C added, loosened by more than the solver's error. The body must be
         in the capacity's own coordinates."""
-        from .._model.outer import essential_pairs
-
         pairs = essential_pairs(outer.difference)
         gaps = outer.difference[tuple(pairs.T)]
         return self.joined(pairs, np.where(gaps == 0, 0, gaps + 1e-8))
@@ -93,7 +87,5 @@ class Differences:
 
 def rows_beyond(body: Body, *, differences: bool) -> Csr:
     """The rows left to rejection by a sampler that keeps to the edges, and perhaps differences."""
-    from .._model.polytope import as_differences
-
     rows = body.polytope.rows
     return Csr.from_scipy(rows[~as_differences(rows)[0]] if differences else rows)

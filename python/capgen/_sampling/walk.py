@@ -7,15 +7,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from .. import _core
-from .. import _subsets as subsets
-from .._csr import Csr
+from .._geometry.polytope import stack
+from .._ground import core, subsets
+from .._ground.csr import Csr
+from .._ground.libraries import sparse
+from .._ground.types import Floats, Ints, Sparse
 from .._model.bases import Terms, Values
-from .._model.polytope import stack
-from .._types import Floats, Ints, Sparse
-from . import convergence
+from . import convergence, costs
 from .directions import Frame, by_thinness, normalised
 from .exact import single_point
 from .plan import Plan, Recipe, Request
@@ -42,14 +41,11 @@ _THIN, _FAIRLY_THIN = 0.004, 0.03
 # Up to this dimension every coordinate is watched, and directions can be learnt.
 _MOST_TRACED = 600
 _WATCHED_SAMPLE = 48
-# Nominal seconds for one vector operation, and the most that one pilot run may take.
-_OPERATION = 2e-9
-_PILOT_SECONDS = 6.0
 
 
 @dataclass(frozen=True)
 class _Pilot:
-    kernel: Recipe
+    kernel: Recipe[core.Kernel]
     frame: Frame
     # Sweeps to an effective draw in the slowest direction; only a lower bound unless `trusted`.
     time: float
@@ -81,9 +77,9 @@ class _Pilot:
 class _Tuner:
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.body = request.space._geometry.body
+        self.body = request.region.geometry.body
         self.polytope = self.body.polytope
-        self.points = np.tile(self.body.point, (_core.LANES, 1))
+        self.points = np.tile(self.body.point, (core.LANES, 1))
         self.summaries = self._summaries()
         self._runs = itertools.count()
         # Nominal seconds so far.
@@ -91,40 +87,50 @@ class _Tuner:
 
     def _summaries(self) -> Sparse:
         """Forms that tend to be slow: the mean of each layer, and the user's own rows."""
-        space = self.request.space
-        basis, statements = space._basis, space._geometry.statements
+        geometry = self.request.region.geometry
+        basis, statements = geometry.basis, geometry.statements
         sizes: Ints = np.arange(basis.width)
         if isinstance(basis, Values | Terms):
-            sizes = subsets.sizes(space.n) if isinstance(basis, Values) else np.pad(basis.sizes, 1)
+            sizes = subsets.sizes(basis.n) if isinstance(basis, Values) else np.pad(basis.sizes, 1)
         inner = np.arange(1, basis.width - 1)
-        layers = sparse.csr_matrix(
-            (np.ones(len(inner)), (sizes[inner], inner)), (space.n + 1, basis.width)
+        layers = sparse.csr_array(
+            (np.ones(len(inner)), (sizes[inner], inner)), (basis.n + 1, basis.width)
         )
         stated = statements.rows[~statements.equal]
         stated = stated[:: stated.shape[0] // 200 + 1]
-        forms = self.body.pull_back(stack([layers, sparse.csr_matrix(layers.sum(axis=0)), stated]))
+        forms = self.body.pull_back(
+            stack([layers, sparse.csr_array(layers.sum(axis=0)[None]), stated])
+        )
         rates = abs(forms @ Frame.of(self.polytope).directions.T)
-        return forms[np.asarray(rates.sum(axis=1)).ravel() > 1e-10]
+        return forms[rates.sum(axis=1) > 1e-10]
 
     def traced(self, frame: Frame) -> Sparse:
         count = frame.coordinates.shape[0]
         return frame.coordinates if count <= _MOST_TRACED else _spread_out(frame.coordinates)
 
-    def kernel(self, directions: Sparse) -> Recipe:
+    def kernel(self, directions: Sparse) -> Recipe[core.Kernel]:
         polytope, moves = self.polytope, normalised(directions)
-        parts = map(Csr.from_scipy, (polytope.rows, polytope.magnitudes, moves))
+        rows, magnitudes = Csr.from_scipy(polytope.rows), Csr.from_scipy(polytope.magnitudes)
         # Moves that share a pivot hand mass along in the order of the sweep, so that must vary.
         shuffle = bool(polytope.equalities.shape[0]) and moves.nnz > 1.5 * moves.shape[0]
-        return Recipe("kernel", polytope.edges, *parts, _REFLECTIONS, shuffle)
+        return Recipe(
+            core.Kernel,
+            polytope.edges,
+            rows,
+            magnitudes,
+            Csr.from_scipy(moves),
+            _REFLECTIONS,
+            shuffle,
+        )
 
-    def run(self, kernel: Recipe, thin: int, records: int, monitors: Sparse) -> Floats:
-        trace = np.empty((records, _core.LANES, monitors.shape[0]))
+    def run(self, kernel: Recipe[core.Kernel], thin: int, records: int, monitors: Sparse) -> Floats:
+        trace = np.empty((records, core.LANES, monitors.shape[0]))
         key = self.request.key_for(f"tuning {next(self._runs)}")
         kernel.built.trace(self.points, thin, Csr.from_scipy(monitors), key, trace)
-        self.spent += thin * records * kernel.built.cost * _OPERATION
+        self.spent += costs.walk(thin * records * kernel.built.cost)
         return trace
 
-    def settle(self) -> tuple[Frame, Recipe]:
+    def settle(self) -> tuple[Frame, Recipe[core.Kernel]]:
         """Leaves the starting point, and finds the thin rows. A chain can be stuck near a wall
         only because of a truly thin row, so each round frees some more."""
         frame = Frame.of(self.polytope)
@@ -140,13 +146,13 @@ class _Tuner:
                 break
         return frame, kernel
 
-    def measure(self, frame: Frame, kernel: Recipe, most_time: float) -> _Pilot:
+    def measure(self, frame: Frame, kernel: Recipe[core.Kernel], most_time: float) -> _Pilot:
         """Runs ever longer pilots until one is long enough to trust, or the limit is reached."""
         traced = self.traced(frame)
         monitors = stack([traced, self.summaries])
         records = _SETTLING_RECORDS + _PILOT_RECORDS
         affordable = (
-            _PILOT_SECONDS * self.request.effort / (records * kernel.built.cost * _OPERATION)
+            costs.WALK_PILOT * self.request.effort / costs.walk(records * kernel.built.cost)
         )
         most_thin = min(most_time / _TRUSTED_TIME, max(affordable, 4 * _CYCLE))
         thin = _CYCLE
@@ -169,7 +175,7 @@ class _Tuner:
             if len(frame.held) > len(best.frame.held):
                 best = self.challenge(best, frame, frame.directions)
         for _ in range(_MOST_LEARNING_ROUNDS if self.body.dimension <= _MOST_TRACED else 0):
-            if best.is_fast or self.spent > 2 * _PILOT_SECONDS * self.request.effort:
+            if best.is_fast or self.spent > 2 * costs.WALK_PILOT * self.request.effort:
                 break
             previous, best = best, self.challenge(best, best.frame, best.frame.learnt(best.trace))
             if previous.trusted and previous.work < 1.5 * best.work:
@@ -219,20 +225,26 @@ def _slowest(trace: Floats, coordinates: int) -> tuple[float, Floats]:
     )
 
 
+def _chains(
+    kernel: Recipe[core.Kernel], starts: Floats, warmup: int, thin: int, records: int
+) -> core.Source:
+    return core.Source.walk(kernel.built, starts, warmup, thin, records)
+
+
 def plan(request: Request, thin: int | None = None, warmup: int | None = None) -> Plan:
-    body = request.space._geometry.body
+    body = request.region.geometry.body
     if body.dimension == 0:
         return single_point(body, "walk")
     tuner = _Tuner(request)
     pilot = tuner.tune()
     traced = tuner.traced(pilot.frame)
-    slow = sparse.csr_matrix(convergence.slow_forms(pilot.trace)) @ traced
+    slow = sparse.csr_array(convergence.slow_forms(pilot.trace)) @ traced
     needed = pilot.thinning()
     if not pilot.trusted:
         # Such a run ends in a warning, which should not be long in coming.
-        sweep = pilot.kernel.built.cost * _OPERATION
+        sweep = costs.walk(pilot.kernel.built.cost)
         needed = min(
-            needed, _whole_cycles(_PILOT_SECONDS * request.effort / _PILOT_RECORDS / sweep)
+            needed, _whole_cycles(costs.WALK_PILOT * request.effort / _PILOT_RECORDS / sweep)
         )
     thin = needed if thin is None else thin
     warmup = _WARMUP_INTERVALS * needed if warmup is None else warmup
@@ -241,10 +253,10 @@ def plan(request: Request, thin: int | None = None, warmup: int | None = None) -
         "walk",
         "asymptotic",
         "over-relaxed Gibbs chains",
-        Recipe("walk", pilot.kernel, tuner.points, warmup, thin, records),
-        cost=thin * pilot.kernel.built.cost * _OPERATION / _core.LANES,
+        Recipe(_chains, pilot.kernel, tuner.points, warmup, thin, records),
+        cost=costs.walk(thin * pilot.kernel.built.cost) / core.LANES,
         embedding=body.embedding,
         untidy=True,
         monitors=Csr.from_scipy(stack([_spread_out(traced), tuner.summaries, slow])),
-        details={"thin": thin, "warmup": warmup, "chains": _core.LANES, "chain_length": records},
+        details={"thin": thin, "warmup": warmup, "chains": core.LANES, "chain_length": records},
     )

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
-from .. import _arguments as check
-from .._errors import MethodError
-from .._model.space import Space, as_space
-from .._progress import Progress
+from numpy.typing import ArrayLike
+
+from .._api.ranks import rank_law
+from .._api.space import Space, region_of
+from .._geometry.region import Region
+from .._ground import arguments as check
+from .._ground.errors import MethodError
+from .._ground.progress import Progress
+from .._ground.types import Floats, PathLike, Rng
 from .._sampling import paper
-from .._sampling.extensions import count_linear_extensions
-from .._sampling.rank_law import rank_law
+from .._sampling.methods import Choice, Method
+from .._sampling.orders import count_extensions
 from .._sampling.rank_tables import as_rank_table
-from .._sampling.sampler import method_options
-from .._types import Floats, Rng
 from . import _extensions, _nodes
 
 _MOST_EXTENSIONS = 10**7
@@ -28,12 +31,17 @@ def sample(
     space: Space | int,
     size: int,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     rng: Rng = None,
     workers: int | None = None,
     progress: bool = False,
     compact: bool | None = None,
-    **options: Any,
+    effort: float = 1.0,
+    thin: int | None = None,
+    warmup: int | None = None,
+    steps: int | None = None,
+    tighten: bool | None = None,
+    rank_table: ArrayLike | PathLike | None = None,
 ) -> Floats:
     """Like :func:`capgen.sample`, with the same laws but other draws, on one thread.
 
@@ -43,22 +51,24 @@ def sample(
     >>> sample(3, 10, method="irng", rng=0).shape
     (10, 8)
     """
-    space = as_space(space)
+    region = region_of(space)
+    model = region.model
     check.worker_count(workers)
-    effort = check.real(options.pop("effort", 1.0), "effort", 1e-6)
-    if unknown := set(options) - {"thin", "warmup", "steps", "tighten", "rank_table"}:
-        raise TypeError(f"sample() got an unexpected keyword argument {unknown.pop()!r}")
-    options = method_options(method, **options)
-    stand_ins = {"auto": "ecg" if space.n <= 4 else "markov", "exact": "ecg", "walk": "markov"}
-    method = stand_ins.get(method, method)
-    if compact or not space._family.is_general or space.n > _MOST_CRITERIA[method]:
+    effort = check.real(effort, "effort", 1e-6)
+    choice = Choice.of(
+        method, thin=thin, warmup=warmup, steps=steps, tighten=tighten, rank_table=rank_table
+    )
+    stand_ins = {"auto": "ecg" if model.n <= 4 else "markov", "exact": "ecg", "walk": "markov"}
+    choice = replace(choice, method=stand_ins.get(method, method))
+    most = _MOST_CRITERIA[choice.method]
+    if compact or not model.family.is_general or model.n > most:
         raise MethodError(
-            f"the reference's method={method!r} draws general capacities on at most "
-            f'{_MOST_CRITERIA[method]} criteria; capgen.sample with method="auto" serves any space'
+            f"the reference's method={choice.method!r} draws general capacities on at most "
+            f'{most} criteria; capgen.sample with method="auto" serves any space'
         )
-    out = check.empty((check.integer(size, "size"), 1 << space.n), "size")
+    out = check.empty((check.integer(size, "size"), 1 << model.n), "size")
     generator = random.Random(check.generator(rng).bytes(32))
-    proposals, rows = _generator(space, method, options, generator)
+    proposals, rows = _generator(region, choice, generator)
     with Progress(size, check.flag(progress, "progress")) as bar:
         for index in range(size):
             out[index] = _first_accepted(proposals, rows, int(_MOST_REJECTIONS * effort) + 1)
@@ -82,24 +92,24 @@ def _first_accepted(proposals: Iterator[list[float]], rows: list[Row], most: int
 
 
 def _generator(
-    space: Space, method: str, options: dict[str, Any], rng: random.Random
+    region: Region, choice: Choice, rng: random.Random
 ) -> tuple[Iterator[list[float]], list[Row]]:
     """The proposals, and the inequalities of S_R. The linear programs are the library's."""
-    n = space.n
-    tightened = method != "random-node" and paper.tightens(space, options.get("tighten"))
-    outer = space.outer().difference if tightened else None
+    n, method = region.model.n, choice.method
+    tightened = method != "random-node" and paper.tightens(region.model, choice.tighten)
+    outer = region.outer.difference if tightened else None
     if method == "irng":
-        table = options.get("rank_table")
+        table = choice.rank_table
         probability = (rank_law(n) if table is None else as_rank_table(table, n)).tolist()
         equations: dict[int, list[float]] = {}
         if outer is None:
-            checks = paper.all_rows(space, method)
+            checks = paper.all_rows(region, method)
         else:
-            eliminated, solved, checks = paper.eliminate(space, outer)
+            eliminated, solved, checks = paper.eliminate(region, outer)
             equations = dict(zip(eliminated, solved.to_scipy().toarray().tolist(), strict=True))
         system = None if outer is None else outer.tolist()
         return _nodes.improved_capacities(n, probability, system, equations, rng), checks.to_lists()
-    rows = paper.all_rows(space, method).to_lists()
+    rows = paper.all_rows(region, method).to_lists()
     if method == "random-node":
         return _nodes.random_node_capacities(n, rng), rows
     inner = range(1, (1 << n) - 1) if outer is not None else ()
@@ -107,7 +117,7 @@ def _generator(
         (s, t) for s in inner for t in inner if s & ~t and outer is not None and outer[s, t] <= 0
     ]
     if method == "markov":
-        steps = options.get("steps", paper.mixing_bound((1 << n) - 2))
+        steps = paper.mixing_bound((1 << n) - 2) if choice.steps is None else choice.steps
         return _extensions.markov_capacities(n, order, steps, rng), rows
     if n > 4 and _count(n, order) > _MOST_EXTENSIONS:
         raise MethodError(
@@ -119,4 +129,4 @@ def _generator(
 def _count(n: int, order: list[tuple[int, int]]) -> int:
     space = Space(n)
     mu = [space.mu(*(i for i in range(n) if subset >> i & 1)) for subset in range(1 << n)]
-    return count_linear_extensions(space.where(*(mu[s] <= mu[t] for s, t in order)))
+    return count_extensions(region_of(space.where(*(mu[s] <= mu[t] for s, t in order))))

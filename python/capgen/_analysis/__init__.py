@@ -1,0 +1,1 @@
+"""What is learnt from draws: tallies, relations, tests of uniformity and volumes."""

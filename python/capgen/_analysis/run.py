@@ -1,0 +1,86 @@
+"""From a table and some statements to findings."""
+
+from __future__ import annotations
+
+import collections
+import functools
+import itertools
+import numbers
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future
+
+from .._ground import arguments as check
+from .._ground.progress import Progress
+from .._ground.types import Rng
+from .._sampling.methods import Choice
+from .._sampling.supply import Supply
+from .findings import Findings
+from .problem import Problem
+from .tally import PIECE, Questions, Tally, tally_piece
+
+# Memory for the tallies of pieces that an executor has finished out of turn.
+_BYTES_IN_FLIGHT = 1 << 29
+
+
+def analyse(
+    problem: Problem,
+    size: int,
+    *,
+    rng: Rng,
+    method: str = "auto",
+    workers: int | None = None,
+    effort: float = 1.0,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Findings:
+    size = check.integer(size, "size", 1)
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError("executor must be a concurrent.futures.Executor")
+    if rng is None:
+        # A seed that can be reported makes every run repeatable.
+        rng = int(check.generator(None).integers(2**32))
+    region, compact = problem.region, problem.region.model.family.has_compact_form
+    supply = Supply.open(
+        region, Choice.of(method), rng, workers=workers, compact=compact, effort=effort
+    )
+    questions = Questions.of(problem.table.scores, supply.output.order)
+    tallies = _tallies(supply, questions, size, executor)
+    with Progress(size, progress) as bar:
+        total = next(tallies)
+        bar.advance(total.count)
+        for tally in tallies:
+            total.add(tally)
+            bar.advance(tally.count)
+    seed = int(rng) if isinstance(rng, numbers.Integral) else None
+    return Findings(problem, total, supply, seed)
+
+
+def _tallies(
+    supply: Supply, questions: Questions, size: int, executor: Executor | None
+) -> Iterator[Tally]:
+    """In the order of the pieces, whatever order they finish in."""
+    jobs = (
+        functools.partial(tally_piece, stream, count, questions, index == 0)
+        for index, (stream, count) in enumerate(supply.split(size, PIECE))
+    )
+    if executor is None:
+        yield from (job(supply.workers) for job in jobs)
+        return
+    height = questions.values.height
+    window = min(
+        max(_BYTES_IN_FLIGHT // (8 * height * (2 * height + questions.values.width)), 2), 512
+    )
+    # A walk was judged on its first batches, which another process would have to make again.
+    local = next(jobs) if supply.mixing else None
+    workers = supply.workers or 1
+    pending = collections.deque[Future[Tally]]()
+    try:
+        pending.extend(executor.submit(job, workers) for job in itertools.islice(jobs, window))
+        if local:
+            yield local(workers)
+        while pending:
+            yield pending.popleft().result()
+            pending.extend(executor.submit(job, workers) for job in itertools.islice(jobs, 1))
+    finally:
+        for future in pending:
+            future.cancel()

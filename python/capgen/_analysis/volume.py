@@ -1,0 +1,94 @@
+"""The volume of a space, as a share of its family."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._capacities.batch import Batch
+from .._geometry.region import Region
+from .._geometry.triangulation import volume
+from .._ground.errors import MethodError
+from .._ground.types import Floats
+from .._model.forms import compare
+from .._sampling.methods import Choice
+from .._sampling.orders import MOST_CRITERIA, count_extensions
+from .._sampling.supply import Supply
+
+# Each stage of an estimate keeps about this share of the stage before.
+_STAGE_SHARE = 0.1
+_MOST_STAGES = 200
+
+
+@dataclass(frozen=True)
+class Volume:
+    """A ``share`` of the family's volume. ``standard_error`` is 0 where the share is ``exact``."""
+
+    share: float
+    standard_error: float
+    exact: bool
+
+    def __float__(self) -> float:
+        return self.share
+
+
+def measure(region: Region, size: int, rng: np.random.Generator) -> Volume:
+    model = region.model
+    whole = Region(model.with_only(()))
+    dimension = region.geometry.body.dimension
+    if dimension < whole.geometry.body.dimension:
+        return Volume(0.0, 0.0, True)
+    if not model.constraints or not dimension:
+        return Volume(1.0, 0.0, True)
+    if _is_order(region):
+        return Volume(count_extensions(region) / count_extensions(whole), 0.0, True)
+    if model.n <= 3:
+        return Volume(volume(region.geometry) / volume(whole.geometry), 0.0, True)
+    return _estimate(region, size, rng)
+
+
+def _is_order(region: Region) -> bool:
+    model, geometry = region.model, region.geometry
+    if not model.family.is_general or model.n > MOST_CRITERIA:
+        return False
+    has_margins = model.epsilon and geometry.statements.strict.any()
+    return not (has_margins or geometry.body.polytope.rows.shape[0])
+
+
+def _estimate(region: Region, size: int, rng: np.random.Generator) -> Volume:
+    """Loosens every statement by a common amount, and shrinks that amount to zero in stages. The
+    volume is the product of the shares that each stage keeps of the one before."""
+    model, statements = region.model, region.geometry.statements
+    slacks = [
+        (constraint.slack - constraint.margin(model.epsilon)) / scale
+        for constraint, scale in zip(model.constraints, statements.scales, strict=True)
+        if scale > 0 and constraint.relation != "=="
+    ]
+
+    def shortfalls(supply: Supply, count: int) -> Floats:
+        parts = []
+        for rows in supply.pieces(count):
+            batch = Batch.of(supply.output.wrap(rows))
+            forms = np.array([batch.basis.lower(slack) for slack in slacks]).reshape(
+                -1, batch.basis.width
+            )
+            constants, forms[:, -1] = forms[:, -1].copy(), 0
+            parts.append(-(batch.evaluate(forms) + constants).min(axis=1, initial=1))
+        return np.concatenate(parts)
+
+    stage, share, relative_variance = model.with_only(()), 1.0, 0.0
+    for _ in range(_MOST_STAGES):
+        supply = Supply.open(Region(stage), Choice(), rng)
+        # The level comes from other draws than the share does, which keeps the product unbiased.
+        level = max(float(np.quantile(shortfalls(supply, 1000), _STAGE_SHARE)), 0.0)
+        kept = float(np.mean(shortfalls(supply, size) <= level + 1e-13))
+        effective = size * supply.efficiency
+        share *= kept
+        relative_variance += max(1 - kept, 1 / size) / (kept * effective)
+        if level < 1e-13:
+            return Volume(share, share * math.sqrt(relative_variance), False)
+        loosened = (compare(slack, ">=", slack.operand(-level)) for slack in slacks)
+        stage = model.with_only(loosened)
+    raise MethodError(f"the volume is too small to estimate: it is below {share:.1e}")

@@ -1,0 +1,117 @@
+"""Forms and constraints as users combine them."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from .._model.forms import Comparison, Linear, compare
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Form:
+    """A linear function of a capacity, made by the methods of :class:`Space`.
+
+    Forms add, subtract and scale. ``>=``, ``<=`` and ``==`` make a :class:`Constraint`; ``>`` and
+    ``<`` make one that must hold with the margin ``epsilon`` of the space.
+    """
+
+    _linear: Linear
+
+    # Makes NumPy scalars defer to the reflected operators below.
+    __array_ufunc__ = None
+
+    def __repr__(self) -> str:
+        return self._linear.text
+
+    def _operand(self, other: Any) -> Linear:
+        return self._linear.operand(other._linear if isinstance(other, Form) else other)
+
+    def _compared(self, sign: str, other: Form | float) -> Constraint:
+        return Constraint(compare(self._linear, sign, self._operand(other)))
+
+    def __add__(self, other: Form | float) -> Form:
+        return Form(self._linear + self._operand(other))
+
+    def __radd__(self, other: float) -> Form:
+        return Form(self._linear.__radd__(other))
+
+    def __sub__(self, other: Form | float) -> Form:
+        return Form(self._linear - self._operand(other))
+
+    def __rsub__(self, other: float) -> Form:
+        return Form(self._operand(other) - self._linear)
+
+    def __mul__(self, factor: float) -> Form:
+        if isinstance(factor, Form):
+            raise TypeError(f"the product of {self} and {factor} is not linear")
+        return Form(self._linear * factor)
+
+    def __rmul__(self, factor: float) -> Form:
+        return self * factor
+
+    def __truediv__(self, divisor: float) -> Form:
+        return Form(self._linear / divisor)
+
+    def __neg__(self) -> Form:
+        return Form(-self._linear)
+
+    def __pos__(self) -> Form:
+        return self
+
+    def __ge__(self, other: Form | float) -> Constraint:
+        return self._compared(">=", other)
+
+    def __gt__(self, other: Form | float) -> Constraint:
+        return self._compared(">", other)
+
+    def __le__(self, other: Form | float) -> Constraint:
+        return self._compared("<=", other)
+
+    def __lt__(self, other: Form | float) -> Constraint:
+        return self._compared("<", other)
+
+    def __eq__(self, other: Form | float) -> Constraint:  # type: ignore[override]
+        if not isinstance(other, Form | numbers.Real):
+            return NotImplemented
+        return self._compared("==", other)
+
+    def __ne__(self, other: object) -> NoReturn:
+        raise TypeError("!= makes no linear constraint; use >, < or ==")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constraint:
+    """A comparison of forms, for :meth:`Space.where`. ``str`` gives it in the user's words."""
+
+    _comparison: Comparison
+
+    def __repr__(self) -> str:
+        return self._comparison.text
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            f"the constraint {self} has no truth value. Python reads a > b > c as "
+            "(a > b) and (b > c), which would drop one half: pass a > b, b > c instead"
+        )
+
+
+class InfeasibleError(ValueError):
+    """No capacity satisfies the constraints.
+
+    ``conflict`` is an irreducible set of the given constraints: they cannot all hold, and without
+    any one of them the rest can. ``largest_epsilon`` is the largest margin with which all the
+    constraints fit, or None if there is none.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        conflict: Iterable[Constraint] = (),
+        largest_epsilon: float | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.conflict = tuple(conflict)
+        self.largest_epsilon = largest_epsilon

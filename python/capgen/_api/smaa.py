@@ -1,0 +1,81 @@
+"""From a table and some statements to a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from .._analysis.problem import Problem, Scaled
+from .._analysis.run import analyse
+from .._ground import arguments as check
+from .._ground.types import Criterion, Rng
+from .._sampling.methods import Method
+from .._tables.tables import Table, read_table
+from .result import SmaaResult
+from .space import Space, region_of, with_preferences
+
+
+def smaa(
+    table: Any,
+    preferences: Any = (),
+    *,
+    family: str | Sequence[str] = "general",
+    minimize: Criterion | Iterable[Criterion] = (),
+    scale: str = "auto",
+    epsilon: float = 1e-3,
+    size: int = 10_000,
+    rng: Rng = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    criteria: Criterion | Iterable[Criterion] | None = None,
+    method: Method = "auto",
+    effort: float = 1.0,
+    progress: bool = False,
+) -> SmaaResult:
+    """How often each alternative takes each rank, over all capacities that fit the preferences.
+
+    ``table`` is the path of a CSV, TSV or xlsx file, a DataFrame, an array (with rows ``a1``,
+    ``a2``, ... and columns ``c1``, ``c2``, ...), or a :class:`Table`. ``preferences`` holds
+    statements or constraints, or is the path of a file of statements. ``criteria`` picks columns,
+    and ``minimize`` names those where less is better.
+
+    ``scale="auto"`` keeps scores that all lie in [0, 1], and otherwise acts like ``"minmax"``,
+    which rescales each column. ``"common"`` keeps any scores as they are.
+
+    An ``executor`` gets the draws in pieces of 16,384, each on ``workers`` threads (one by
+    default). The result is the same with any executor as with none.
+
+    >>> result = smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+    >>> result.ranking[0]
+    'a1'
+    """
+    read = read_table(table, criteria=criteria)
+    unconstrained = Space(read.criteria, family=family, epsilon=epsilon)
+    space, problem = pose(unconstrained, read, preferences, minimize=minimize, scale=scale)
+    found = analyse(
+        problem,
+        size,
+        rng=rng,
+        method=method,
+        workers=workers,
+        effort=effort,
+        executor=executor,
+        progress=check.flag(progress, "progress"),
+    )
+    return SmaaResult(space, found)
+
+
+def pose(
+    space: Space,
+    table: Table,
+    preferences: Any,
+    *,
+    minimize: Any,
+    scale: str,
+    encoding: str | None = None,
+) -> tuple[Space, Problem]:
+    """Scales the table, and narrows the space by statements, which may name its alternatives."""
+    scaled = Scaled.of(table, minimize, scale)
+    space, notes = with_preferences(space, preferences, scaled.by_name, encoding)
+    return space, Problem(scaled, region_of(space), (*table.notes, *notes, *scaled.notes))

@@ -1,1 +1,0 @@
-"""Whether a batch from any tool is valid and uniform."""

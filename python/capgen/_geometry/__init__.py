@@ -1,0 +1,1 @@
+"""What needs a solver: polytopes, programs, conflicts and picks."""

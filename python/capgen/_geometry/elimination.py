@@ -1,0 +1,79 @@
+"""Solving sparse linear equations for some of their variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._ground.libraries import linalg, sparse
+from .._ground.types import Floats, Ints, Sparse
+
+
+@dataclass(frozen=True)
+class Elimination:
+    """Independent rows, each with a pivot variable of its own."""
+
+    # Positions among the rows given, in the order given.
+    chosen: Ints
+    rows: Sparse
+    pivots: Ints
+
+    @classmethod
+    def of(cls, rows: Sparse, tolerances: Floats | float = 1e-10) -> Elimination:
+        """Takes each row in turn, unless it depends on those already taken."""
+        columns = np.setdiff1d(rows.indices, [0, rows.shape[1] - 1])
+        compact = rows[:, columns].tocsr()
+        reduced = np.zeros((min(compact.shape), len(columns)))
+        chosen: list[int] = []
+        pivots: list[int] = []
+        for index, tolerance in enumerate(np.zeros(rows.shape[0]) + tolerances):
+            if len(pivots) == len(columns):
+                break
+            row, span = np.zeros(len(columns)), slice(*compact.indptr[index : index + 2])
+            row[compact.indices[span]] = compact.data[span]
+            used = np.flatnonzero(row[pivots])
+            row -= row[pivots][used] @ reduced[used]
+            pivot = int(np.abs(row).argmax())
+            if abs(row[pivot]) > tolerance:
+                row /= row[pivot]
+                affected = np.flatnonzero(reduced[: len(pivots), pivot])
+                reduced[affected] -= np.outer(reduced[affected, pivot], row)
+                reduced[len(pivots)] = row
+                chosen.append(index)
+                pivots.append(pivot)
+        taken = np.array(chosen, dtype=np.int64)
+        return cls(taken, rows[taken], columns[pivots])
+
+    @property
+    def free(self) -> Ints:
+        return np.setdiff1d(np.arange(1, self.rows.shape[1] - 1), self.pivots)
+
+    def solve(self, right: Floats) -> Floats:
+        """The values of the pivots that, with all else zero, give the rows the values ``right``."""
+        if not len(self.pivots):
+            return right
+        solution = linalg.lu_solve(linalg.lu_factor(self.rows[:, self.pivots].toarray()), right)
+        # Leftovers of rounding would make sparse directions dense.
+        return np.where(np.abs(solution) < 1e-15 * np.abs(solution).max(axis=0), 0, solution)
+
+    def at_pivots(self, values: Floats) -> Sparse:
+        """One sparse row for each column of ``values``, with its entries at the pivots."""
+        return sparse.csr_array(values.T) @ self._units()[self.pivots]
+
+    def null_directions(self) -> Sparse:
+        """For each free variable, the direction that raises it by 1 and changes no row."""
+        free = self.free
+        touched = np.flatnonzero(np.isin(free, self.rows.indices))
+        response = self.at_pivots(self.solve(self.rows[:, free[touched]].toarray()))
+        placement = sparse.eye_array(len(free), format="csc")[:, touched]
+        return (self._units()[free] - placement @ response).tocsr()
+
+    def project(self, point: Floats) -> Floats:
+        """``point`` with its pivots corrected so that every row is zero."""
+        corrected = point.copy()
+        corrected[self.pivots] -= self.solve(self.rows @ point)
+        return corrected
+
+    def _units(self) -> Sparse:
+        return sparse.eye_array(self.rows.shape[1], format="csr")

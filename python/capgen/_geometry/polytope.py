@@ -1,0 +1,210 @@
+"""A space as linear constraints on the coordinates of its basis."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._ground import subsets
+from .._ground.libraries import sparse
+from .._ground.types import Flags, Floats, Ints, Sparse
+from .._model.bases import Basis, Interactions, Levels, Masses, basis_of
+from .._model.families import Family
+from .._model.forms import Comparison
+
+# No coordinate of any basis is larger, so a constant beyond it can be cut without effect.
+_REACH = 1024
+
+
+def stack(parts: Sequence[Sparse]) -> Sparse:
+    return sparse.vstack(parts, format="csr")
+
+
+def no_rows(width: int, height: int = 0) -> Sparse:
+    return sparse.csr_array((height, width))
+
+
+def difference_rows(edges: Ints, width: int, gaps: Floats | float = 0.0) -> Sparse:
+    """The rows ``y[high] - y[low] + gap``."""
+    count = len(edges)
+    columns = np.column_stack([edges, np.full(count, width - 1)])
+    values = np.column_stack([-np.ones(count), np.ones(count), np.zeros(count) + gaps])
+    values[columns == 0] = 0
+    rows = sparse.csr_array(
+        (values.ravel(), (np.repeat(np.arange(count), 3), columns.ravel())), shape=(count, width)
+    )
+    rows.eliminate_zeros()
+    return rows
+
+
+def row_sizes(rows: Sparse) -> Floats:
+    """The largest coefficient of each row, its constant aside."""
+    sizes = np.zeros(rows.shape[0])
+    entries = rows.tocoo()
+    inner = (entries.col > 0) & (entries.col < rows.shape[1] - 1)
+    np.maximum.at(sizes, entries.row[inner], np.abs(entries.data[inner]))
+    return sizes
+
+
+def as_differences(rows: Sparse) -> tuple[Flags, Ints, Floats]:
+    """Which rows say ``y[low] <= y[high] + gap``, and for those the pairs and the gaps."""
+    width = rows.shape[1]
+    found, pairs, gaps = np.zeros(rows.shape[0], dtype=bool), [], []
+    for index in np.flatnonzero(np.diff(rows.indptr) <= 3):
+        span = slice(rows.indptr[index], rows.indptr[index + 1])
+        terms = dict(zip(rows.indices[span].tolist(), rows.data[span].tolist(), strict=True))
+        constant = terms.pop(width - 1, 0.0)
+        terms = {column: value for column, value in terms.items() if value}
+        ends = sorted(terms, key=terms.__getitem__)
+        if len(ends) == 1:
+            ends = [0, ends[0]] if terms[ends[0]] > 0 else [ends[0], 0]
+        elif len(ends) != 2 or not math.isclose(terms[ends[0]], -terms[ends[1]], rel_tol=1e-14):
+            continue
+        found[index] = True
+        pairs.append(ends)
+        gaps.append(constant / max(map(abs, terms.values())))
+    return found, np.array(pairs, dtype=np.int64).reshape(-1, 2), np.array(gaps)
+
+
+@dataclass(frozen=True)
+class Polytope:
+    """``y[low] <= y[high]`` for each edge, ``rows @ y >= magnitudes @ |y|`` and
+    ``equalities @ y == 0``. The magnitudes stand in for the n * 2^(n-1) rows that make a
+    2-additive capacity monotone."""
+
+    edges: Ints
+    rows: Sparse
+    magnitudes: Sparse
+    equalities: Sparse
+    # Whether the edges are exactly the covers of the lattice of subsets.
+    is_lattice: bool = False
+
+    @property
+    def width(self) -> int:
+        return self.rows.shape[1]
+
+    @property
+    def inequalities(self) -> Sparse:
+        """The edges, then the rows."""
+        return stack([difference_rows(self.edges, self.width), self.rows])
+
+    def slacks(self, points: Floats) -> Floats:
+        """One row for each inequality, and one column for each point."""
+        y = points.T
+        of_rows = self.rows @ y - self.magnitudes @ np.abs(y)
+        return np.concatenate([y[self.edges[:, 1]] - y[self.edges[:, 0]], of_rows])
+
+    def with_rows(self, rows: Sparse, equalities: Sparse) -> Polytope:
+        return replace(
+            self,
+            rows=stack([self.rows, rows]),
+            magnitudes=stack([self.magnitudes, no_rows(self.width, rows.shape[0])]),
+            equalities=stack([self.equalities, equalities]),
+        )
+
+
+@dataclass(frozen=True)
+class Statements:
+    """The user's constraints, lowered. Row i has been divided by ``scales[i]``."""
+
+    rows: Sparse
+    scales: Floats
+    strict: Flags
+    equal: Flags
+
+    @classmethod
+    def lower(cls, basis: Basis, constraints: Sequence[Comparison]) -> Statements:
+        rows = basis.lower_all(constraint.slack for constraint in constraints).to_scipy()
+        scales = row_sizes(rows)
+        rows.data /= np.repeat(np.where(scales > 0, scales, 1), np.diff(rows.indptr))
+        relations = np.array([constraint.relation for constraint in constraints], dtype=str)
+        return cls(rows, scales, relations == ">", relations == "==")
+
+    def __getitem__(self, chosen: Ints) -> Statements:
+        return Statements(
+            self.rows[chosen], self.scales[chosen], self.strict[chosen], self.equal[chosen]
+        )
+
+    @property
+    def constants(self) -> Floats:
+        return self.rows[:, [-1]].toarray().ravel()
+
+    def with_margin(self, epsilon: float) -> Sparse:
+        inner = self.rows[:, :-1]
+        with np.errstate(over="ignore"):
+            margins = self.strict * epsilon / np.where(self.scales > 0, self.scales, 1)
+        given = self.constants
+        constants = np.where(np.isclose(given, margins, rtol=1e-15, atol=0), 0, given - margins)
+        reach = 1 + _REACH * np.diff(inner.indptr)
+        # A row without variables is true or false, however small its constant.
+        constants = np.where(self.scales > 0, np.clip(constants, -reach, reach), np.sign(constants))
+        return sparse.hstack([inner, sparse.csr_array(constants[:, None])], format="csr")
+
+    def restrict(self, polytope: Polytope, epsilon: float) -> Polytope:
+        rows = self.with_margin(epsilon)
+        return polytope.with_rows(rows[~self.equal], rows[self.equal])
+
+
+@functools.lru_cache(maxsize=8)
+def family_polytope(family: Family, n: int) -> Polytope:
+    basis = basis_of(family, n)
+    width, nothing = basis.width, no_rows(basis.width)
+    no_edges = np.empty((0, 2), dtype=np.int64)
+    if isinstance(basis, Levels):
+        return _symmetric(family, n)
+    if not isinstance(basis, Masses | Interactions):
+        lattice = Polytope(subsets.covers(n), nothing, nothing, nothing, True)
+        return lattice.with_rows(_curvature(family, n), nothing)
+    total = basis.mu((1 << n) - 1)
+    total[-1] = -1
+    bare = Polytope(no_edges, nothing, nothing, sparse.csr_array(total[None]))
+    if isinstance(basis, Masses):
+        masses = np.arange(1, width - 1, dtype=np.int64)
+        return replace(bare, edges=np.column_stack([np.zeros_like(masses), masses]))
+    if basis.order <= 2:
+        singles = sparse.eye_array(width, format="csr")[1 : n + 1]
+        return replace(bare, rows=singles, magnitudes=basis.half_pairs().to_scipy()[1 : n + 1])
+    values = basis.every_mu()
+    rows = stack([difference_rows(subsets.covers(n), 1 << n), _curvature(family, n)]) @ values
+    return bare.with_rows(_normalised(rows), nothing)
+
+
+def _normalised(rows: Sparse) -> Sparse:
+    rows = sparse.csr_array(rows, dtype=float)
+    rows.eliminate_zeros()
+    sizes = row_sizes(rows)
+    rows.data /= np.repeat(np.where(sizes > 0, sizes, 1), np.diff(rows.indptr))
+    return rows
+
+
+def _curvature(family: Family, n: int) -> Sparse:
+    """Second differences of the values, signed as the family wants them."""
+    width = 1 << n
+    if family.shape is None or n < 2:
+        return no_rows(width)
+    parts = []
+    for i, j in itertools.combinations((1 << i for i in range(n)), 2):
+        without = np.flatnonzero(np.arange(width) & (i | j) == 0)
+        gain = difference_rows(np.column_stack([without | j, without | i | j]), width)
+        parts.append(gain - difference_rows(np.column_stack([without, without | i]), width))
+    return stack(parts) * (1 if family.shape == "supermodular" else -1)
+
+
+def _symmetric(family: Family, n: int) -> Polytope:
+    levels = np.eye(n + 1)
+    levels[0] = 0
+    nothing = no_rows(n + 1)
+    values = levels[n] - levels[::-1] if family.shape in ("submodular", "plausibility") else levels
+    masses = np.array([np.diff(values, size, axis=0)[0] for size in range(n + 1)])
+    order = min(family.order or n, n)
+    if family.shape in ("belief", "plausibility"):
+        rows = masses[2 : order + 1]
+    else:
+        rows = np.diff(values, 2, axis=0) if family.shape else masses[:0]
+    bare = Polytope(subsets.chain(n), nothing, nothing, nothing)
+    return bare.with_rows(_normalised(rows), _normalised(masses[order + 1 :]))

@@ -1,0 +1,40 @@
+"""A model, with whatever has been solved about it so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+from .._model.model import Model
+from . import outer
+from .conflicts import ConflictError
+from .geometry import Geometry
+
+
+class Region:
+    """Nothing is solved until it is needed, so unconstrained draws never load a solver.
+
+    ``reword`` turns a conflict into the error that the owner's callers expect.
+    """
+
+    def __init__(
+        self, model: Model, reword: Callable[[ConflictError], Exception] | None = None
+    ) -> None:
+        self.model, self._reword = model, reword
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Region, (self.model, self._reword)
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        try:
+            return Geometry(self.model)
+        except ConflictError as conflict:
+            if self._reword is None:
+                raise
+            raise self._reword(conflict) from None
+
+    @cached_property
+    def outer(self) -> outer.OuterSystem:
+        outer.check_size(self.model.n)
+        return outer.derive(self.geometry)

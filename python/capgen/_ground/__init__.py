@@ -1,0 +1,1 @@
+"""What every layer uses: subsets, names, errors and checks on arguments."""

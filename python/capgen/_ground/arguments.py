@@ -1,0 +1,111 @@
+"""Checks on arguments. Each error names the argument."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+import os
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from .errors import suggestion
+from .types import Floats, Rng
+
+_MOST_WORKERS = 1024
+
+
+def integer(value: Any, name: str, least: int = 0, most: int = 2**62) -> int:
+    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+    number = operator.index(value)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
+    if number > most:
+        raise ValueError(f"{name} must be at most {most}, not {number}")
+    return number
+
+
+def real(value: Any, name: str, least: float = -math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    if not -1e300 < value < 1e300:  # type: ignore[operator]
+        raise ValueError(f"{name} must be finite, not {value}")
+    if float(value) < least:
+        raise ValueError(f"{name} must be at least {least:g}, not {value}")
+    return float(value)
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {type(value).__name__}")
+    return bool(value)
+
+
+def choice(value: Any, name: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be a string, not {type(value).__name__}")
+    if value not in choices:
+        raise ValueError(f"unknown {name} {value!r}{suggestion(value, choices)}")
+    return value
+
+
+def floats(value: Any, name: str, *, finite: bool = True) -> Floats:
+    """``value`` as a C-ordered float64 array, copied only if it must be."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        given = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must have rows of equal length") from error
+    numeric = given.dtype.kind in "biuf" or (
+        given.dtype.kind == "O" and all(isinstance(item, numbers.Real) for item in given.flat)
+    )
+    if not numeric:
+        raise TypeError(f"{name} must hold real numbers only")
+    array = np.require(given, np.float64, ["C", "A"])
+    # The extremes show any NaN or infinity without a mask the size of the array.
+    if finite and array.size and not (np.isfinite(array.min()) and np.isfinite(array.max())):
+        where = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
+        raise ValueError(f"{name} must be finite, but holds {array[where]} at {list(where)}")
+    return array
+
+
+def worker_count(workers: Any = None) -> int:
+    if workers is not None:
+        return min(integer(workers, "workers", 1), _MOST_WORKERS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def generator(rng: Rng) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"rng must be a seed or a NumPy generator: {error}") from error
+
+
+def empty(shape: tuple[int, ...], name: str) -> Floats:
+    """A new array, or a MemoryError that blames the argument ``name``."""
+    needed = 8 * math.prod(shape)
+    complaint = (
+        f"{name} is too large: an array of shape {shape} needs {needed / 2**30:.3g} GiB. "
+        "Work in pieces, for example with Sampler.draw."
+    )
+    # An overcommitting system would grant the request, and kill the process later.
+    if needed > _physical_memory():
+        raise MemoryError(complaint)
+    try:
+        return np.empty(shape)
+    except (MemoryError, ValueError) as error:
+        raise MemoryError(complaint) from error
+
+
+def _physical_memory() -> float:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return math.inf

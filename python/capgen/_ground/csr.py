@@ -1,0 +1,73 @@
+"""Sparse rows in the form that the core takes. This needs no SciPy, which is slow to import."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .libraries import sparse
+from .types import Floats, Ints, Sparse
+
+
+class Csr(NamedTuple):
+    starts: Ints
+    columns: Ints
+    values: Floats
+    width: int
+
+    @property
+    def height(self) -> int:
+        return len(self.starts) - 1
+
+    @classmethod
+    def from_entries(cls, rows: Any, columns: Any, values: Any, shape: tuple[int, int]) -> Csr:
+        order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(np.asarray(rows)[order], np.arange(shape[0] + 1))
+        return cls(
+            starts.astype(np.int64),
+            np.asarray(columns, dtype=np.int64)[order],
+            np.broadcast_to(np.asarray(values, dtype=np.float64), order.shape)[order],
+            shape[1],
+        )
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Floats], width: int) -> Csr:
+        """Takes dense rows one at a time, so that they are never all in memory."""
+        columns: list[Ints] = [np.empty(0, np.int64)]
+        values: list[Floats] = [np.empty(0)]
+        for row in rows:
+            columns.append(np.flatnonzero(row))
+            values.append(row[columns[-1]])
+        starts = np.cumsum([len(part) for part in columns], dtype=np.int64)
+        return cls(starts, np.concatenate(columns), np.concatenate(values), width)
+
+    @classmethod
+    def from_scipy(cls, matrix: Sparse) -> Csr:
+        rows = matrix.tocsr(copy=True)
+        rows.sum_duplicates()
+        rows.eliminate_zeros()
+        indices = (rows.indptr.astype(np.int64), rows.indices.astype(np.int64))
+        return cls(*indices, rows.data.astype(np.float64), rows.shape[1])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, tuple(self)
+
+    def to_lists(self) -> list[list[tuple[int, float]]]:
+        terms = list(zip(self.columns.tolist(), self.values.tolist(), strict=True))
+        return [terms[start:end] for start, end in itertools.pairwise(self.starts.tolist())]
+
+    def to_scipy(self) -> Sparse:
+        parts = (self.values, self.columns, self.starts)
+        return sparse.csr_array(parts, shape=(self.height, self.width), copy=True)
+
+
+def aligned(value: Any) -> Any:
+    """Dask unpickles arrays as views of its network buffers, which the core cannot read."""
+    return np.require(value, requirements=["C", "A"]) if isinstance(value, np.ndarray) else value
+
+
+def _unpickled(*parts: Any) -> Csr:
+    return Csr(*map(aligned, parts))

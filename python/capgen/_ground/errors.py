@@ -1,0 +1,41 @@
+"""The exceptions and warnings that callers may want to catch."""
+
+from __future__ import annotations
+
+import difflib
+import sys
+import warnings
+from collections.abc import Iterable
+
+
+class MethodError(ValueError, RuntimeError):
+    """A method cannot serve this space, or not within its limit on effort.
+
+    It is a ValueError because the argument was a poor choice, and a RuntimeError because that may
+    only show during the run. The message says what can serve.
+    """
+
+
+class ConvergenceWarning(UserWarning):
+    """The chains of the walk have not mixed, so the draws may not be uniform."""
+
+
+def warn(warning: Warning) -> None:
+    """Blames the first caller outside this package."""
+    frame, level = sys._getframe(), 1  # noqa: SLF001 (a documented function)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("capgen."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or a few of them."""
+    by_folded = {name.casefold(): name for name in known}
+    folded = word[:200].casefold()
+    close = difflib.get_close_matches(folded, by_folded, n=1, cutoff=0.5)
+    containing = [name for name in by_folded if folded and folded in name]
+    if len(containing) == 1 or close:
+        return f"; did you mean {by_folded[containing[0] if len(containing) == 1 else close[0]]!r}?"
+    names = [repr(name) for name in by_folded.values()]
+    more = ", ..." if len(names) > 10 else ""
+    return f"; the choices are {', '.join(names[:10])}{more}" if names else ""

@@ -1,0 +1,104 @@
+"""Finding the names of criteria and alternatives in what people type."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .errors import suggestion
+from .subsets import position
+
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+TOKEN = re.compile(rf"\s*({NUMBER}(?!\w)|\w+|>=|<=|==|\S)")
+_LOOK_ALIKES = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"')
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff\u00ad", "")
+)
+
+
+def plain(text: str) -> str:
+    """``text`` without the typography that word processors add."""
+    return unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
+
+
+def printable(text: str) -> str:
+    """``text`` with nothing left that a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "\ufffd", text)
+
+
+class Names:
+    """Matches regardless of letter case and spacing, unless that would fit two names."""
+
+    def __init__(self, names: Iterable[str], kind: str) -> None:
+        self.kind = kind
+        self.all = list(names)
+        self._by_key: dict[tuple[str, ...], list[str]] = {}
+        for name in self.all:
+            self._by_key.setdefault(_key(plain(name)), []).append(name)
+        self._longest = max(map(len, self._by_key), default=0)
+
+    def find(self, text: str) -> str | None:
+        found = self._by_key.get(_key(plain(text)), [])
+        if len(found) > 1:
+            exact = [name for name in found if plain(name) == plain(text).strip()]
+            if len(exact) != 1:
+                raise ValueError(f"{text.strip()!r} could be {found[0]!r} or {found[1]!r}")
+            return exact[0]
+        return found[0] if found else None
+
+    def require(self, text: str) -> str:
+        found = self.find(text)
+        if found is None:
+            word = text.strip()
+            raise ValueError(f"unknown {self.kind} {word[:80]!r}{suggestion(word, self.all)}")
+        return found
+
+    def split(self, text: str) -> list[str]:
+        """The names in a list between commas. A name may hold commas of its own."""
+        found, parts = [], text.split(",")
+        while parts:
+            ends = (end for end in range(len(parts), 0, -1) if self.find(",".join(parts[:end])))
+            end = next(ends, 1)
+            found.append(self.require(",".join(parts[:end])))
+            parts = parts[end:]
+        return found
+
+    def longest_at(self, text: str, start: int) -> tuple[str, int] | None:
+        """The longest name that ``text`` has at ``start``, and where it ends."""
+        key: tuple[str, ...] = ()
+        best, end = None, start
+        while len(key) < self._longest and (match := TOKEN.match(text, end)):
+            key, end = (*key, match[1].casefold()), match.end()
+            best = end if key in self._by_key else best
+        return None if best is None else (self.require(text[start:best]), best)
+
+
+def _key(text: str) -> tuple[str, ...]:
+    return tuple(token.casefold() for token in TOKEN.findall(text.rstrip()))
+
+
+def picked(wanted: Any, names: Sequence[str], argument: str) -> list[int]:
+    """Positions for names or positions. One string may hold several names between commas."""
+    known, found = Names(names, "criterion"), []
+    items = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    try:
+        for item in items:
+            parts = known.split(item) if isinstance(item, str) else [item]
+            found += [position(part, names) for part in parts]
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{argument}: {error}") from None
+    if not found and argument == "criteria":
+        raise ValueError("criteria must name at least one column")
+    return list(dict.fromkeys(found))
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    return tuple(f"a{i + 1}" for i in range(count))
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    return f"1 {singular}" if count == 1 else f"{count:,} {plural or singular + 's'}"

@@ -1,0 +1,81 @@
+"""Subsets of criteria as bit masks."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .arguments import integer
+from .errors import suggestion
+from .types import Criterion, Flags, Ints
+
+MOST_CRITERIA = 16
+MOST_COMPACT_CRITERIA = 40
+
+
+def default_names(n: int) -> tuple[str, ...]:
+    return tuple(f"c{i + 1}" for i in range(n))
+
+
+def position(criterion: Any, names: Sequence[str]) -> int:
+    if not isinstance(criterion, str):
+        return integer(criterion, "criterion (a name, or a position from 0)", 0, len(names) - 1)
+    if criterion not in names:
+        raise ValueError(f"unknown criterion {criterion!r}{suggestion(criterion, names)}")
+    return names.index(criterion)
+
+
+def mask_of(criteria: Iterable[Criterion], names: Sequence[str]) -> int:
+    positions = [position(criterion, names) for criterion in criteria]
+    for i in positions:
+        if positions.count(i) > 1:
+            raise ValueError(f"criterion {names[i]!r} is given twice")
+    return sum(1 << i for i in positions)
+
+
+def members(mask: int) -> tuple[int, ...]:
+    return tuple(i for i in range(int(mask).bit_length()) if mask >> i & 1)
+
+
+def name_of(mask: int, names: Sequence[str]) -> str:
+    return "{" + "+".join(names[i] for i in members(mask)) + "}"
+
+
+def membership(masks: Ints, n: int) -> Flags:
+    return (masks[:, None] >> np.arange(n) & 1).astype(bool)
+
+
+@functools.cache
+def sizes(n: int) -> Ints:
+    return membership(np.arange(1 << n), n).sum(axis=1)
+
+
+@functools.cache
+def by_cardinality(n: int, order: int) -> Ints:
+    """The non-empty subsets of at most ``order`` criteria: by size, then lexicographically."""
+    groups = (itertools.combinations(range(n), size) for size in range(1, order + 1))
+    return np.array([sum(1 << i for i in c) for c in itertools.chain(*groups)], dtype=np.int64)
+
+
+def covers(n: int) -> Ints:
+    """The pairs (S, S + i), one to a row."""
+    smaller, added = np.nonzero(~membership(np.arange(1 << n), n))
+    return np.column_stack([smaller, smaller | 1 << added]).astype(np.int64)
+
+
+def chain(n: int) -> Ints:
+    """The pairs (k, k + 1) of the sizes from 0 to n."""
+    return np.column_stack([np.arange(n), np.arange(1, n + 1)]).astype(np.int64)
+
+
+def over_subsets(values: Any, combine: np.ufunc) -> Any:
+    """For each set, ``values`` combined over its subsets. Reverse both to go over supersets."""
+    result = np.array(values)
+    for bit in range(len(result).bit_length() - 1):
+        halves = result.reshape(-1, 2, 1 << bit)
+        combine(halves[:, 0], halves[:, 1], out=halves[:, 1])
+    return result

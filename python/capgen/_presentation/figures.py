@@ -1,0 +1,42 @@
+"""What every figure shares."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from .._ground.libraries import optional
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Keeps a dollar sign or a backslash in a user's name from being typeset as mathematics.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def new_figure(width: float, height: float) -> Figure:
+    figure = optional("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
+    # Lets a notebook show the figure even if pyplot was never imported.
+    figure._repr_png_ = _Png(figure)
+    return figure
+
+
+class _Png:
+    def __init__(self, figure: Figure) -> None:
+        self._figure = figure
+
+    def __call__(self) -> bytes:
+        return render(self._figure, "png")
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """In SVG, text is left to the viewer's fonts, which cover scripts that Matplotlib's lack."""
+    file = io.BytesIO()
+    options: dict[str, Any] = {"metadata": {"Date": None}} if kind == "svg" else {"dpi": 120}
+    settings = {"svg.fonttype": "none", "svg.hashsalt": "capgen"}
+    with optional("matplotlib", "plot").rc_context(settings), warnings.catch_warnings():
+        if kind == "svg":
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        figure.savefig(file, format=kind, **options)
+    return file.getvalue()

@@ -1,0 +1,136 @@
+"""A result in words, for the terminal and for the report."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._analysis.findings import Findings
+from .._ground.names import printable
+from .._tables.samples import csv_line
+
+MOST_LISTED = 30
+RANKING_HEADER = ("", "Alternative", "First", "\u00b1", "Top 3", "Mean rank", "Ranks seen")
+_GUARANTEES = {
+    "exact": "exactly uniform and independent",
+    "asymptotic": "uniform in the limit",
+    "heuristic": "biased: not uniform",
+}
+
+
+def percent(share: float) -> str:
+    """Never rounds to 0% or 100% what is neither."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+
+
+def conclusion(found: Findings) -> list[str]:
+    """A headline, and then the sentences that qualify it."""
+    order, first = found.order, found.rank_acceptability[:, 0]
+    names, errors = found.alternatives, found.rank_acceptability_se[:, 0]
+    if found.robust_winner is not None:
+        lines = [f"{found.robust_winner} is the robust winner."]
+        lines.append("No weighting that fits the statements puts another alternative above it.")
+        if equals := [names[i] for i in order if first[i] == 1 and names[i] != found.robust_winner]:
+            lines.append(f"It ties with {', '.join(equals[:5])}{', ...' * (len(equals) > 5)}.")
+        return lines
+    a, b = order[:2]
+    lines = [f"{names[a]} comes first most often: in {percent(first[a])} of the draws."]
+    lines.append(
+        "There is no robust winner: the best choice depends on how the criteria are weighted."
+    )
+    if first[b]:
+        close = first[a] - first[b] <= 2 * (errors[a] + errors[b])
+        doubt = ", which is too close to call" if close else ""
+        lines.append(f"{names[b]} follows with {percent(first[b])}{doubt}.")
+    if found.next_question:
+        i, j = map(names.index, found.next_question)
+        odds = f"{percent(found.pairwise_winning[i, j])} to {percent(found.pairwise_winning[j, i])}"
+        lines.append(f"Ask next: {names[i]} or {names[j]}? They stand at {odds}.")
+    return lines
+
+
+def ranking_rows(found: Findings, most: int | None = None) -> Iterator[tuple[str, ...]]:
+    errors = found.rank_acceptability_se[:, 0]
+    for place, i in enumerate(found.order[:most], 1):
+        best, worst = found.best_rank[i], found.worst_rank[i]
+        yield (
+            str(place),
+            found.alternatives[i],
+            percent(found.rank_acceptability[i, 0]),
+            f"{errors[i]:.1%}",
+            percent(round(found.rank_acceptability[i, :3].sum(), 12)),
+            f"{found.expected_rank[i]:.2f}",
+            f"{best}-{worst}" if worst > best else str(best),
+        )
+
+
+def provenance(found: Findings) -> str:
+    family, effective = found.problem.region.model.family, ""
+    if found.method == "walk":
+        effective = f", worth {found.effective_size:,.0f} independent ones"
+    seed = "a generator that was passed in" if found.seed is None else f"seed {found.seed}"
+    return (
+        f"{found.size:,} draws of {family} capacities{effective}; method "
+        f"{found.method}, guarantee {found.guarantee} ({_GUARANTEES[found.guarantee]}); {seed}; "
+        f"epsilon {found.epsilon:g}."
+    )
+
+
+def _display_width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
+    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
+
+
+def shortened(name: str, most: int) -> str:
+    """Cuts out the middle, since long names often differ only at their end."""
+    name = printable(name).replace("\n", " ")
+    return name if len(name) <= most else f"{name[: most - 9]}\u2026{name[-8:]}"
+
+
+def _aligned(rows: Sequence[Sequence[str]], name_column: int) -> list[str]:
+    cells = [[shortened(cell, 48) for cell in row] for row in rows]
+    widths = [max(map(_display_width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(cell: str, column: int) -> str:
+        fill = " " * (widths[column] - _display_width(cell))
+        return cell + fill if column == name_column else fill + cell
+
+    return ["  ".join(padded(cell, j) for j, cell in enumerate(row)).rstrip() for row in cells]
+
+
+def terminal_text(found: Findings) -> str:
+    lines = [
+        *conclusion(found),
+        "",
+        *_aligned([RANKING_HEADER, *ranking_rows(found, MOST_LISTED)], 1),
+    ]
+    if (hidden := len(found.alternatives) - MOST_LISTED) > 0:
+        lines.append(f"... and {hidden} more, which the CSV, the JSON and the report list.")
+    shapley = found.shapley
+    importance = [
+        (
+            found.criteria[j],
+            f"{shapley.mean[j]:.3f}",
+            f"{shapley.low[j]:.3f} to {shapley.high[j]:.3f}",
+        )
+        for j in np.argsort(-shapley.mean, kind="stable")
+    ]
+    lines += ["", *_aligned([("Criterion", "Importance", "90% range"), *importance], 0), ""]
+    lines += [f"Statements used: {len(found.statements)}.", *found.notes, provenance(found)]
+    return "\n".join(printable(line).replace("\n", " ") for line in lines)
+
+
+def csv_text(found: Findings) -> str:
+    summary = found.summary()
+    ranks = [f"rank_{rank + 1}" for rank in range(len(found.alternatives))]
+    lines = [csv_line(["alternative", *summary, *ranks])]
+    for i in found.order:
+        values = [column[i].item() for column in summary.values()] + found.rank_acceptability[
+            i
+        ].tolist()
+        lines.append(",".join([csv_line([found.alternatives[i]]), *map(repr, values)]))
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,66 @@
+"""The methods, their options, and the choice of a plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .._ground import arguments as check
+from . import exact, paper, walk
+from .plan import Plan, Request
+
+Method = Literal["auto", "exact", "walk", "ecg", "markov", "irng", "random-node"]
+
+# The methods, and the options that each of them takes.
+METHODS = {
+    "auto": ("thin", "warmup"),
+    "exact": (),
+    "walk": ("thin", "warmup"),
+    "ecg": ("tighten",),
+    "markov": ("steps", "tighten"),
+    "irng": ("rank_table", "tighten"),
+    "random-node": (),
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A method and its options; None leaves one to the planner."""
+
+    method: str = "auto"
+    thin: int | None = None
+    warmup: int | None = None
+    steps: int | None = None
+    tighten: bool | None = None
+    rank_table: Any = None
+
+    @classmethod
+    def of(cls, method: str, **given: Any) -> Choice:
+        """From a user's arguments, which are checked against the method."""
+        allowed = METHODS[check.choice(method, "method", METHODS)]
+        options = {name: value for name, value in given.items() if value is not None}
+        for name, value in options.items():
+            if name not in allowed:
+                takers = " or ".join(repr(other) for other in METHODS if name in METHODS[other])
+                raise ValueError(f"{name} does not apply to method={method!r}, only to {takers}")
+            if name == "tighten":
+                options[name] = check.flag(value, name)
+            elif name != "rank_table":
+                options[name] = check.integer(value, name, int(name == "thin"), 10**15)
+        return cls(method, **options)
+
+    def plan(self, request: Request) -> Plan:
+        match self.method:
+            case "exact":
+                return exact.plan(request)
+            case "ecg":
+                return paper.ecg(request, self.tighten)
+            case "markov":
+                return paper.markov(request, self.steps, self.tighten)
+            case "irng":
+                return paper.irng(request, self.rank_table, self.tighten)
+            case "random-node":
+                return paper.random_node(request)
+        if self.method == "auto" and (found := exact.plan_if_affordable(request)):
+            return found
+        return walk.plan(request, self.thin, self.warmup)

@@ -1,0 +1,92 @@
+"""A stream that has been set up and judged. Every request for draws passes through here, and is
+refused or warned about before any work is done."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from .._capacities.compact import Output
+from .._geometry.region import Region
+from .._ground import arguments as check
+from .._ground.errors import ConvergenceWarning, warn
+from .._ground.progress import Progress
+from .._ground.types import Floats, Rng
+from .diagnostics import Mixing, snapshot
+from .methods import Choice
+from .pilot import check_affordable
+from .plan import Plan, Request
+from .stream import Stream
+
+
+@dataclass(frozen=True)
+class Supply:
+    stream: Stream
+    mixing: Mixing | None
+    # None stands for every core of whichever machine does the work.
+    workers: int | None
+    effort: float
+
+    @classmethod
+    def open(
+        cls,
+        region: Region,
+        choice: Choice,
+        rng: Rng,
+        *,
+        workers: int | None = None,
+        compact: bool | None = None,
+        effort: float = 1.0,
+    ) -> Supply:
+        effort = min(check.real(effort, "effort", 1e-6), 1e6)
+        output, threads = Output.of(region.model, compact), check.worker_count(workers)
+        key = check.generator(rng).bytes(32)
+        stream = Stream(choice.plan(Request(region, key, threads, effort)), output, key)
+        return cls(stream, Mixing.of(stream, threads), workers, effort)
+
+    @property
+    def plan(self) -> Plan:
+        return self.stream.plan
+
+    @property
+    def output(self) -> Output:
+        return self.stream.output
+
+    @property
+    def efficiency(self) -> float:
+        """Effective draws per draw."""
+        return self.mixing.efficiency if self.mixing else 1.0
+
+    @property
+    def complaint(self) -> str | None:
+        return self.mixing.complaint if self.mixing else None
+
+    def diagnostics(self) -> dict[str, Any]:
+        return snapshot(self.stream, self.mixing)
+
+    def draw(self, size: int, progress: bool = False) -> Floats:
+        out = check.empty((size, self.output.width), "size")
+        self._admit(size)
+        with Progress(size, progress) as bar:
+            self.stream.fill(out, check.worker_count(self.workers), bar)
+        return out
+
+    def pieces(self, size: int, progress: bool = False) -> Iterator[Floats]:
+        """``size`` rows in constant memory. Each piece overwrites the one before."""
+        self._admit(size)
+        return self.stream.pieces(size, check.worker_count(self.workers), progress=progress)
+
+    def split(self, size: int, most: int) -> Iterator[tuple[Stream, int]]:
+        """Independent streams, each with its share of ``size``. The first is this supply's own,
+        which may already hold the batches that its chains were judged on."""
+        self._admit(size)
+        return (
+            (self.stream.branch(index) if index else self.stream, min(most, size - start))
+            for index, start in enumerate(range(0, size, most))
+        )
+
+    def _admit(self, size: int) -> None:
+        check_affordable(self.plan, size, self.effort)
+        if size and self.complaint:
+            warn(ConvergenceWarning(self.complaint))

@@ -1,1 +1,0 @@
-"""Stochastic multicriteria acceptability analysis."""

@@ -1,0 +1,28 @@
+"""What a user's type checker makes of the public functions."""
+
+import re
+
+from mypy import api
+
+PROGRAM = """
+import capgen
+
+capgen.sample(3, 5, rng=0, method="walk", thin=8).mean()
+capgen.sample(3, 5, compact=True).masses
+capgen.Sampler(3).draw(5).mean()
+capgen.Sampler(3, compact=True).draw(5).masses
+bare: capgen.Sampler = capgen.Sampler(3)
+capgen.sample(3, 5, seed=0)  # wrong
+capgen.sample(3, 5, method="exatc")  # wrong
+capgen.smaa([[1]], method="exatc")  # wrong
+capgen.Sampler(3).draw(5).masses  # wrong
+capgen.Sampler(3, compact=True).draw(5).mean()  # wrong
+"""
+
+
+def test_mistakes_are_caught_and_nothing_else(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    options = ["--strict", "--follow-imports=silent", "--cache-dir", str(tmp_path / "cache")]
+    report = api.run([*options, str(tmp_path / "program.py")])[0]
+    blamed = {int(line) for line in re.findall(r"program.py:(\d+): error", report)}
+    assert blamed == {i for i, line in enumerate(PROGRAM.split("\n"), 1) if "# wrong" in line}

@@ -1,0 +1,87 @@
+"""The report in a real browser, and users' names wherever they are shown."""
+
+import os
+import shutil
+
+import capgen
+import numpy as np
+import pytest
+from capgen._presentation.figures import render
+
+NAMES = (
+    "<script>document.title='x'</script>",
+    '"><img src=x>',
+    r"$\frac{$ & $x^2$",
+    "東京",
+    "\x1b[2J=1+1",
+)
+KINDS = ["rank_acceptability", "pairwise_winning", "shapley", "interaction", "necessary"]
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    table = capgen.Table(NAMES, NAMES[:3], np.random.default_rng(3).random((5, 3)))
+    return capgen.smaa(table, [f"importance({NAMES[2]}) > 0.1"], rng=5)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    driver = shutil.which("chromedriver")
+    if driver is None and not os.environ.get("CI"):
+        pytest.skip("the report is opened in a browser, which needs Chromium and chromedriver")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    for flag in (
+        "--headless=new",
+        "--no-sandbox",
+        "--disable-dev-shm-usage",
+        "--disable-background-networking",
+    ):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+def opened(browser, result, path, width):
+    result.to_html(path)
+    browser.set_window_size(width, 900)
+    browser.get(path.as_uri())
+    assert browser.get_log("browser") == []
+    script = browser.execute_script
+    assert script("return [...document.images].every(i => i.naturalWidth > 0 && i.alt)")
+    assert script("return document.documentElement.scrollWidth <= innerWidth")
+    assert (
+        script("return performance.getEntriesByType('resource').length + document.scripts.length")
+        == 0
+    )
+    return script("return document.body.innerText"), script("return document.images.length")
+
+
+def test_the_page_shows_names_as_text(browser, awkward, tmp_path):
+    text, images = opened(browser, awkward, tmp_path / "report.html", 500)
+    assert images == 5 and text.startswith(awkward.ranking[0].replace("\x1b", "\ufffd"))
+    assert all(
+        part in text for part in (*NAMES[:4], awkward.statements[0], "seed 5", "guarantee exact")
+    )
+
+
+def test_a_page_of_two_hundred(browser, tmp_path):
+    result = capgen.smaa(np.random.default_rng(0).random((200, 4)), size=2000, rng=0)
+    text, images = opened(browser, result, tmp_path / "report.html", 1200)
+    assert images == 8 and "The other 180 alternatives" in text
+    assert (tmp_path / "report.html").stat().st_size < 2**21
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_plot_labels_are_not_typeset(awkward, kind):
+    assert rb"$\frac{$ &amp; $x^2$" in render(awkward.plot(kind), "svg")
+
+
+def test_the_terminal_and_the_notebook_get_no_commands(awkward):
+    assert "\x1b" not in str(awkward) and "<script" not in awkward._repr_html_()
+
+
+def test_the_smallest_table_has_a_report():
+    assert "a1 is the robust winner" in capgen.smaa([[1]]).to_html()

@@ -6,6 +6,7 @@ Every statistical check has the level LEVEL, for all its comparisons together.
 import itertools
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -107,6 +108,11 @@ def _passes(p_values):
 def run_python(code, **options):
     command = [sys.executable, "-c", code]
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def heed_ctrl_c():
+    """For a child process. A shell that starts the tests in the background makes them ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def command_line(*arguments):

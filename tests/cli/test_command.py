@@ -13,7 +13,7 @@ import capgen
 import numpy as np
 import pytest
 from capgen._cli import main
-from support import EXAMPLES, PAPER_MEANS, ROOT, command_line, has_means, run_python
+from support import EXAMPLES, PAPER_MEANS, ROOT, command_line, has_means, heed_ctrl_c, run_python
 
 PAPER = ["--table", EXAMPLES / "paper.csv", "--preferences", EXAMPLES / "paper.txt"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
@@ -108,6 +108,12 @@ def test_stored_draws_open(run, name):
     assert (data["n"], data["size"], data["valid"]) == (3, 5, True)
 
 
+def test_the_index_of_a_sample_is_passed_over(run, tmp_path):
+    (tmp_path / "d.csv").write_text(",0,1,2,3\n0,0,.1,.2,1\n1,0,.4,.3,1\n")
+    data = json.loads(run("audit", tmp_path / "d.csv", "--json").out)
+    assert (data["n"], data["size"], data["valid"]) == (2, 2, True)
+
+
 def test_a_bad_cell_in_a_sample_is_not_skipped(run, tmp_path):
     (tmp_path / "d.csv").write_text("a,b,c,d\n0,.1,.2,1\n#DIV/0!,.1,.2,1\n")
     assert "row 3, column 1" in run("audit", tmp_path / "d.csv", status=2).err
@@ -177,7 +183,8 @@ def test_a_full_standard_output_is_an_error():
 def test_a_signal_keeps_the_old_file(tmp_path, number):
     (tmp_path / "old.csv").write_text("precious")
     with subprocess.Popen(
-        command_line("sample", "-n", 8, "--size", 10**9, "-o", tmp_path / "old.csv")
+        command_line("sample", "-n", 8, "--size", 10**9, "-o", tmp_path / "old.csv"),
+        preexec_fn=heed_ctrl_c,
     ) as child:
         for _ in range(3000):
             if any(path.stat().st_size > 100 for path in tmp_path.iterdir()):

@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 import capgen
 import numpy as np
 import pytest
-from support import ROOT, ordered_space, paper_space, problem_space, run_python
+from support import ROOT, heed_ctrl_c, ordered_space, paper_space, problem_space, run_python
 
 Space = capgen.Space
 CASES = {
@@ -151,7 +151,9 @@ try:
 except KeyboardInterrupt:
     print("stopped")
 """
-    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
+    ) as child:
         try:
             child.stdout.readline()
             time.sleep(0.7)

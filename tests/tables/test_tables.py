@@ -174,3 +174,17 @@ def test_data_frames_and_arrays():
     frame.loc[1, "Price"] = np.nan
     with pytest.raises(ValueError, match=r"Price.*missing"):
         capgen.read_table(frame)
+
+
+def test_brackets_and_percent_signs_change_the_value(read):
+    assert read("n,a,b\nx,(12),15%\ny,3,12.5%").scores.tolist() == [[-12, 0.15], [3, 0.125]]
+
+
+def test_a_hidden_sheet_is_passed_over(read):
+    book, file = (
+        openpyxl.load_workbook(io.BytesIO(workbook([["n", "a"], ["x", 1], ["y", 2]], ROWS))),
+        io.BytesIO(),
+    )
+    book.worksheets[0].sheet_state, book.active = "hidden", 1
+    book.save(file)
+    assert read(file.getvalue()).scores.tolist() == SCORES

@@ -22,15 +22,15 @@ from ._api.result import SmaaResult
 from ._api.sampler import Sampler, sample
 from ._api.smaa import smaa
 from ._api.space import Outer, Space
+from ._api.table import Table, read_table
 from ._capacities.compact import CompactCapacities
 from ._capacities.indices import banzhaf, entropy, interaction, orness, shapley
 from ._capacities.integrals import choquet, sugeno
 from ._capacities.membership import check_capacity, is_capacity
 from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
-from ._ground.errors import ConvergenceWarning, MethodError
+from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
 from ._sampling.rank_law import marginal_cdf, marginal_pdf
 from ._sampling.rank_tables import load_rank_law, save_rank_law
-from ._tables.tables import Table, read_table
 
 __all__ = [
     "AuditResult",
@@ -39,6 +39,7 @@ __all__ = [
     "ConvergenceWarning",
     "Form",
     "InfeasibleError",
+    "InputWarning",
     "IrngBounds",
     "MethodError",
     "Outer",

@@ -12,20 +12,10 @@ import time
 import capgen
 import numpy as np
 import pytest
-from capgen._cli import main
 from support import EXAMPLES, PAPER_MEANS, ROOT, command_line, has_means, heed_ctrl_c, run_python
 
 PAPER = ["--table", EXAMPLES / "paper.csv", "--preferences", EXAMPLES / "paper.txt"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
-
-
-@pytest.fixture
-def run(capfd):
-    def run(*arguments, status=0):
-        assert main(list(map(str, arguments))) == status
-        return capfd.readouterr()
-
-    return run
 
 
 def values(text):

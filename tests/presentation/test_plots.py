@@ -1,6 +1,9 @@
 """What the figures show, cell by cell."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import capgen
+import matplotlib
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -79,3 +82,23 @@ def test_importance(result):
 
 def test_top_keeps_the_leaders(result):
     assert {name for name, _ in shown(result.plot(top=2))} == set(result.ranking[:2])
+
+
+def test_the_report_is_the_same_under_any_settings_and_threads(result, tmp_path, monkeypatch):
+    page = result.to_html()
+    monkeypatch.chdir(tmp_path)
+    settings = {
+        "image.origin": "lower",
+        "svg.image_inline": False,
+        "font.size": 30,
+        "text.usetex": True,
+    }
+    with matplotlib.rc_context(settings), ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(lambda _: result.to_html(), range(3))) == {page}
+        assert matplotlib.rcParams["font.size"] == 30
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_map_is_upright_under_any_settings(result):
+    with matplotlib.rc_context({"image.origin": "lower"}):
+        assert shown(result.plot())["Old Mill", "1"][0] > 50

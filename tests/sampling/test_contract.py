@@ -241,6 +241,7 @@ def test_progress_goes_to_standard_error(capsys):
         ((3, 1), {"method": "walk", "thin": 0}, ValueError, "thin"),
         ((3, 1), {"compact": True}, ValueError, "compact"),
         ((3, 1), {"effort": float("nan")}, ValueError, "effort"),
+        ((3, 1), {"seed": 0}, TypeError, r"^sample\(\).*use rng="),
         ((3, 1), {"sise": 1}, TypeError, "sise"),
     ],
 )

@@ -1,6 +1,7 @@
 """Whatever the text, the parser returns something sound or raises ValueError."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import fuzz
@@ -11,6 +12,7 @@ WORDS = [
     *SPACE.criteria,
     "mu",
     "importance",
+    *["weight", " is ", "best", "last", "%", "- ", "1. ", "•", "Citroen", "Turning"],
     "interaction",
     *"()+-*/<>=~,;#\"' 01.",
     ">=",
@@ -23,6 +25,7 @@ WORDS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore::capgen.InputWarning")
 @fuzz
 @given(st.lists(st.sampled_from(WORDS) | st.text(max_size=2), max_size=14).map("".join))
 def test_the_statement_parser(text):

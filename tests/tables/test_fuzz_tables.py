@@ -1,14 +1,18 @@
 """Whatever is in a file, the readers return something sound or raise ValueError."""
 
-import contextlib
-
 import capgen
 import numpy as np
-from capgen._tables.samples import read_samples
+import pytest
+from capgen._ground.advice import Remarks
+from capgen._ground.labels import subset_columns
+from capgen._tables.draws import read_draws
+from capgen._tables.request import Request
 from hypothesis import given
 from hypothesis import strategies as st
 from support import fuzz
+from test_inputs import INPUTS
 from test_tables import FORMS
+from test_workbooks import ROWS, ods, ods_file, ods_table, xls
 
 CELLS = [
     "",
@@ -34,9 +38,21 @@ CELLS = [
     "#",
     '"',
     "12 kg",
+    *["8GB", "10²", "yes", "no", "weight", "rank", "2021", "w", "{}", "{a}", "{a+b}", "m{a}", "NA"],
     "٣",
 ]
-SEEDS = [form.encode() if isinstance(form, str) else form for form in FORMS.values()]
+OPTIONS = st.fixed_dictionaries(
+    {},
+    optional={
+        "names": st.sampled_from(["a", "name", 0]),
+        "exclude": st.sampled_from(["a", "row 2", "column 1"]),
+        "cells": st.sampled_from(["A1:C4", "B2:D9"]),
+        "transpose": st.booleans(),
+        "header": st.booleans(),
+    },
+)
+SEEDS = [path.read_bytes() for path in sorted(INPUTS.iterdir())] + [xls(ROWS), ods(ROWS)]
+SEEDS += [form.encode() if isinstance(form, str) else form for form in FORMS.values()]
 
 
 @st.composite
@@ -51,22 +67,44 @@ def mutated(draw):
 
 grids = st.builds(
     lambda rows, mark: "\n".join(map(mark.join, rows)).encode(),
-    st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=5),
+    st.lists(st.lists(st.sampled_from(CELLS), max_size=6), max_size=7),
     st.sampled_from(",;\t"),
 )
 
 
+@st.composite
+def mutated_ods(draw):
+    """Damage inside the archive, which its checksum would otherwise catch first."""
+    xml = ods_table(ROWS, [2], [2])
+    at = draw(st.integers(0, len(xml)))
+    return ods_file(xml[:at] + draw(st.sampled_from(CELLS)) + xml[at + draw(st.integers(0, 40)) :])
+
+
+def check_refusal(error, path):
+    """A refusal is ours, and not a library's own complaint."""
+    assert type(error) is ValueError
+    assert str(path) in str(error) or str(error).startswith(("names: ", "exclude: ", "the header"))
+
+
+@pytest.mark.filterwarnings("ignore::capgen.InputWarning")
 @fuzz
-@given(data=grids | mutated() | st.binary(max_size=40))
-def test_the_file_readers(tmp_path, data):
+@given(
+    data=grids | mutated() | mutated_ods() | st.binary(max_size=40), options=st.just({}) | OPTIONS
+)
+def test_the_file_readers(tmp_path, data, options):
     path = tmp_path / "input"
     path.write_bytes(data)
-    with contextlib.suppress(ValueError):
-        assert read_samples(path).ndim == 2
     try:
-        table = capgen.read_table(path)
+        draws = read_draws(path, Request.of(**options), Remarks())
+        columns = subset_columns(draws.header)
     except ValueError as error:
-        assert str(path) in str(error)
+        check_refusal(error, path)
+    else:
+        assert (columns.arranged(draws.rows) if columns else draws.rows).ndim == 2
+    try:
+        table = capgen.read_table(path, **options)
+    except ValueError as error:
+        check_refusal(error, path)
     else:
         assert table.scores.shape == (len(set(table.alternatives)), len(set(table.criteria)))
         assert table.scores.size and np.isfinite(table.scores).all()

@@ -13,16 +13,6 @@ SEMICOLONS = PLAIN.replace(",", ";").replace(".", ",")
 SCORES = [[0.5, 1200], [12.25, 950], [3, 1430]]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "table"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return capgen.read_table(path, **options)
-
-    return read
-
-
 def workbook(*sheets):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
@@ -132,7 +122,16 @@ def test_columns_are_picked_by_name(read):
         (PLAIN.replace("0.5", "n/a").replace("1200", "n/a"), "row 2, column 2.*missing"),
         (PLAIN.replace("950", "cheap"), "row 3, column 3.*'cheap' is not a number"),
         (PLAIN.replace("950", "inf"), "row 3, column 3"),
-        (PLAIN.replace("0\n", "0 kg\n"), "row 2, column 3.*not a number"),
+        (
+            PLAIN.replace("0\n", "0 kg\n").replace("950 kg", "950 g"),
+            "row 3, column 3.*another unit",
+        ),
+        (PLAIN.replace("950", "9.5k"), "row 3, column 3.*another unit"),
+        ("n,a\nx,8GB\ny,512MB\nz,1TB", "row 3, column 2.*another unit"),
+        ("n,a,b\nx,5 mW,1\ny,6 MW,2", "row 3, column 2.*another unit"),
+        (PLAIN.replace("950", "52¹"), "row 3, column 3.*'52¹'.*footnote"),
+        ("n,a,b\nx,10²,1\ny,10³,2", "row 2, column 2.*'10²'"),
+        (PLAIN.replace("950", "1½"), "row 3, column 3"),
         (PLAIN.replace("Køge", "Zürich"), "row 4, column 1.*repeated from row 2"),
         (PLAIN.replace("Price", "Größe"), "row 1, column 3.*repeated"),
         (PLAIN.replace("Køge", ""), "row 4, column 1.*name is missing"),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._capacities.batch import Batch
+from .._capacities.compact import CompactCapacities, Output
 from .._capacities.membership import contains, faults
 from .._geometry.region import Region
 from .._ground import arguments as check
@@ -58,7 +59,7 @@ def examine(
     counts = _histograms(rows, bins)
     facts: dict[str, Any] = {"n": batch.n, "size": len(rows), "level": level, "counts": counts}
     facts |= {"criteria": model.criteria, "is_exact": is_exact}
-    if complaint := _invalid(batch, model, layout):
+    if complaint := _invalid(rows, model, layout):
         zeros = np.zeros(rows.shape[1])
         facts |= {"valid": False, "uniform": False, "p_value": None, "verdict": complaint}
         return Audit(**facts, kl=zeros, kl_noise=zeros, expected=np.zeros(counts.shape))
@@ -72,26 +73,83 @@ def examine(
         edges = np.linspace(0, 1, bins + 1)
         expected = np.array([np.diff(cdf(subset, edges)) for subset in range(rows.shape[1])])
     else:
-        size = min(max(2 * len(rows), 4000), max(_REFERENCE_VALUES // rows.shape[1], 256))
-        # A seed of its own, or the reference would repeat a batch drawn with the same seed.
-        seed = [*check.generator(rng).integers(2**32, size=4).tolist(), 1]
-        reference = Supply.open(region, Choice(), seed).draw(size)
+        reference = _reference(region, rows, rng)
         findings += hypotheses.against(rows, reference, model.criteria)
         expected = _smoothed(_histograms(reference, bins), batch.n if is_plain else None)
-    worst, least = min(findings, key=lambda finding: finding[1], default=("", 1.0))
-    # Bonferroni's correction keeps the level for all tests together.
-    p_value = min(least * max(len(findings), 1), 1.0)
-    facts |= {"valid": True, "uniform": p_value > level, "p_value": p_value}
-    facts["verdict"] = _verdict(len(rows), p_value, level, worst)
+    facts |= _judged(findings, len(rows), level)
     kl, noise = _divergences(
-        counts, expected, None if is_exact else size * _pool_sizes(batch.n, is_plain)
+        counts, expected, None if is_exact else len(reference) * _pool_sizes(batch.n, is_plain)
     )
     return Audit(**facts, kl=kl, kl_noise=noise, expected=expected)
 
 
-def _invalid(batch: Batch, model: Model, layout: str) -> str | None:
-    outside = ~contains(model, batch.rows, _TOLERANCE)
-    bad, describe = faults(batch, _TOLERANCE)
+def examine_masses(
+    mu: CompactCapacities, region: Region, *, level: float, bins: int, rng: Rng
+) -> Audit:
+    """For more criteria than can be expanded. The divergences are those of the masses."""
+    model, rows = region.model, mu.masses
+    facts: dict[str, Any] = {
+        "n": mu.n,
+        "size": len(rows),
+        "level": level,
+        "criteria": model.criteria,
+        "is_exact": False,
+    }
+    if complaint := _invalid(mu, model, "compact"):
+        zeros, nothing = np.zeros(rows.shape[1]), np.zeros((0, bins), dtype=np.int64)
+        facts |= {
+            "valid": False,
+            "uniform": False,
+            "p_value": None,
+            "verdict": complaint,
+            "counts": nothing,
+        }
+        return Audit(**facts, kl=zeros, kl_noise=zeros, expected=nothing.astype(float))
+    reference = _reference(region, rows, rng)
+    # An additive model may be stored with pairs, or be judged as a 2-additive one.
+    width = reference.shape[1]
+    rows = np.pad(rows, [(0, 0), (0, max(width - rows.shape[1], 0))])[:, :width]
+    labels = Output.of(model, True).column_names(model.criteria)
+    findings = [
+        *hypotheses.independence(np.abs(rows) * np.arange(width)),
+        *hypotheses.masses_against(rows, reference, mu.n, labels),
+    ]
+    low, span = reference.min(axis=0), np.maximum(np.ptp(reference, axis=0), 1e-12)
+    # The divergences leave out the two ends of a capacity, which masses do not have.
+    counts, known = (
+        _histograms(np.pad((part - low) / span, [(0, 0), (1, 1)]), bins)
+        for part in (rows, reference)
+    )
+    expected = _smoothed(known, None)
+    kl, noise = _divergences(counts, expected, np.full(len(counts), len(reference)))
+    return Audit(
+        **facts,
+        **_judged(findings, len(rows), level),
+        kl=kl[1:-1],
+        kl_noise=noise[1:-1],
+        counts=counts,
+        expected=expected,
+    )
+
+
+def _reference(region: Region, rows: Floats, rng: Rng) -> Floats:
+    size = min(max(2 * len(rows), 4000), max(_REFERENCE_VALUES // rows.shape[1], 256))
+    # A seed of its own, or the reference would repeat a batch drawn with the same seed.
+    seed = [*check.generator(rng).integers(2**32, size=4).tolist(), 1]
+    return Supply.open(region, Choice(), seed).draw(size)
+
+
+def _judged(findings: list[hypotheses.Finding], size: int, level: float) -> dict[str, Any]:
+    worst, least = min(findings, key=lambda finding: finding[1], default=("", 1.0))
+    # Bonferroni's correction keeps the level for all tests together.
+    p_value = min(least * max(len(findings), 1), 1.0)
+    verdict = _verdict(size, p_value, level, worst)
+    return {"valid": True, "uniform": p_value > level, "p_value": p_value, "verdict": verdict}
+
+
+def _invalid(mu: Floats | CompactCapacities, model: Model, layout: str) -> str | None:
+    outside = ~contains(model, mu, _TOLERANCE)
+    bad, describe = faults(Batch.of(mu, finite=False), _TOLERANCE)
     if bad.any():
         first = int(bad.argmax())
         return (

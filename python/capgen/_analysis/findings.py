@@ -45,8 +45,8 @@ class Findings:
         self.method, self.guarantee, self.seed = supply.plan.method, supply.plan.guarantee, seed
         self.size = tally.count
         self.effective_size = self.size * supply.efficiency
-        if supply.complaint:
-            self.notes += (f"Warning: {supply.complaint}",)
+        self.warnings = (*problem.warnings, *filter(None, [supply.complaint]))
+        self.notes += tuple(f"Warning: {warning}" for warning in self.warnings)
 
         self.rank_acceptability: Floats = tally.ranks / self.size
         self.pairwise_winning: Floats = tally.wins / self.size

@@ -79,6 +79,17 @@ def against(mu: Floats, reference: Floats, names: Sequence[str]) -> Iterator[Fin
         yield f"the mean of the sets of size {size}", _same_law(*means)
 
 
+def masses_against(
+    masses: Floats, reference: Floats, n: int, labels: Sequence[str]
+) -> Iterator[Finding]:
+    """Two-sample tests of single masses (some 256 of them), and of their sizes together."""
+    for j in range(0, masses.shape[1], masses.shape[1] // 256 | 1):
+        yield f"the law of {labels[j]}", _same_law(masses[:, j], reference[:, j])
+    for name, part in (("single criteria", slice(n)), ("pairs", slice(n, None))):
+        squares = ((rows[:, part] ** 2).sum(axis=1) for rows in (masses, reference))
+        yield f"how far the masses of {name} spread", _same_law(*squares)
+
+
 def independence(mu: Floats) -> Iterator[Finding]:
     """The rank correlation between the totals of consecutive draws."""
     totals = np.round(mu.sum(axis=1), 9)

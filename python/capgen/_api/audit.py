@@ -5,11 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from .._analysis.audit import Audit, examine
+from .._analysis.audit import Audit, examine, examine_masses
 from .._capacities.batch import Capacities
 from .._capacities.compact import CompactCapacities
 from .._capacities.transforms import in_binary_order
 from .._ground import arguments as check
+from .._ground.advice import advising_on_keywords
+from .._ground.labels import by_header
+from .._ground.subsets import MOST_CRITERIA
 from .._ground.types import Floats, Rng
 from .._presentation import histograms
 from .._presentation.audit_text import audit_text
@@ -26,7 +29,7 @@ class AuditResult:
     ``kl[s]`` is the Kullback-Leibler divergence of the histogram of mu(S) from its true law, and
     ``kl_noise[s]`` is what sampling noise alone would give on average. ``p_value`` is that of all
     tests together, and ``uniform`` says that it is above ``level``. For an invalid batch no test
-    is run: ``p_value`` is None.
+    is run: ``p_value`` is None. Beyond 16 criteria the divergences are those of the masses.
     """
 
     n: int
@@ -48,6 +51,7 @@ class AuditResult:
         return histograms.draw(self._found)
 
 
+@advising_on_keywords
 def audit(
     mu: Capacities,
     *,
@@ -66,17 +70,26 @@ def audit(
     >>> audit(sample(4, 2000, method="irng", rng=0)).uniform
     False
     """
-    given = (
-        mu.expand() if isinstance(mu, CompactCapacities) else check.floats(mu, "mu", finite=False)
-    )
-    rows = in_binary_order(given, layout)
-    if rows.ndim != 2 or not len(rows):
-        raise ValueError(f"mu must be a batch with at least one row, but has shape {given.shape}")
     level, bins = check.real(level, "level"), check.integer(bins, "bins", 2, 10_000)
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, not {level}")
-    region = region_of(rows.shape[1].bit_length() - 1 if space is None else space)
-    found = examine(rows, region, layout=layout, level=level, bins=bins, rng=rng)
+    if isinstance(mu, CompactCapacities) and mu.n > MOST_CRITERIA:
+        _check_batch(mu.masses)
+        region = region_of(Space(mu.n, family=f"{mu.order}-additive") if space is None else space)
+        found = examine_masses(mu, region, level=level, bins=bins, rng=rng)
+    else:
+        arranged = by_header(mu, () if space is None else region_of(space).model.criteria)
+        if isinstance(mu, CompactCapacities) or arranged is not mu:
+            layout = "binary"
+        given = (
+            mu.expand()
+            if isinstance(mu, CompactCapacities)
+            else check.floats(arranged, "mu", finite=False)
+        )
+        _check_batch(given)
+        rows = in_binary_order(given, layout)
+        region = region_of(rows.shape[1].bit_length() - 1 if space is None else space)
+        found = examine(rows, region, layout=layout, level=level, bins=bins, rng=rng)
     return AuditResult(
         found.n,
         found.size,
@@ -89,3 +102,8 @@ def audit(
         found.verdict,
         found,
     )
+
+
+def _check_batch(rows: Floats) -> None:
+    if rows.ndim != 2 or not len(rows):
+        raise ValueError(f"mu must be a batch with at least one row, but has shape {rows.shape}")

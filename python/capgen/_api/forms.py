@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NoReturn
 
 from .._model.forms import Comparison, Linear, compare
@@ -106,6 +107,9 @@ class InfeasibleError(ValueError):
     constraints fit, or None if there is none.
     """
 
+    _constraints: Sequence[Constraint] = ()
+    _find_repair: Callable[[], Sequence[int]] | None = None
+
     def __init__(
         self,
         message: str,
@@ -115,3 +119,10 @@ class InfeasibleError(ValueError):
         super().__init__(message)
         self.conflict = tuple(conflict)
         self.largest_epsilon = largest_epsilon
+
+    @cached_property
+    def repair(self) -> tuple[Constraint, ...]:
+        """A smallest set of the given constraints without which the rest fit. There may be others
+        as small. It is solved on first use, which can take long for hundreds of statements."""
+        positions = self._find_repair() if self._find_repair else ()
+        return tuple(self._constraints[i] for i in positions)

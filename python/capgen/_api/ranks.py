@@ -5,6 +5,7 @@ from __future__ import annotations
 from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground import subsets
+from .._ground.advice import advising_on_keywords
 from .._ground.types import Floats, Rng
 from .._model.model import Model
 from .._sampling.methods import Choice
@@ -12,6 +13,7 @@ from .._sampling.rank_law import DEFAULT_DRAWS, MOST_CRITERIA, estimated_layer_l
 from .._sampling.supply import Supply
 
 
+@advising_on_keywords
 def rank_law(
     n: int,
     *,

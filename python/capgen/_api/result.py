@@ -34,6 +34,7 @@ class SmaaResult:
         self.minimize = found.minimize
         self.scale = found.scale
         self.notes = found.notes
+        self.warnings = found.warnings
         self.statements = found.statements
         self.method = found.method
         self.guarantee = found.guarantee
@@ -101,6 +102,8 @@ class SmaaResult:
 
     def to_html(self, path: PathLike | None = None) -> str:
         """One self-contained page for a decision maker, also written to ``path`` if given."""
+        if path is not None:
+            report.check_name(path)
         html = report.page(self._found)
         if path is not None:
             with replacing(path) as file:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._capacities.compact import CompactCapacities, Output
 from .._ground import arguments as check
+from .._ground.advice import advising_on_keywords
 from .._ground.types import Floats, PathLike, Rng
 from .._sampling.methods import Choice, Method
 from .._sampling.plan import Guarantee
@@ -74,6 +75,7 @@ class Sampler(Generic[_Draws]):
         compact: bool | None,
         **options: Unpack[_Options],
     ) -> None: ...
+    @advising_on_keywords
     def __init__(
         self,
         space: Space | int,
@@ -148,6 +150,7 @@ def sample(
 def sample(
     space: Space | int, size: int, *, compact: bool | None, **options: Unpack[_Options]
 ) -> Floats | CompactCapacities: ...
+@advising_on_keywords
 def sample(
     space: Space | int,
     size: int,

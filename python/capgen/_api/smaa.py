@@ -9,13 +9,18 @@ from typing import Any
 from .._analysis.problem import Problem, Scaled
 from .._analysis.run import analyse
 from .._ground import arguments as check
+from .._ground.advice import Remarks, advising_on_keywords
+from .._ground.names import several
 from .._ground.types import Criterion, Rng
 from .._sampling.methods import Method
-from .._tables.tables import Table, read_table
+from .._tables.reading import Reading
+from .._tables.request import Request
 from .result import SmaaResult
 from .space import Space, region_of, with_preferences
+from .table import reading_of
 
 
+@advising_on_keywords
 def smaa(
     table: Any,
     preferences: Any = (),
@@ -35,8 +40,8 @@ def smaa(
 ) -> SmaaResult:
     """How often each alternative takes each rank, over all capacities that fit the preferences.
 
-    ``table`` is the path of a CSV, TSV or xlsx file, a DataFrame, an array (with rows ``a1``,
-    ``a2``, ... and columns ``c1``, ``c2``, ...), or a :class:`Table`. ``preferences`` holds
+    ``table`` is whatever :func:`read_table` takes or gives: a file, a frame, or an array (with rows
+    ``a1``, ``a2``, ... and columns ``c1``, ``c2``, ...). ``preferences`` holds
     statements or constraints, or is the path of a file of statements. ``criteria`` picks columns,
     and ``minimize`` names those where less is better.
 
@@ -50,7 +55,8 @@ def smaa(
     >>> result.ranking[0]
     'a1'
     """
-    read = read_table(table, criteria=criteria)
+    minimize = several(minimize)
+    read = reading_of(table, Request.of(criteria=criteria, vouched=minimize))
     unconstrained = Space(read.criteria, family=family, epsilon=epsilon)
     space, problem = pose(unconstrained, read, preferences, minimize=minimize, scale=scale)
     found = analyse(
@@ -68,7 +74,7 @@ def smaa(
 
 def pose(
     space: Space,
-    table: Table,
+    table: Reading,
     preferences: Any,
     *,
     minimize: Any,
@@ -76,6 +82,11 @@ def pose(
     encoding: str | None = None,
 ) -> tuple[Space, Problem]:
     """Scales the table, and narrows the space by statements, which may name its alternatives."""
-    scaled = Scaled.of(table, minimize, scale)
-    space, notes = with_preferences(space, preferences, scaled.by_name, encoding)
-    return space, Problem(scaled, region_of(space), (*table.notes, *notes, *scaled.notes))
+    scaling = Remarks()
+    scaled = Scaled.of(table, minimize, scale, scaling)
+    scaling.raise_warnings()
+    space, stating = with_preferences(space, preferences, scaled.by_name, encoding)
+    notes = (*table.notes, *stating.notes, *scaling.notes)
+    return space, Problem(
+        scaled, region_of(space), notes, (*table.warnings, *scaling.doubts, *stating.doubts)
+    )

@@ -19,6 +19,7 @@ from .._geometry.picks import pick
 from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground import subsets
+from .._ground.advice import Remarks, advising_on_keywords
 from .._ground.types import Criterion, Flags, Floats, Rng
 from .._model import forms
 from .._model.forms import Comparison, Linear
@@ -90,6 +91,11 @@ class Space:
         """The family's name, or the names that it is the intersection of, simplified."""
         return self._region.model.family.argument
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The name of each column of the draws, as in the header of the command's CSV."""
+        return tuple(Output.of(self._region.model, None).column_names(self.criteria))
+
     def mu(self, *criteria: Criterion) -> Form:
         """The weight of a subset. Criteria are names, or positions counted from 0."""
         return Form(forms.mu(self.criteria, criteria))
@@ -103,7 +109,8 @@ class Space:
         return Form(forms.interaction(self.criteria, i, j))
 
     def choquet(self, x: ArrayLike) -> Form:
-        """The Choquet value of an alternative with one score for each criterion."""
+        """The Choquet value of an alternative with one score for each criterion. A Series or
+        a mapping is matched by label."""
         return Form(forms.choquet(self.criteria, x))
 
     def where(
@@ -114,9 +121,15 @@ class Space:
         A string is read like a preferences file, and may name ``alternatives``, which maps names
         to scores.
         """
+        return self._narrowed(constraints, alternatives or {}, Remarks())
+
+    def _narrowed(
+        self, constraints: Sequence[Any], alternatives: Mapping[str, ArrayLike], remarks: Remarks
+    ) -> Space:
         items = list(map(self._unwrapped, constraints))
         given = {c._comparison: c for c in constraints if isinstance(c, Constraint)}
-        comparisons = read_statements(self.criteria, items, alternatives or {})
+        comparisons = read_statements(self._region.model, items, alternatives, remarks)
+        remarks.raise_warnings()
         return self._with(given[c] if c in given else Constraint(c) for c in comparisons)
 
     def _unwrapped(self, item: Any) -> Comparison | str:
@@ -158,6 +171,7 @@ class Space:
         """The dimension of the space, once stated and implied equalities are taken out."""
         return self._region.geometry.body.dimension
 
+    @advising_on_keywords
     def volume(self, size: int = 100_000, *, rng: Rng = None) -> Volume:
         """The space's share of its family: exact for order constraints and for n <= 3, and
         otherwise estimated from about ``size`` draws, with a standard error."""
@@ -206,7 +220,9 @@ class Outer:
 
 def _infeasible(constraints: Sequence[Constraint], conflict: ConflictError) -> InfeasibleError:
     culprits = [constraints[i] for i in conflict.positions]
-    return InfeasibleError(str(conflict), culprits, conflict.largest_epsilon)
+    error = InfeasibleError(str(conflict), culprits, conflict.largest_epsilon)
+    error._constraints, error._find_repair = constraints, conflict.find_repair
+    return error
 
 
 def as_space(space: Any) -> Space:
@@ -229,12 +245,14 @@ def with_preferences(
     preferences: Any,
     alternatives: Mapping[str, ArrayLike],
     encoding: str | None = None,
-) -> tuple[Space, list[str]]:
-    """``preferences`` is a path, a statement, or several statements. Also returns notes."""
+) -> tuple[Space, Remarks]:
+    """``preferences`` is a path, a statement, or several statements."""
+    remarks = Remarks()
     if is_path(preferences):
-        comparisons, notes = read_file(space.criteria, preferences, alternatives, encoding)
-        return space._with(map(Constraint, comparisons)), notes
+        comparisons = read_file(space._region.model, preferences, alternatives, remarks, encoding)
+        remarks.raise_warnings()
+        return space._with(map(Constraint, comparisons)), remarks
     items = [preferences] if isinstance(preferences, str | Constraint) else preferences
     if not isinstance(items, Iterable):
         raise TypeError("preferences must be statements or the path of a file of them")
-    return space.where(*items, alternatives=alternatives), []
+    return space._narrowed(list(items), alternatives, remarks), remarks

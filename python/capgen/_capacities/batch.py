@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._ground import arguments as check
 from .._ground import core
 from .._ground.csr import Csr
+from .._ground.labels import by_header
 from .._ground.subsets import MOST_CRITERIA
 from .._ground.types import Floats
 from .._model.bases import Basis, Masses, Values
@@ -33,7 +34,7 @@ class Batch:
             if not expand:
                 return cls(np.atleast_2d(mu.masses), mu.masses.shape[:-1], Masses(mu.n, mu.order))
             mu = mu.expand()
-        array = check.floats(mu, name, finite=finite)
+        array = check.floats(by_header(mu), name, finite=finite)
         width = array.shape[-1] if array.ndim else 0
         if width < 2 or width.bit_count() != 1 or width > 1 << MOST_CRITERIA:
             raise ValueError(

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._ground import arguments as check
 from .._ground import core, subsets
+from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.types import Floats
 from .._model.bases import Terms, Transform
@@ -88,7 +89,9 @@ class Output:
         if not (compact or large):
             return cls(model.n, None, *basis.to_values())
         if not (model.family.has_compact_form and isinstance(basis, Terms)):
-            raise ValueError("compact=True needs an additive or k-additive family, with k < n")
+            raise ValueError(
+                f"{option('compact', True)} needs an additive or k-additive family, with k < n"
+            )
         return cls(model.n, basis.order, basis.to_masses(), "none")
 
     @property

@@ -10,6 +10,7 @@ import numpy as np
 from .._ground import arguments as check
 from .._ground import core, subsets
 from .._ground.csr import Csr
+from .._ground.labels import by_header
 from .._ground.types import Flags, Floats, Ints
 from .._model.bases import Masses
 from .._model.families import Family
@@ -136,7 +137,7 @@ def _compact_excesses(rows: Floats, n: int, family: Family) -> list[Floats]:
 
 
 def contains(model: Model, mu: Capacities, tolerance: float) -> Flags:
-    batch = _batch(mu)
+    batch = _batch(by_header(mu, model.criteria))
     if batch.n != model.n:
         raise ValueError(f"mu has {batch.n} criteria, but the space has {model.n}")
     inside = _in_family(batch, model.family, tolerance)

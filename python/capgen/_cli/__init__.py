@@ -11,24 +11,28 @@ import warnings
 from collections.abc import Sequence
 from types import FrameType
 
-from . import commands
+from .._ground.advice import speaking_of_flags
+from .._ground.errors import InputWarning
+from . import audit, bounds, sample, smaa
 from .options import parse
 from .output import note
 
 _FAILURE = 2
+_COMMANDS = {"sample": sample.run, "smaa": smaa.run, "bounds": bounds.run, "audit": audit.run}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="backslashreplace")
     arguments = parse(argv)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, _leave)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), speaking_of_flags():
+            warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
-            status: int = getattr(commands, arguments.command)(arguments)
+            status = _COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:

@@ -11,15 +11,28 @@ from .._capacities.transforms import LAYOUTS
 from .._ground import core
 from .._sampling.methods import METHODS
 
+_STATEMENTS = """\
+statements, one to a line of the preferences file:
+  Old Mill > Hillside, Park View        preferred to each; >=, <, <= and ~ work too
+  Old Mill is best                      or: is last
+  A - B >= 2 * (C - D)                  strength of preference
+  Rent > Area                           short for importance(Rent) > importance(Area)
+  10% <= importance(Rent) <= 40%
+  importance(Rent) / importance(Area) >= 2
+  interaction(Area, Quiet) < 0          the two make up for each other
+  mu(Rent, Area) >= 0.5                 the weight of a set of criteria"""
+
 
 def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
     group = parser.add_argument_group("the model")
     if table_is_argument:
         parser.add_argument(
-            "table", nargs="?", metavar="TABLE", help="alternatives as CSV, TSV or xlsx"
+            "table", nargs="?", metavar="TABLE", help="alternatives as CSV, TSV, xlsx, xls or ods"
         )
     else:
-        group.add_argument("--table", metavar="FILE", help="alternatives as CSV, TSV or xlsx")
+        group.add_argument(
+            "--table", metavar="FILE", help="alternatives as CSV, TSV, xlsx, xls or ods"
+        )
     group.add_argument("-n", type=int, help="the number of criteria, named c1, c2, ...")
     group.add_argument("--preferences", metavar="FILE", help="statements, one to a line")
     group.add_argument(
@@ -34,6 +47,8 @@ def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
     for name, purpose in (
         ("--criteria", "the columns to use"),
         ("--minimize", "where less is better"),
+        ("--names", "the columns that name the alternatives"),
+        ("--exclude", "rows or columns to drop, by label or as 'row 7'"),
     ):
         group.add_argument(
             name,
@@ -53,6 +68,11 @@ def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
     )
     group.add_argument("--encoding", help="the code page of files that are not Unicode")
     group.add_argument("--sheet", help="the sheet of a workbook")
+    group.add_argument("--cells", metavar="B3:F12", help="the block that holds the table")
+    group.add_argument("--transpose", action="store_true", help="the criteria are in rows")
+    group.add_argument(
+        "--no-header", dest="header", action="store_false", help="no row names the criteria"
+    )
 
 
 def _drawing(parser: argparse.ArgumentParser, size: int) -> argparse._ArgumentGroup:
@@ -78,7 +98,14 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str, output: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        sub = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose,
+            epilog=_STATEMENTS,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
         sub.add_argument("-o", "--output", metavar="FILE", help=f"write {output}")
         sub.add_argument("--json", action="store_true", help="JSON, keyed by Python's names")
         _model(sub, table_is_argument=name == "smaa")
@@ -107,9 +134,14 @@ def parser() -> argparse.ArgumentParser:
     audit = command(
         "audit", "test whether draws from any tool are valid and uniform", "text or .json"
     )
-    audit.add_argument("file", metavar="FILE", help="draws as CSV or .npy, one to a row")
     audit.add_argument(
-        "--layout", choices=LAYOUTS, default="binary", help="the order of the columns"
+        "file", metavar="FILE", help="draws as CSV, a workbook, .json or .npy, one to a row"
+    )
+    audit.add_argument(
+        "--layout",
+        choices=LAYOUTS,
+        default="binary",
+        help="the order of the columns, unless a header names the subsets",
     )
     audit.add_argument("--level", type=float, default=0.01, help="of the test (0.01)")
     audit.add_argument(
@@ -124,7 +156,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     arguments = top.parse_args(argv)
     if arguments.command == "smaa" and arguments.table is None:
         # In "--minimize price cars.csv", the list of names has swallowed the table.
-        lists = filter(None, (arguments.criteria, arguments.minimize))
+        lists = filter(
+            None, (arguments.criteria, arguments.minimize, arguments.names, arguments.exclude)
+        )
         swallowing = next(
             (names for names in lists if names[1:] and os.path.exists(names[-1])), None
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import io
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -53,9 +54,23 @@ def destination(path: str | None) -> Iterator[BinaryIO]:
             yield file
 
 
+def streams_are_joined() -> bool:
+    """Whether standard output and standard error lead to the same place."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False
+
+
 def emit(text: str, path: str | None) -> None:
-    if path is None:
-        print(text)
-    else:
+    if path is not None:
         with replacing(path) as file:
             file.write((text + "\n").encode())
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        # A file can hold any name, even where the locale's code page cannot.
+        try:
+            text.encode(sys.stdout.encoding)
+        except UnicodeEncodeError:
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    print(text, flush=True)

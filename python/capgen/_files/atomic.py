@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import secrets
-import shutil
+import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -17,20 +18,26 @@ from .._ground.types import PathLike
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of ``path`` only once it is complete and on disk."""
     given = Path(path)
-    if given.exists() and not given.is_file():
-        # A pipe or a device must be written to, never replaced.
-        with open(given, "wb") as file:
+    descriptor = _descriptor(given)
+    if descriptor is not None or (given.exists() and not given.is_file()):
+        # A pipe or a device must be written to, never replaced, and so must a file that the shell
+        # has opened, perhaps for appending.
+        with open(given if descriptor is None else os.dup(descriptor), "wb") as file:
             yield file
         return
     target = given.resolve()
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    old = target.stat() if target.exists() else None
+    # Limits on names count bytes, of which one letter can take four.
+    draft = target.with_name(f".{target.name[:30]}.{secrets.token_hex(4)}.part")
     try:
-        with open(draft, "xb") as file:
+        with open(
+            draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if old else 0o666)
+        ) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
+        if old:
+            _inherit(draft, old)
         os.replace(draft, target)
     except BaseException as error:
         with contextlib.suppress(OSError):
@@ -38,3 +45,22 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         if isinstance(error, OSError) and error.errno and error.filename in (None, str(draft)):
             raise OSError(error.errno, error.strerror, str(given)) from None
         raise
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file that a path such as /dev/stdout stands for."""
+    name = os.path.abspath(path)
+    for _ in range(8):
+        if found := re.fullmatch(rf"/(?:dev|proc/(?:self|{os.getpid()}))/fd/(\d+)", name):
+            return int(found[1])
+        if not os.path.islink(name):
+            break
+        name = os.path.normpath(os.path.join(os.path.dirname(name), os.readlink(name)))
+    return None
+
+
+def _inherit(draft: Path, old: os.stat_result) -> None:
+    if hasattr(os, "chown"):
+        with contextlib.suppress(OSError):
+            os.chown(draft, old.st_uid, old.st_gid)
+    os.chmod(draft, stat.S_IMODE(old.st_mode))

@@ -8,6 +8,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
+from .._ground.advice import option
 from .._ground.libraries import optional
 from .._ground.types import PathLike
 
@@ -62,7 +63,7 @@ def decode(
         chosen = _code_page(data, source, known_words)
         notes.append(
             f"{source} is not Unicode and was read as {chosen}; if names look wrong, give the "
-            "encoding (--encoding)."
+            f"encoding with {option('encoding')}."
         )
     try:
         text = data.decode(chosen)
@@ -94,7 +95,9 @@ def _code_page(data: bytes, source: str, known_words: Sequence[str]) -> str:
     damaged = lenient.count("\ufffd")
     if len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * damaged:
         line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
-        raise ValueError(f"{source} is UTF-8 except in line {line}; repair it, or give --encoding")
+        raise ValueError(
+            f"{source} is UTF-8 except in line {line}; repair it, or give {option('encoding')}"
+        )
     # Numbers say nothing about a code page, and would drown the few words that do.
     words = (word for word in re.split(rb"[,;\s]+", data) if not word.isascii())
     sample = b" ".join(itertools.islice(words, 2000))
@@ -111,4 +114,6 @@ def _code_page(data: bytes, source: str, known_words: Sequence[str]) -> str:
     detector = optional("charset_normalizer", "tables")
     if readings and (best := detector.from_bytes(sample, cp_isolation=list(readings)).best()):
         return next(page for page in readings if page in best.could_be_from_charset)
-    raise ValueError(f"the encoding of {source} is unknown: save it as UTF-8, or give --encoding")
+    raise ValueError(
+        f"the encoding of {source} is unknown: save it as UTF-8, or give {option('encoding')}"
+    )

@@ -3,45 +3,45 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
-import numpy as np
-
-from .._ground.types import Floats
 from .._model.bases import basis_of
 from .._model.forms import Comparison
 from .._model.model import Model
-from .polytope import Polytope, Statements, family_polytope
-from .programs import Program, extended, is_feasible, projected
+from .consistency import fit, irreducible_conflict, widest_margin
+from .polytope import Statements, family_polytope
+from .repair import quick_repair, smallest_repair
 
 
 class ConflictError(ValueError):
-    """No capacity fits. ``positions`` are those of an irreducible set of the constraints."""
+    """No capacity fits. ``positions`` are those of an irreducible set of the constraints, and
+    ``find_repair`` gives those of a smallest set to drop."""
 
     def __init__(
-        self, message: str, positions: Sequence[int] = (), largest_epsilon: float | None = None
+        self,
+        message: str,
+        positions: Sequence[int] = (),
+        largest_epsilon: float | None = None,
+        find_repair: Callable[[], Sequence[int]] | None = None,
     ) -> None:
         super().__init__(message)
         self.positions, self.largest_epsilon = positions, largest_epsilon
+        self.find_repair = find_repair
 
 
 def explain(model: Model, statements: Statements) -> ConflictError:
     family = family_polytope(model.family, model.n)
-
-    def fits(chosen: list[int]) -> bool:
-        part = statements[np.array(chosen, dtype=np.int64)]
-        return is_feasible(part.restrict(family, model.epsilon))
-
-    everything = list(range(len(model.constraints)))
-    positions = sorted(_irreducible([], everything, fits))
+    positions = irreducible_conflict(
+        statements, family, model.epsilon, range(len(model.constraints))
+    )
     conflict = [model.constraints[i] for i in positions]
     kind = "" if model.family.is_general else f"{model.family} "
     these = "this statement" if len(conflict) == 1 else f"these {len(conflict)} statements together"
-    lines = [f"no {kind}capacity satisfies {these}:"]
-    lines += [f"  {c}" + (f"    ({c.origin})" if c.origin else "") for c in conflict]
-    if len(conflict) == 1 and _is_dominated(conflict[0]):
-        worse, better = conflict[0].larger, conflict[0].smaller
-        lines.append(f"{better} is at least as good as {worse} on every criterion (it dominates).")
+    lines = [f"no {kind}capacity satisfies {these}:", *_cited(conflict)]
+    lines += filter(
+        None, [_dominance(conflict), _out_of_reach(conflict), _wrong_sum(conflict, model)]
+    )
     found = widest_margin(statements, family)
     largest = found[0] if found and 0 < found[0] < model.epsilon else None
     if largest:
@@ -51,55 +51,75 @@ def explain(model: Model, statements: Statements) -> ConflictError:
         )
     for richer in model.family.richer(model.n):
         lowered = Statements.lower(basis_of(richer, model.n), model.constraints)
-        if is_feasible(lowered.restrict(family_polytope(richer, model.n), model.epsilon)):
+        if fit(lowered, family_polytope(richer, model.n), model.epsilon):
             lines.append(f"All statements fit in a richer family: {richer}.")
             break
-    return ConflictError("\n".join(lines), positions, largest)
+    repair = quick_repair(model, positions)
+    if repair and len(model.constraints) > 1:
+        which = "this one" if len(repair) == 1 else f"these {len(repair)}, and no fewer will do"
+        lines += [f"The rest fit without {which}:", *_cited([model.constraints[i] for i in repair])]
+    find_repair = partial(list, repair) if repair else partial(smallest_repair, model, positions)
+    return ConflictError("\n".join(lines), positions, largest, find_repair)
 
 
-def _irreducible(
-    background: list[int], candidates: list[int], fits: Callable[[list[int]], bool]
-) -> list[int]:
-    """A minimal part of ``candidates`` that does not fit with ``background``, given that all of
-    them do not. Halving (Junker's QuickXplain) needs few programs even for many statements."""
-    if len(candidates) <= 1:
-        return candidates
-    first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-    if not fits(background + first):
-        return _irreducible(background, first, fits)
-    later = _irreducible(background + first, second, fits)
-    if not fits(background + later):
-        return later
-    return _irreducible(background + later, first, fits) + later
+def _cited(comparisons: list[Comparison]) -> Iterator[str]:
+    return (f"  {c}    ({c.origin})" if c.origin else f"  {c}" for c in comparisons)
 
 
-def widest_margin(statements: Statements, family: Polytope) -> tuple[float, Floats] | None:
-    """The largest epsilon with which the statements fit, and a point that attains it."""
-    if not statements.strict.any():
+def _dominance(conflict: list[Comparison]) -> str | None:
+    if len(conflict) != 1 or conflict[0].slack.constant or conflict[0].relation == "==":
         return None
-    varying = statements.strict & (statements.scales > 0)
-    constants = statements.constants[statements.strict & ~varying]
-    unit = statements.scales[varying].min() if varying.any() else 1.0
-    weights = np.divide(unit, statements.scales, out=np.zeros(len(varying)), where=varying)
-    small, kept = projected(statements.restrict(family, 0.0))
-    before = np.zeros(len(small.edges) + family.rows.shape[0])
-    solution = Program.of(small).largest_margin(
-        np.concatenate([before, weights[~statements.equal]]), constants.min(initial=np.inf) / unit
+    (comparison,) = conflict
+    terms = sorted(comparison.slack.terms.items(), key=lambda term: term[1])
+    atoms = [*comparison.larger.terms, *comparison.smaller.terms]
+    if (
+        len(atoms) != 2
+        or any(atom.kind != "choquet" for atom in atoms)
+        or math.fsum(term[1] for term in terms)
+    ):
+        return None
+    if terms and any(b < w for b, w in zip(terms[0][0].scores, terms[1][0].scores, strict=True)):
+        return None
+    if list(comparison.larger.terms.values()) == [1]:
+        better, worse = comparison.smaller.text, comparison.larger.text
+    elif terms:
+        better, worse = (
+            comparison.slack.names.get(atom, f"choquet({list(atom.scores)})") for atom, _ in terms
+        )
+    else:
+        return None
+    return f"{better} is at least as good as {worse} on every criterion (it dominates)."
+
+
+def _out_of_reach(conflict: list[Comparison]) -> str | None:
+    slack = conflict[0].slack if len(conflict) == 1 else None
+    if slack is None or len(slack.terms) != 1 or not slack.names:
+        return None
+    (atom,) = slack.terms
+    low, high = atom.reach
+    return (
+        f"{slack.names[atom]} stands for its value, which lies between {low:.6g} and {high:.6g}, "
+        "and not for its rank."
     )
-    if solution is None:
+
+
+def _wrong_sum(conflict: list[Comparison], model: Model) -> str | None:
+    """Where each statement bounds the importance of another criterion."""
+    bounds = {}
+    for comparison in conflict:
+        if len(comparison.slack.terms) != 1:
+            return None
+        ((atom, weight),) = comparison.slack.terms.items()
+        is_importance = atom.kind == "interaction" or (
+            atom.kind == "mu" and model.family.order == 1
+        )
+        if not is_importance or atom.subset.bit_count() != 1:
+            return None
+        bounds[atom.subset] = -comparison.slack.constant / weight
+    total = math.fsum(bounds.values())
+    if len(bounds) < max(len(conflict), 2) or (total < 1 and len(bounds) < model.n):
         return None
-    margin = 0.0 if varying.any() and abs(solution[-1]) < 1e-10 else float(solution[-1] * unit)
-    return margin, extended(solution[: small.width], kept, family.width)
-
-
-def _is_dominated(constraint: Comparison) -> bool:
-    terms = sorted(constraint.slack.terms.items(), key=lambda term: term[1])
-    sides = [*constraint.larger.terms, *constraint.smaller.terms]
-    if len(sides) != 2 or constraint.slack.constant or constraint.relation == "==":
-        return False
-    if any(atom.kind != "choquet" for atom in sides) or math.fsum(term[1] for term in terms):
-        return False
-    return bool(terms == [] or np.all(np.less_equal(terms[1][0].scores, terms[0][0].scores)))
+    return f"These importances sum to {total:.6g}, but those of all criteria always add up to 1."
 
 
 def _rounded_down(value: float) -> float:

@@ -13,6 +13,7 @@ from .._model.forms import Linear
 from .._model.model import Model
 from . import conflicts
 from .body import Body, prepare
+from .consistency import can_be_strict
 from .polytope import Statements, family_polytope
 from .programs import Program, projected
 
@@ -26,7 +27,7 @@ class Geometry:
         self.family = family_polytope(model.family, model.n)
         self.polytope = self.statements.restrict(self.family, model.epsilon)
         body = prepare(self.polytope, None if model.constraints else self._known_centre())
-        if body is None:
+        if body is None or not can_be_strict(self.statements, self.family, model.epsilon):
             raise conflicts.explain(model, self.statements)
         self.body: Body = body
 

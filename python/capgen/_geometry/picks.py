@@ -13,7 +13,7 @@ from .._ground.libraries import linalg, sparse
 from .._ground.types import Floats, Sparse
 from .._model.bases import Basis, Levels, Terms
 from .body import Body
-from .conflicts import widest_margin
+from .consistency import widest_margin
 from .elimination import Elimination
 from .geometry import Geometry
 from .polytope import difference_rows, no_rows, row_sizes, stack

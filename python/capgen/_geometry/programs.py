@@ -17,7 +17,7 @@ from .._ground.types import Flags, Floats, Ints, Sparse
 from .polytope import Polytope, no_rows, stack
 
 _TOLERANCES = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
-_MOST_SECONDS = 600
+MOST_SECONDS = 600
 _LARGE = 20_000
 
 
@@ -59,7 +59,7 @@ class Program:
         reach ``extra @ those``, and their sum is maximised.
         """
         inequalities, equalities = self.inequalities, self.equalities
-        costs, bounds = np.zeros(inequalities.shape[1]), self._bounds()
+        costs, bounds = np.zeros(inequalities.shape[1]), self.bounds()
         if extra is not None:
             count = extra.shape[1]
             inequalities = widened(inequalities, -extra)
@@ -88,11 +88,11 @@ class Program:
         copies = sparse.eye_array(count, format="csr")
         blocks = (sparse.kron(copies, part, "csr") for part in (self.inequalities, self.equalities))
         solution = _solve(
-            costs.ravel(), next(blocks), next(blocks), np.tile(self._bounds(), (count, 1))
+            costs.ravel(), next(blocks), next(blocks), np.tile(self.bounds(), (count, 1))
         )
         return solved(solution).reshape(count, columns)[:, : self.width]
 
-    def _bounds(self) -> Floats:
+    def bounds(self) -> Floats:
         bounds = np.tile(
             [0, 1.0] if self.boxed else [-np.inf, np.inf], (self.inequalities.shape[1], 1)
         )
@@ -123,18 +123,18 @@ def _solve(
     # Presolve gains nothing on small programs, and can misjudge very thin ones.
     attempts = [("highs-ds", False), ("highs-ipm", True)]
     for method, presolve in attempts:
-        options = {**_TOLERANCES, "presolve": presolve, "time_limit": _MOST_SECONDS}
+        options = {**_TOLERANCES, "presolve": presolve, "time_limit": MOST_SECONDS}
 
         def run(method: str = method, options: dict[str, Any] = options) -> Any:
             return optimize.linprog(costs, **system, bounds=bounds, method=method, options=options)
 
-        result = _interruptibly(run) if large else run()
+        result = interruptibly(run) if large else run()
         if result.status in (0, 2):
             return result.x if result.status == 0 else None
     raise MethodError(f"the linear program could not be solved: {result.message}")
 
 
-def _interruptibly(job: Callable[[], Any]) -> Any:
+def interruptibly(job: Callable[[], Any]) -> Any:
     """HiGHS never looks for Ctrl-C, so the caller waits for it from another thread."""
     future: Future[Any] = Future()
 

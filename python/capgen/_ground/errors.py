@@ -20,6 +20,11 @@ class ConvergenceWarning(UserWarning):
     """The chains of the walk have not mixed, so the draws may not be uniform."""
 
 
+class InputWarning(UserWarning):
+    """A table or a statement may not mean what was read. The text names the row, column or line,
+    and the option that settles it."""
+
+
 def warn(warning: Warning) -> None:
     """Blames the first caller outside this package."""
     frame, level = sys._getframe(), 1  # noqa: SLF001 (a documented function)

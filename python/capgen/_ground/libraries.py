@@ -11,7 +11,7 @@ from typing import Any
 # The packages of each extra in pyproject.toml.
 EXTRAS = {
     "plot": ("matplotlib",),
-    "tables": ("charset-normalizer", "openpyxl", "defusedxml"),
+    "tables": ("charset-normalizer", "openpyxl", "defusedxml", "xlrd"),
     "pandas": ("pandas",),
 }
 

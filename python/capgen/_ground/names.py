@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -18,6 +19,14 @@ _LOOK_ALIKES = str.maketrans(
     | dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"')
     | dict.fromkeys("\u200b\u200e\u200f\ufeff\u00ad", "")
 )
+_STROKES = str.maketrans(
+    {"\u00f8": "o", "\u0142": "l", "\u0111": "d", "\u0131": "i", "\u00e6": "ae", "\u0153": "oe"}
+)
+_UNIT = re.compile(r"(?:\([^()]*\)|\[[^\[\]]*\]|[\s%$\u20ac\u00a3\u00a5\u2191\u2193])+$")
+# NFKC would join these to the digits before them, and make 102 of ten squared.
+RAISED_DIGIT = re.compile(
+    r"[\u00b2\u00b3\u00b9\u00bc-\u00be\u2070\u2074-\u208b\u2150-\u215e\u2460-\u249b]"
+)
 
 
 def plain(text: str) -> str:
@@ -30,8 +39,21 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "\ufffd", text)
 
 
+def unaccented(text: str) -> str:
+    """Latin and Greek letters lose their accents. In other scripts a mark makes another letter."""
+    parts = unicodedata.normalize("NFD", text.casefold())
+    bare = re.sub(r"(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+", "", parts)
+    return unicodedata.normalize("NFC", bare).translate(_STROKES)
+
+
+def without_unit(name: str) -> str:
+    """``name`` without what follows it in brackets, or a closing percent or currency sign."""
+    return _UNIT.sub("", name[:300]).strip() or name
+
+
 class Names:
-    """Matches regardless of letter case and spacing, unless that would fit two names."""
+    """Matches regardless of letter case and spacing, and failing that regardless of accents and
+    units. It refuses what would fit two names."""
 
     def __init__(self, names: Iterable[str], kind: str) -> None:
         self.kind = kind
@@ -41,10 +63,22 @@ class Names:
             self._by_key.setdefault(_key(plain(name)), []).append(name)
         self._longest = max(map(len, self._by_key), default=0)
 
-    def find(self, text: str) -> str | None:
-        found = self._by_key.get(_key(plain(text)), [])
+    @functools.cached_property
+    def _by_loose_key(self) -> dict[tuple[str, ...], list[str]]:
+        found: dict[tuple[str, ...], list[str]] = {}
+        for name in self.all:
+            bare = unaccented(plain(name))
+            for key in {_key(bare), _key(without_unit(bare))}:
+                found.setdefault(key, []).append(name)
+        return found
+
+    def find(self, text: str, loosely: bool = True) -> str | None:
+        typed = plain(text).strip()
+        found = self._by_key.get(_key(typed), [])
+        if loosely and not found:
+            found = self._by_loose_key.get(_key(unaccented(typed)), [])
         if len(found) > 1:
-            exact = [name for name in found if plain(name) == plain(text).strip()]
+            exact = [name for name in found if plain(name) == typed]
             if len(exact) != 1:
                 raise ValueError(f"{text.strip()!r} could be {found[0]!r} or {found[1]!r}")
             return exact[0]
@@ -67,13 +101,14 @@ class Names:
             parts = parts[end:]
         return found
 
-    def longest_at(self, text: str, start: int) -> tuple[str, int] | None:
+    def longest_at(self, text: str, start: int, loosely: bool = False) -> tuple[str, int] | None:
         """The longest name that ``text`` has at ``start``, and where it ends."""
+        known, fold = (self._by_loose_key, unaccented) if loosely else (self._by_key, str.casefold)
         key: tuple[str, ...] = ()
         best, end = None, start
         while len(key) < self._longest and (match := TOKEN.match(text, end)):
-            key, end = (*key, match[1].casefold()), match.end()
-            best = end if key in self._by_key else best
+            key, end = (*key, fold(match[1])), match.end()
+            best = end if key in known else best
         return None if best is None else (self.require(text[start:best]), best)
 
 
@@ -81,12 +116,20 @@ def _key(text: str) -> tuple[str, ...]:
     return tuple(token.casefold() for token in TOKEN.findall(text.rstrip()))
 
 
-def picked(wanted: Any, names: Sequence[str], argument: str) -> list[int]:
+def several(wanted: Any) -> list[Any]:
+    """An argument that may be one item or many, as a list."""
+    if wanted is None:
+        return []
+    return (
+        list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    )
+
+
+def picked(wanted: Any, names: Sequence[str], argument: str, kind: str = "criterion") -> list[int]:
     """Positions for names or positions. One string may hold several names between commas."""
-    known, found = Names(names, "criterion"), []
-    items = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    known, found = Names(names, kind), []
     try:
-        for item in items:
+        for item in several(wanted):
             parts = known.split(item) if isinstance(item, str) else [item]
             found += [position(part, names) for part in parts]
     except (TypeError, ValueError) as error:

@@ -4,7 +4,7 @@ them, so that no form costs 2^n numbers unless it must."""
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from .._ground import arguments as check
 from .._ground import subsets
+from .._ground.labels import in_order_of
 from .._ground.types import Criterion
 
 Relation = Literal[">=", ">", "=="]
@@ -25,6 +26,13 @@ class Atom(NamedTuple):
     subset: int = 0
     scores: tuple[float, ...] = ()
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        if self.kind == "choquet":
+            return min(self.scores), max(self.scores)
+        is_pair = self.kind == "interaction" and self.subset.bit_count() > 1
+        return -1.0 if is_pair else 0.0, 1.0
+
 
 @dataclass(frozen=True, eq=False)
 class Linear:
@@ -35,6 +43,8 @@ class Linear:
     constant: float
     text: str
     is_sum: bool = False
+    # The alternatives whose values some of the atoms are.
+    names: Mapping[Atom, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not all(abs(value) < 1e150 for value in (self.constant, *self.terms.values())):
@@ -55,17 +65,25 @@ class Linear:
     def bracketed(self) -> str:
         return f"({self})" if self.is_sum else self.text
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """Bounds that hold for every capacity, taken term by term."""
+        ends = [sorted(weight * end for end in atom.reach) for atom, weight in self.terms.items()]
+        low, high = (math.fsum([self.constant, *(end[side] for end in ends)]) for side in (0, 1))
+        return low, high
+
     def _plus(self, other: Linear, sign: float) -> Linear:
         terms = dict(self.terms)
         for atom, weight in other.terms.items():
             terms[atom] = _add(terms.get(atom, 0.0), sign * weight)
         text = f"{self} + {other}" if sign > 0 else f"{self} - {other.bracketed}"
         kept = {atom: weight for atom, weight in terms.items() if weight}
-        return Linear(self.criteria, kept, _add(self.constant, sign * other.constant), text, True)
+        total = _add(self.constant, sign * other.constant)
+        return Linear(self.criteria, kept, total, text, True, {**self.names, **other.names})
 
     def _scaled(self, factor: float, text: str) -> Linear:
         terms = {atom: weight * factor for atom, weight in self.terms.items() if factor}
-        return Linear(self.criteria, terms, self.constant * factor, text)
+        return Linear(self.criteria, terms, self.constant * factor, text, names=self.names)
 
     def __add__(self, other: Linear | float) -> Linear:
         return self._plus(self.operand(other), 1)
@@ -127,13 +145,18 @@ def _of_subset(
 
 
 def choquet(criteria: tuple[str, ...], x: Any) -> Linear:
-    scores = check.floats(x, "x")
+    scores = check.floats(in_order_of(criteria, x), "x")
     if scores.shape != (len(criteria),):
         raise ValueError(f"x must hold {len(criteria)} scores, but has shape {scores.shape}")
     if np.abs(scores).max() > 1e100:
         raise ValueError("x must hold scores below 1e100 in size")
     text = f"choquet([{', '.join(f'{score:.12g}' for score in scores)}])"
     return Linear(criteria, {Atom("choquet", scores=tuple(scores.tolist())): 1.0}, 0.0, text)
+
+
+def alternative(criteria: tuple[str, ...], name: str, x: Any) -> Linear:
+    terms = choquet(criteria, x).terms
+    return Linear(criteria, terms, 0.0, name, names=dict.fromkeys(terms, name))
 
 
 @dataclass(frozen=True, eq=False)

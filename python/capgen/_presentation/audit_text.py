@@ -11,6 +11,9 @@ from .._ground import subsets
 def audit_text(found: Audit) -> str:
     if not found.valid or found.n == 1:
         return found.verdict
+    if found.n > subsets.MOST_CRITERIA:
+        total = f"KL {found.kl.sum():.4f}, noise {found.kl_noise.sum():.4f}"
+        return f"{found.verdict}\n\nAll {len(found.kl)} masses: {total}."
     masks = subsets.by_cardinality(found.n, found.n - 1)
     listed = (
         masks

@@ -13,7 +13,8 @@ from .._ground import arguments as check
 from .._ground.libraries import optional
 
 _PLAIN = (
-    "alternatives criteria family minimize scale epsilon statements notes method guarantee seed "
+    "alternatives criteria family minimize scale epsilon statements notes warnings "
+    "method guarantee seed "
     "size effective_size ranking robust_winner next_question rank_acceptability "
     "rank_acceptability_se pairwise_winning pairwise_winning_se expected_rank expected_rank_se "
     "best_rank worst_rank mean_capacity central_capacity shapley interaction scores"

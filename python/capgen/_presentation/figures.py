@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
+import threading
 import warnings
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from .._ground.libraries import optional
@@ -13,6 +16,15 @@ if TYPE_CHECKING:
 
 # Keeps a dollar sign or a backslash in a user's name from being typeset as mathematics.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+# Matplotlib's settings are global, so threads must take turns to change them.
+_SETTINGS = threading.RLock()
+
+
+@contextlib.contextmanager
+def house_style() -> Iterator[None]:
+    """Sets the user's own settings aside, so that a report is the same for everyone."""
+    with _SETTINGS, optional("matplotlib.style", "plot").context("default"):
+        yield
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -34,8 +46,8 @@ def render(figure: Figure, kind: str) -> bytes:
     """In SVG, text is left to the viewer's fonts, which cover scripts that Matplotlib's lack."""
     file = io.BytesIO()
     options: dict[str, Any] = {"metadata": {"Date": None}} if kind == "svg" else {"dpi": 120}
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "capgen"}
-    with optional("matplotlib", "plot").rc_context(settings), warnings.catch_warnings():
+    settings = {"svg.fonttype": "none", "svg.hashsalt": "capgen", "svg.image_inline": True}
+    with _SETTINGS, optional("matplotlib", "plot").rc_context(settings), warnings.catch_warnings():
         if kind == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         figure.savefig(file, format=kind, **options)

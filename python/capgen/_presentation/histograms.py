@@ -22,6 +22,8 @@ def draw(found: Audit) -> Figure:
     n = found.n
     if n == 1 or not found.valid:
         raise ValueError("there is nothing to plot: " + ("n is 1" if n == 1 else found.verdict))
+    if n > subsets.MOST_CRITERIA:
+        raise ValueError(f"histograms of subsets are limited to n = {subsets.MOST_CRITERIA}")
     masks = subsets.by_cardinality(n, n - 1)
     if len(masks) > _MOST_PANELS:
         # The first and the last subset of each size stand for the others.

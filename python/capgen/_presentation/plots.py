@@ -96,6 +96,7 @@ def _heat_map(
         vmin=limits[0],
         vmax=limits[1],
         extent=edges,
+        origin="upper",
         aspect="auto",
         interpolation="none",
     )

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import base64
 import html
+import re
 from collections.abc import Iterable
+from pathlib import Path
 
 from .._analysis.findings import Findings
 from .._ground import core
 from .._ground.names import printable
+from .._ground.types import PathLike
 from . import plots, text
-from .figures import render
+from .figures import house_style, render
 
 # Heat maps name this many leaders; a second map then shows everyone.
 _LEADERS = 20
+_OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
@@ -65,7 +69,16 @@ def _full_ranking(found: Findings) -> str:
 
 def fragment(found: Findings) -> str:
     headline, *rest = text.conclusion(found)
-    notes = _escaped(" ".join([*found.notes, text.provenance(found)]))
+    notes = _escaped(
+        " ".join(
+            [
+                *text.what_was_read(found.problem.table),
+                *text.warnings(found),
+                *text.notes(found),
+                text.provenance(found),
+            ]
+        )
+    )
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{_escaped(headline)}</b> '
         f"{_escaped(' '.join(rest))}</p>{_full_ranking(found)}<p><small>{notes}</small></p></div>"
@@ -73,7 +86,8 @@ def fragment(found: Findings) -> str:
 
 
 def _image(found: Findings, kind: str, description: str, top: int | None = None) -> str:
-    data = base64.b64encode(render(plots.draw(found, kind, top), "svg")).decode()
+    with house_style():
+        data = base64.b64encode(render(plots.draw(found, kind, top), "svg")).decode()
     return f'<img alt="{description}" src="data:image/svg+xml;base64,{data}">'
 
 
@@ -87,11 +101,17 @@ def _maps(found: Findings, kind: str, description: str) -> str:
     )
 
 
+def check_name(path: PathLike) -> None:
+    if _OTHER_FORMATS.fullmatch(Path(path).suffix.lower()):
+        raise ValueError(
+            f"the report is a web page, so {path} should end in .html; a browser can print it as a "
+            "PDF"
+        )
+
+
 def page(found: Findings) -> str:
     headline, *rest = text.conclusion(found)
-    warnings = [note for note in found.notes if note.startswith("Warning")]
-    if found.guarantee == "heuristic":
-        warnings.append(f"Warning: the method {found.method} is biased, and so are these shares.")
+    warnings = text.warnings(found)
     statements = f"<ol>{_each('li', found.statements)}</ol>" if found.statements else "<p>None.</p>"
     sections = [
         (
@@ -133,19 +153,20 @@ def page(found: Findings) -> str:
         (
             "Method",
             f"SMAA with the Choquet integral, by capgen {core.VERSION}.",
-            f"<ul>{_each('li', [text.provenance(found), *found.notes])}</ul>",
+            f"<ul>{_each('li', [text.provenance(found), *text.notes(found)])}</ul>",
         ),
     ]
     body = "\n".join(
         f'<section><h2>{title}</h2><p class="help">{help_text}</p>{content}</section>'
         for title, help_text, content in sections
     )
+    opening = _each("p", [*rest, *text.what_was_read(found.problem.table)])
     cautions = "".join(f'<p class="warning">{_escaped(warning)}</p>' for warning in warnings)
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{html.escape(printable(headline))}</title><style>{_STYLE}</style></head>\n"
-        f"<body><header><h1>{_escaped(headline)}</h1>{_each('p', rest)}{cautions}</header>\n"
+        f"<body><header><h1>{_escaped(headline)}</h1>{opening}{cautions}</header>\n"
         f"<main>{body}</main></body></html>\n"
     )

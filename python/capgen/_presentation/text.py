@@ -8,8 +8,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._analysis.findings import Findings
-from .._ground.names import printable
-from .._tables.samples import csv_line
+from .._analysis.problem import Scaled
+from .._ground.advice import option
+from .._ground.names import counted, printable
+from .._tables.writing import csv_line
 
 MOST_LISTED = 30
 RANKING_HEADER = ("", "Alternative", "First", "\u00b1", "Top 3", "Mean rank", "Ranks seen")
@@ -27,6 +29,48 @@ def percent(share: float) -> str:
     return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
+def _figure(value: float, unit: str) -> str:
+    return f"{100 * value:.10g}%" if unit == "%" else f"{value:.10g}"
+
+
+def what_was_read(table: Scaled) -> list[str]:
+    """The size of the table, and each criterion with its direction and its range."""
+    read = table.reading
+    groups: dict[bool, list[str]] = {True: [], False: []}
+    for name, column, unit in zip(
+        read.criteria, read.scores.T, read.units or [""] * len(read.criteria), strict=True
+    ):
+        span = (
+            f"{_figure(column.min(), unit)} to {_figure(column.max(), unit)} "
+            f"{unit.removesuffix('%')}"
+        )
+        groups[name in table.minimize].append(f"{name} ({span.strip()})")
+    criteria = counted(len(read.criteria), "criterion", "criteria")
+    lines = [f"Read {counted(len(read.alternatives), 'alternative')} and {criteria}."]
+    if groups[True]:
+        lines.append(f"Less is better (min): {'; '.join(groups[True])}.")
+    if groups[False]:
+        lines.append(f"More is better (max): {'; '.join(groups[False])}.")
+    if not (read.has_directions or table.minimize):
+        lines.append(
+            "No direction was given, so more was taken to be better on all criteria. To change "
+            f"that, name the costs in {option('minimize')}, or add a row of min and max to the "
+            "table."
+        )
+    return lines
+
+
+def warnings(found: Findings) -> list[str]:
+    lines = [note for note in found.notes if note.startswith("Warning")]
+    if found.guarantee == "heuristic":
+        lines.append(f"Warning: the method {found.method} is biased, and so are these shares.")
+    return lines
+
+
+def notes(found: Findings) -> list[str]:
+    return [note for note in found.notes if not note.startswith("Warning")]
+
+
 def conclusion(found: Findings) -> list[str]:
     """A headline, and then the sentences that qualify it."""
     order, first = found.order, found.rank_acceptability[:, 0]
@@ -35,7 +79,9 @@ def conclusion(found: Findings) -> list[str]:
         lines = [f"{found.robust_winner} is the robust winner."]
         lines.append("No weighting that fits the statements puts another alternative above it.")
         if equals := [names[i] for i in order if first[i] == 1 and names[i] != found.robust_winner]:
-            lines.append(f"It ties with {', '.join(equals[:5])}{', ...' * (len(equals) > 5)}.")
+            lines.append(
+                f"It ties with {', '.join(equals[:5])}{', ...' if len(equals) > 5 else ''}."
+            )
         return lines
     a, b = order[:2]
     lines = [f"{names[a]} comes first most often: in {percent(first[a])} of the draws."]
@@ -102,8 +148,11 @@ def _aligned(rows: Sequence[Sequence[str]], name_column: int) -> list[str]:
     return ["  ".join(padded(cell, j) for j, cell in enumerate(row)).rstrip() for row in cells]
 
 
-def terminal_text(found: Findings) -> str:
+def terminal_text(found: Findings, with_warnings: bool = True) -> str:
     lines = [
+        *(warnings(found) if with_warnings else ()),
+        *what_was_read(found.problem.table),
+        "",
         *conclusion(found),
         "",
         *_aligned([RANKING_HEADER, *ranking_rows(found, MOST_LISTED)], 1),
@@ -120,7 +169,7 @@ def terminal_text(found: Findings) -> str:
         for j in np.argsort(-shapley.mean, kind="stable")
     ]
     lines += ["", *_aligned([("Criterion", "Importance", "90% range"), *importance], 0), ""]
-    lines += [f"Statements used: {len(found.statements)}.", *found.notes, provenance(found)]
+    lines += [f"Statements used: {len(found.statements)}.", *notes(found), provenance(found)]
     return "\n".join(printable(line).replace("\n", " ") for line in lines)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._ground import core
+from .._ground.advice import option
 from . import convergence, costs
 from .stream import Stream
 
@@ -49,9 +50,9 @@ class Mixing:
             return None
         return (
             f"the walk has not mixed (R-hat {self.rhat:.3f}, {self.efficiency:.3f} effective draws "
-            "per draw), so the draws may be far from uniform. Leave thin= unset and raise effort=, "
-            f"or set thin= well above {self.thin}. Stating near-equalities as equalities also "
-            "helps."
+            f"per draw), so the draws may be far from uniform. Leave {option('thin')} unset and "
+            f"raise {option('effort')}, or set {option('thin')} well above {self.thin}. Stating "
+            "near-equalities as equalities also helps."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._geometry.body import Body
 from .._ground import core, subsets
+from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.errors import MethodError
 from .._model.bases import Basis, Interactions, Masses, Terms, Values
@@ -110,7 +111,8 @@ def _unconstrained(family: Family, basis: Basis) -> Plan | None:
 
 
 def _refusal(reason: str) -> MethodError:
-    return MethodError(f'method="exact" cannot deliver here: {reason}. Use method="walk".')
+    exact, walk = option("method", "exact"), option("method", "walk")
+    return MethodError(f"{exact} cannot deliver here: {reason}. Use {walk}.")
 
 
 def _flat() -> MethodError:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .._ground import arguments as check
+from .._ground.advice import option
 from . import exact, paper, walk
 from .plan import Plan, Request
 
@@ -42,7 +43,9 @@ class Choice:
         for name, value in options.items():
             if name not in allowed:
                 takers = " or ".join(repr(other) for other in METHODS if name in METHODS[other])
-                raise ValueError(f"{name} does not apply to method={method!r}, only to {takers}")
+                raise ValueError(
+                    f"{option(name)} does not apply to {option('method', method)}, only to {takers}"
+                )
             if name == "tighten":
                 options[name] = check.flag(value, name)
             elif name != "rank_table":

@@ -13,6 +13,7 @@ from .._geometry.elimination import Elimination
 from .._geometry.polytope import stack
 from .._geometry.region import Region
 from .._ground import core, subsets
+from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.errors import MethodError
 from .._ground.types import Floats
@@ -44,16 +45,19 @@ def mixing_bound(elements: int) -> int:
     return math.ceil((elements - 1) / (1 - math.cos(angle)) * math.log(spread))
 
 
-def _refusal(method: str, reason: str, others: str = '"walk"') -> MethodError:
-    return MethodError(f"method={method!r} cannot serve this space: {reason}. Use method={others}.")
+def _refusal(method: str, reason: str, *others: str) -> MethodError:
+    instead = " or ".join(option("method", other) for other in others)
+    return MethodError(
+        f"{option('method', method)} cannot serve this space: {reason}. Use {instead}."
+    )
 
 
 def _require(model: Model, method: str, most: int) -> None:
     if not model.family.is_general:
         reason = f"it draws general capacities, not {model.family} ones"
-        raise _refusal(method, reason, '"auto", which is "exact" or "walk"')
+        raise _refusal(method, reason, "auto", "exact", "walk")
     if model.n > most:
-        raise _refusal(method, f"it is limited to n = {most}", '"exact" or "walk"')
+        raise _refusal(method, f"it is limited to n = {most}", "exact", "walk")
 
 
 def tightens(model: Model, tighten: bool | None) -> bool:
@@ -79,8 +83,10 @@ def all_rows(region: Region, method: str) -> Csr:
         return Csr.from_rows([], 1 << model.n)
     geometry = region.geometry
     if geometry.body.dimension < (1 << model.n) - 2:
-        reason = "rejection never meets an equality, stated or implied"
-        raise _refusal(method, reason, '"walk", or "irng" with tighten=True')
+        reason = (
+            "rejection never meets an equality, stated or implied, and IRNG does only if tightened"
+        )
+        raise _refusal(method, reason, "walk", "irng")
     return Csr.from_scipy(geometry.polytope.rows)
 
 
@@ -91,7 +97,7 @@ def _poset(region: Region, method: str, tighten: bool | None) -> tuple[Differenc
         return Differences.of_lattice(model.n), all_rows(region, method), None
     body = region.geometry.body
     if body.polytope.equalities.shape[0]:
-        raise _refusal(method, "an order cannot express its equalities", '"walk" or "irng"')
+        raise _refusal(method, "an order cannot express its equalities", "walk", "irng")
     system, rows = Differences.of_body(body), Csr.from_scipy(body.polytope.rows)
     if rows.height and body.embedding is None and tightens(model, tighten):
         system = system.tightened(region.outer)
@@ -106,7 +112,7 @@ def ecg(request: Request, tighten: bool | None = None) -> Plan:
     try:
         _ = recipe.built
     except core.LimitError as error:
-        raise _refusal("ecg", str(error), '"exact", which has the same law') from None
+        raise _refusal("ecg", str(error), "exact") from None
     plan = Plan(
         "ecg", "exact", "listing linear extensions", recipe, costs.enumeration(system.width)
     )
@@ -122,8 +128,8 @@ def markov(request: Request, steps: int | None = None, tighten: bool | None = No
     if steps is None:
         steps = mixing_bound(system.width - 2)
         if steps > _MOST_MARKOV_WORK * request.effort:
-            reason = f"its mixing bound is {steps:.1e} steps a draw; give steps= to accept less"
-            raise _refusal("markov", reason, '"exact" or "walk"')
+            reason = f"its mixing bound is {steps:.1e} steps a draw; {option('steps')} accepts less"
+            raise _refusal("markov", reason, "exact", "walk")
     recipe = Recipe(core.Source.markov, system.width, system.edges, steps)
     cost = costs.markov(steps, system.width)
     plan = Plan("markov", "asymptotic", "the Karzanov-Khachiyan chain", recipe, cost, 1, embedding)

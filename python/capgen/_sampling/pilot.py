@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from .._ground import core
+from .._ground.advice import option
 from .._ground.errors import MethodError
 from . import costs
 from .plan import Plan, Request
@@ -12,7 +13,10 @@ from .plan import Plan, Request
 # With fewer hits than this the rate is a guess; with more, it is known well enough.
 _FEWEST_HITS = 10
 _ENOUGH_HITS = 60
-_ADVICE = 'Use method="walk", which serves any space, or raise effort=.'
+
+
+def _advice() -> str:
+    return f"Use {option('method', 'walk')}, which serves any space, or raise {option('effort')}."
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,9 @@ class Trial:
         if not self.succeeded:
             seen = f"of {rate:.2g}" if self.hits else f"below {1 / self.proposals:.2g}"
             raise MethodError(
-                f"method={self.plan.method!r} cannot deliver here: {self.hits} of "
+                f"{option('method', self.plan.method)} cannot deliver here: {self.hits} of "
                 f"{self.proposals:,} proposals met the constraints, an acceptance rate {seen}. "
-                + _ADVICE
+                + _advice()
             )
         return replace(self.plan, acceptance=rate)
 
@@ -58,7 +62,7 @@ def check_affordable(plan: Plan, size: int, effort: float) -> None:
     wasted = size * plan.cost * (1 / plan.acceptance - 1)
     if plan.acceptance < 0.01 and wasted > costs.MOST_WASTED * effort:
         raise MethodError(
-            f"method={plan.method!r} cannot deliver {size:,} draws here: at the acceptance rate "
-            f"of {plan.acceptance:.2g} that it saw, they need {size / plan.acceptance:.2g} "
-            f"proposals. {_ADVICE}"
+            f"{option('method', plan.method)} cannot deliver {size:,} draws here: at the "
+            f"acceptance rate of {plan.acceptance:.2g} that it saw, they need "
+            f"{size / plan.acceptance:.2g} proposals. {_advice()}"
         )

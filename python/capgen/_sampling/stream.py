@@ -10,6 +10,7 @@ from typing import Any
 from .._capacities.compact import Output
 from .._ground import arguments as check
 from .._ground import core
+from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.errors import MethodError
 from .._ground.progress import Progress
@@ -64,8 +65,8 @@ class Stream:
             try:
                 self._rows.fill(out, workers, progress.preview)
             except core.LimitError as error:
-                message = f'method={self.plan.method!r} gave up: {error}. Use method="walk".'
-                raise MethodError(message) from None
+                used, walk = option("method", self.plan.method), option("method", "walk")
+                raise MethodError(f"{used} gave up: {error}. Use {walk}.") from None
             self.position, self.drawn = self._rows.position, self.drawn + len(out)
         progress.advance(len(out))
 

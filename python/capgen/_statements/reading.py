@@ -10,50 +10,85 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._files.decoding import read_text
+from .._ground.advice import Remarks
 from .._ground.types import PathLike
 from .._model.forms import Comparison
-from .parser import RELATIONS, Parser
+from .._model.model import Model
+from .cursor import RELATIONS
+from .expressions import Scope
+from .lines import Line, always_true, read_line
+from .sentences import MOST_STATEMENTS, examples
 
-MOST_STATEMENTS = 10_000
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
 
 def read_statements(
-    criteria: tuple[str, ...],
+    model: Model,
     items: Iterable[Comparison | str],
     alternatives: Mapping[str, ArrayLike],
+    remarks: Remarks,
     source: str = "",
 ) -> list[Comparison]:
     """Comparisons pass through, and strings are parsed. ``source`` names their file."""
-    parser = Parser(criteria, alternatives)
-    comparisons: list[Comparison] = []
-    number = 0
-    for item in items:
-        if isinstance(item, Comparison):
-            comparisons.append(item)
-            number += 1
+    scope = Scope(model.criteria, alternatives)
+    read: list[tuple[str, Line | Comparison]] = []
+    count = 0
+    parts = (
+        part
+        for item in items
+        for part in (_LINE_BREAK.split(item) if isinstance(item, str) else [item])
+    )
+    for number, part in enumerate(parts, 1):
+        origin = f"{source}, line {number}" if source else f"line {number}"
+        if isinstance(part, Comparison):
+            read.append((origin, part))
+            count += 1
             continue
-        for line in _LINE_BREAK.split(item):
-            number += 1
-            origin = f"{source}, line {number}" if source else f"line {number}"
-            try:
-                comparisons += parser.statement(line, origin if source else "")
-            except ValueError as error:
-                raise ValueError(f"{origin}: {error}\n    {line.strip()[:200]}") from None
-            if len(comparisons) > MOST_STATEMENTS:
-                raise ValueError(f"{origin}: the limit is {MOST_STATEMENTS:,} statements")
+        try:
+            line = read_line(scope, part, origin if source else "")
+        except ValueError as error:
+            raise ValueError(
+                f"{origin}: {error}\n    {part.strip()[:200]}\nFor example, these can be stated: "
+                f"{examples(scope)}"
+            ) from None
+        count += len(line.parsed.comparisons)
+        if count > MOST_STATEMENTS:
+            raise ValueError(f"{origin}: the limit is {MOST_STATEMENTS:,} statements")
+        if any(line.parsed):
+            read.append((origin, line))
+    return _settled(read, model.epsilon, remarks)
+
+
+def _settled(
+    read: list[tuple[str, Line | Comparison]], epsilon: float, remarks: Remarks
+) -> list[Comparison]:
+    """A dash that could be either is a bullet if its neighbours are."""
+    lines = [line for _, line in read if isinstance(line, Line)]
+    is_list = any(line.is_item for line in lines) or (
+        len(lines) > 1 and all(line.as_item for line in lines)
+    )
+    comparisons = []
+    for origin, line in read:
+        if isinstance(line, Comparison):
+            comparisons.append(line)
+            continue
+        parsed = line.settled(is_list)
+        comparisons += parsed.comparisons
+        for doubt in filter(None, [*parsed.doubts, always_true(parsed.comparisons, epsilon)]):
+            remarks.doubt(f"{origin}: {doubt}.")
     return comparisons
 
 
 def read_file(
-    criteria: tuple[str, ...],
+    model: Model,
     path: PathLike,
     alternatives: Mapping[str, ArrayLike],
+    remarks: Remarks,
     encoding: str | None = None,
-) -> tuple[list[Comparison], list[str]]:
-    """The comparisons, and notes."""
-    text, notes = read_text(path, encoding, known_words=[*criteria, *alternatives])
-    return read_statements(criteria, [text], alternatives, os.fspath(path)), notes
+) -> list[Comparison]:
+    text, notes = read_text(path, encoding, known_words=[*model.criteria, *alternatives])
+    remarks.notes += notes
+    return read_statements(model, [text], alternatives, remarks, os.fspath(path))
 
 
 def is_path(preferences: Any) -> bool:
@@ -63,4 +98,5 @@ def is_path(preferences: Any) -> bool:
     if os.path.isfile(preferences):
         return True
     is_one_line = bool(preferences.strip()) and "#" not in preferences and "\n" not in preferences
-    return is_one_line and not any(sign in preferences for sign in RELATIONS)
+    is_sentence = re.search(r"(?i) is (?!.*\.\w+$)", preferences)
+    return is_one_line and not is_sentence and not any(sign in preferences for sign in RELATIONS)

@@ -1,51 +1,131 @@
-"""Rows of a table that are not alternatives: directions, weights and totals."""
+"""Where a table says that less is better: in a row, in its header, or in a block of its own."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from .._ground.advice import Remarks, listed, option
 from .._ground.names import plain
-from . import numbers
-from .numbers import Cell
+from . import numbers, vocabulary
+from .grid import Grid
+from .numbers import Cell, text_of
 
-_MINIMISE = re.compile(r"min\.?|minimi[sz]e|minimum|cost|lower|-|\u2193")
-_MAXIMISE = re.compile(r"max\.?|maximi[sz]e|maximum|benefit|profit|gain|higher|\+|\u2191")
-_DIRECTION_LABEL = re.compile(
-    r"|(?:(?:criteri\w+|preference|optimi[sz]ation)[ _])?"
-    r"(?:types?|directions?|dir|sense|signs?|goals?|objectives?|impacts?|polarity|preferences?)"
-    r"|min ?/? ?max|max ?/? ?min|optimi[sz]\w+"
-)
-_SUMMARY_LABEL = re.compile(r"weights?|(?:grand )?totals?|sum|average|mean|median|units?")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
-def _label(text: Cell) -> str:
-    return plain(str(text)).casefold().rstrip(":")
+class Stated(NamedTuple):
+    """The cell that gives the direction of each column, and where those cells are."""
+
+    cells: Mapping[int, Cell]
+    origin: str
 
 
-def is_direction_word(cell: Cell) -> bool:
-    return bool(_MINIMISE.fullmatch(_label(cell)) or _MAXIMISE.fullmatch(_label(cell)))
-
-
-def is_summary(label: str) -> bool:
-    return bool(_SUMMARY_LABEL.fullmatch(_label(label)))
-
-
-def is_direction_label(label: str) -> bool:
-    return bool(_DIRECTION_LABEL.fullmatch(_label(label)))
-
-
-def direction(cell: Cell) -> int | None:
+def sign_of(cell: Cell) -> int | None:
     """1 to maximise, -1 to minimise, and None for a cell that says neither."""
-    if is_direction_word(cell):
-        return -1 if _MINIMISE.fullmatch(_label(cell)) else 1
     number = numbers.parse(cell)
-    values = set(number.readings.values()) if number else set()
-    return int(values.pop()) if values in ({1.0}, {-1.0}) else None
+    if number is None:
+        return vocabulary.direction_word(cell)
+    values = set(number.readings.values())
+    return int(values.pop()) if values in ({1.0}, {-1.0}) and not number.unit else None
 
 
-def is_worded(cells: Sequence[Cell]) -> bool:
-    """Whether these cells are directions in words. Dashes alone are missing scores."""
-    filled = [cell for cell in cells if cell != ""]
-    worded = [cell for cell in filled if is_direction_word(cell)]
+def is_worded(grid: Grid, row: int) -> bool:
+    """Whether a row gives directions in words. Dashes alone are missing scores."""
+    filled = grid.cells[row, grid.filled[row]].tolist()
+    if (
+        grid.filled[row, 0]
+        and len(filled) > 1
+        and vocabulary.kind_of(text_of(filled.pop(0))) == "units"
+    ):
+        return False
+    if 2 * grid.numeric[row].sum() > len(filled):
+        return False
+    if len(filled) == 1 and grid.numeric[row].any():
+        return False
+    worded = [cell for cell in filled if vocabulary.direction_word(cell)]
     return 2 * len(worded) > len(filled) and not all(map(numbers.is_missing, worded))
+
+
+def in_row(grid: Grid, row: int) -> Stated:
+    return Stated(dict(enumerate(grid.cells[row])), grid.row_name(row))
+
+
+def beside_table(block: Grid, labels: Mapping[int, str], columns: Sequence[int]) -> Stated | None:
+    """Directions in a block that lists the criteria by name, down or across, or else in a row that
+    lines up with them. ``columns`` are the table's numbers in the file."""
+    wanted = {plain(label).casefold(): j for j, label in labels.items()}
+    for grid in (block, block.transposed()):
+        for row in np.flatnonzero(grid.filled.sum(axis=1) >= min(len(wanted), 2))[:20].tolist():
+            names = (plain(text).casefold() for text in grid.texts(row))
+            places = {wanted[name]: k for k, name in enumerate(names) if name in wanted}
+            if 2 * len(places) > len(wanted) and (found := _row_of_signs(grid, places, row + 1)):
+                return found
+    at = {number: k for k, number in enumerate(block.columns.tolist())}
+    if labels and all(columns[j] in at for j in labels):
+        return _row_of_signs(block, {j: at[columns[j]] for j in labels}, 0)
+    return None
+
+
+def _row_of_signs(grid: Grid, places: Mapping[int, int], start: int) -> Stated | None:
+    for row in range(start, min(start + 20, grid.height)):
+        cells = {j: grid.cells[row, k] for j, k in places.items()}
+        signs = list(map(sign_of, cells.values()))
+        if not all(signs) or all(map(numbers.is_missing, cells.values())):
+            continue
+        label = grid.first_text(row)
+        is_worded = not grid.numeric[row, list(places.values())].any()
+        # Ones alone may be weights, and a labelled row among many may be an alternative.
+        is_setting = -1 in signs and (grid.height <= 6 or grid.is_transposed)
+        if is_worded or vocabulary.is_direction_label(label) or is_setting:
+            return Stated(cells, f"{grid.row_name(row)} of the cells {grid.extent}")
+    return None
+
+
+def _marker(label: str) -> tuple[int, bool] | None:
+    """The direction in a label such as "Price (min)", and whether it can mean nothing else."""
+    text = plain(label).strip()
+    parts = [part.strip() for group in _BRACKETS.findall(text) for part in re.split("[,;]", group)]
+    parts += re.findall("[\u2191\u2193\u25b2\u25bc]", text)
+    for part in reversed(parts):
+        if sign := vocabulary.direction_word(part):
+            # These may be minutes, no unit at all, or a part of the name.
+            return sign, part.lower().rstrip(".") not in (
+                "min",
+                "-",
+                "minimum",
+                "lower",
+                "cost",
+                "negative",
+            )
+    return None
+
+
+def has_marker(label: str) -> bool:
+    return _marker(label) is not None
+
+
+def contradicted(labels: Mapping[int, str], signs: Mapping[int, int]) -> list[int]:
+    """The columns that are maximised although their label clearly asks for the opposite."""
+    return [j for j, label in labels.items() if signs[j] > 0 and _marker(label) == (-1, True)]
+
+
+def in_header(labels: Mapping[int, str], settled: set[int], remarks: Remarks) -> dict[int, int]:
+    """``settled`` are the columns whose direction is known from elsewhere."""
+    markers = {j: marker for j, label in labels.items() if (marker := _marker(label))}
+    is_scheme = len(markers) == len(labels) and any(sign > 0 for sign, _ in markers.values())
+    signs = {j: sign for j, (sign, is_clear) in markers.items() if is_clear or is_scheme}
+    unclear = [
+        labels[j] for j in markers if j not in signs and j not in settled and "[-]" not in labels[j]
+    ]
+    if unclear:
+        remarks.doubt(
+            f"The header of {listed(list(map(repr, unclear)))} may ask to minimise, or may only "
+            "give a unit such as minutes, so more was taken to be better. If less is, give "
+            f"{option('minimize', unclear)}; if not, add a row of min and max."
+        )
+    # A lone "(max)" is usually part of a name, and says nothing about the other columns.
+    return signs if is_scheme or -1 in signs.values() else {}

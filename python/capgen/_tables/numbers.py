@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from .._ground.names import plain
+from .._ground.names import RAISED_DIGIT, plain
 
 Cell: TypeAlias = str | float
 
 _MISSING = {"", "-", "--", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "nd", "n.d."}
-_SHAPE = re.compile(r"([-+]?)\s*([0-9.,][0-9.,' ]*)([eE][-+]?[0-9]+)?")
+_SIMPLE = re.compile(r"-?[0-9]{1,15}(\.(?:[0-9]{1,2}|[0-9]{4,30}))?")
+_SHAPE = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<before>[^-+0-9.,]{0,5})(?P<inner_sign>[-+]?) ?"
+    r"(?P<digits>[0-9.,][0-9.,' ]*)(?P<exponent>[eE][-+]?[0-9]+)? ?(?P<after>.*)"
+)
+# Letters before a number usually make a name, as in A1, so only currencies may stand there.
+_CURRENCY = re.compile(
+    r"(?:US|AU|A|CA|C|NZ|HK|S|R|MX|NT)\$|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|BRL|SEK|NOK|DKK|PLN"
+    r"|IDR|Rs\.?|Rp\.?|kr\.?|Fr\."
+)
+_UNIT = re.compile(r"(?:[^\W\d_]|[\u00b0\u2030\u2605])(?:[^\d()]|(?<=[mtn])[23]|(?<=/)100){0,14}")
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:[{marks}][0-9]{{2,3}})*[{marks}][0-9]{{3}}"
 _READINGS = {
     decimal: re.compile(
@@ -24,8 +34,7 @@ _READINGS = {
 }
 
 
-@dataclass(frozen=True)
-class Number:
+class Number(NamedTuple):
     """A cell's value under each decimal mark with which it is a number, and its unit if any."""
 
     readings: dict[str, float]
@@ -35,6 +44,19 @@ class Number:
     def is_ambiguous(self) -> bool:
         return len(set(self.readings.values())) > 1
 
+    @property
+    def has_worded_unit(self) -> bool:
+        """Such a cell may well be a name, as 3M is."""
+        return bool(self.unit) and not _is_symbol(self.unit)
+
+
+def _is_symbol(unit: str) -> bool:
+    return len(unit) == 1 and (unit == "%" or unicodedata.category(unit) == "Sc")
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and plain(cell).casefold() in _MISSING
@@ -43,28 +65,60 @@ def is_missing(cell: Cell) -> bool:
 def parse(cell: Cell) -> Number | None:
     if not isinstance(cell, str):
         return Number({".": cell, ",": cell}) if math.isfinite(cell) else None
-    if len(cell) > 100:
+    if simple := _SIMPLE.fullmatch(cell):
+        value = float(cell)
+        return Number({".": value} if simple[1] else {".": value, ",": value})
+    return _parse_text(cell) if 0 < len(cell) <= 100 else None
+
+
+@functools.lru_cache(maxsize=4096)
+def _parse_text(cell: str) -> Number | None:
+    if has_raised_digit(cell):
         return None
-    text, unit = plain(cell).strip(), ""
+    text = plain(cell).strip()
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
-    for position in (len(text) - 1, 0, 1):
-        mark = text[position : position + 1]
-        leads = position != 1 or text[:1] in "+-"
-        if mark and leads and (mark == "%" or unicodedata.category(mark) == "Sc"):
-            text, unit = (text[:position] + text[position + 1 :]).strip(), mark
-            break
-    if not (shape := _SHAPE.fullmatch(text)):
+    shape = _SHAPE.fullmatch(text)
+    if not shape or (shape["sign"] and shape["inner_sign"]):
         return None
-    readings = {}
+    unit = _unit(shape["before"].strip(), shape["after"])
+    if unit is None:
+        return None
+    sign, readings = shape["sign"] or shape["inner_sign"], {}
     for decimal, pattern in _READINGS.items():
-        parts = pattern.fullmatch(shape[2].strip())
+        parts = pattern.fullmatch(shape["digits"].strip())
         if parts and (parts[1] or parts[2]):
             whole = re.sub(r"\D", "", parts[1])
-            value = float(f"{shape[1]}{whole or 0}.{parts[2] or 0}{shape[3] or ''}")
+            value = float(f"{sign}{whole or 0}.{parts[2] or 0}{shape['exponent'] or ''}")
             readings[decimal] = value / 100 if unit == "%" else value
     finite = readings and all(map(math.isfinite, readings.values()))
     return Number(readings, unit) if finite else None
+
+
+def has_raised_digit(cell: str) -> bool:
+    """A power, a fraction or a footnote mark on a number. That of a unit, as in m2, is harmless."""
+    raised = RAISED_DIGIT.search(cell)
+    return raised is not None and not any(map(str.isalpha, cell[: raised.start()][-1:]))
+
+
+def _unit(before: str, after: str) -> str | None:
+    """None if what surrounds the digits is no unit."""
+    if before and not (_is_symbol(before) or _CURRENCY.fullmatch(before)):
+        return None
+    rest = after[1:].lstrip("/ ") if _is_symbol(after[:1]) else after
+    if rest and not _UNIT.fullmatch(rest):
+        return None
+    return f"{before} {after}".strip()
+
+
+def same_unit(first: str, second: str) -> bool:
+    def key(unit: str) -> str:
+        # Case tells milli from mega, and little else.
+        folded = unit[:1] + unit[1:].lower() if unit[:1] in "mM" else unit.lower()
+        folded = folded.replace(" ", "").rstrip(".")
+        return folded.removesuffix("s") if len(folded) > 2 else folded
+
+    return first == second or key(first) == key(second)
 
 
 def decimal_marks(numbers: Iterable[Number | None]) -> set[str]:

@@ -12,6 +12,7 @@ from .._api.ranks import rank_law
 from .._api.space import Space, region_of
 from .._geometry.region import Region
 from .._ground import arguments as check
+from .._ground.advice import advising_on_keywords
 from .._ground.errors import MethodError
 from .._ground.progress import Progress
 from .._ground.types import Floats, PathLike, Rng
@@ -27,6 +28,7 @@ _MOST_REJECTIONS = 100_000
 _MOST_CRITERIA = {"ecg": 6, "irng": 6, "markov": 8, "random-node": 12}
 
 
+@advising_on_keywords
 def sample(
     space: Space | int,
     size: int,

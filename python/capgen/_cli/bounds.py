@@ -1,0 +1,41 @@
+"""``capgen bounds``."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+
+from .._api.space import Space
+from .._geometry.outer import essential_pairs
+from .._ground import subsets
+from .._ground.names import printable
+from .._presentation.data import plain_data
+from .inputs import refuse_without_table, space_of
+from .output import check_paths, emit, kind_of, note
+
+
+def run(arguments: Namespace) -> int:
+    check_paths(arguments)
+    refuse_without_table(arguments)
+    kind, (space, warnings) = kind_of(arguments, ("txt", "json")), space_of(arguments)
+    data = {"criteria": space.criteria, **plain_data(space.outer()), "warnings": warnings}
+    emit(json.dumps(data) if kind == "json" else _bounds_text(space), arguments.output)
+    return 0
+
+
+def _bounds_text(space: Space) -> str:
+    outer, n = space.outer(), space.n
+    masks = subsets.by_cardinality(n, n - 1).tolist()
+    names = {s: str(space.mu(*subsets.members(s))) for s in masks}
+    lines = [f"{outer.lower[s]:9.6g} <= {names[s]} <= {outer.upper[s]:.6g}" for s in masks]
+    pairs = [(s, t) for i, s in enumerate(masks) for t in masks[i + 1 :]]
+    if n > 4:
+        note("differences that follow from the others are left out; --json has them all")
+        essential = set(map(frozenset, essential_pairs(outer.difference).tolist()))
+        pairs = [pair for pair in pairs if frozenset(pair) in essential]
+    lines += [
+        f"{0.0 - outer.difference[t, s]:9.6g} <= {names[s]} - {names[t]} "
+        f"<= {outer.difference[s, t]:.6g}"
+        for s, t in pairs
+    ]
+    return printable("\n".join(lines))

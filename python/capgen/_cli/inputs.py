@@ -1,0 +1,100 @@
+"""From the arguments that the subcommands share to a table, a space, and a way to draw."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._analysis.problem import Problem
+from .._api.smaa import pose
+from .._api.space import Space, with_preferences
+from .._api.table import reading_of
+from .._ground import arguments as check
+from .._presentation.text import what_was_read
+from .._tables.request import Request
+from .output import note
+
+_READING = (
+    "criteria",
+    "names",
+    "exclude",
+    "cells",
+    "transpose",
+    "header",
+    "encoding",
+    "decimal",
+    "sheet",
+)
+
+
+class Stated(NamedTuple):
+    space: Space
+    warnings: tuple[str, ...]
+
+
+def family_of(arguments: Namespace, default: Any = "general") -> Any:
+    return (
+        [name.strip() for names in arguments.family for name in names.split(",")]
+        if arguments.family
+        else default
+    )
+
+
+def request_of(arguments: Namespace) -> Request:
+    return Request.of(
+        **{name: getattr(arguments, name) for name in _READING}, vouched=arguments.minimize
+    )
+
+
+def problem_of(arguments: Namespace, family: Any = "general") -> tuple[Space, Problem]:
+    table = reading_of(arguments.table, request_of(arguments))
+    if arguments.n not in (None, len(table.criteria)):
+        raise ValueError(f"-n is {arguments.n}, but the table has {len(table.criteria)} criteria")
+    return pose(
+        Space(table.criteria, family=family_of(arguments, family), epsilon=arguments.epsilon),
+        table,
+        () if arguments.preferences is None else Path(arguments.preferences),
+        minimize=arguments.minimize,
+        scale=arguments.scale,
+        encoding=arguments.encoding,
+    )
+
+
+def refuse_without_table(arguments: Namespace, allowed: Sequence[str] = ("encoding",)) -> None:
+    for name in (*_READING, "minimize"):
+        is_given = not arguments.header if name == "header" else getattr(arguments, name)
+        if is_given and name not in allowed and arguments.table is None:
+            raise ValueError(f"--{'no-header' if name == 'header' else name} needs --table")
+
+
+def space_of(
+    arguments: Namespace, criteria: int | Sequence[str] | None = None, family: Any = "general"
+) -> Stated:
+    """Also prints what was read. ``criteria`` and ``family`` apply unless the arguments give
+    any."""
+    if arguments.table is not None:
+        space, problem = problem_of(arguments, family)
+        notes, warnings = [*what_was_read(problem.table), *problem.notes], problem.warnings
+    else:
+        if criteria is None and arguments.n is None:
+            raise ValueError("give the number of criteria with -n, or a table with --table")
+        space = Space(
+            criteria or arguments.n, family=family_of(arguments, family), epsilon=arguments.epsilon
+        )
+        preferences = () if arguments.preferences is None else Path(arguments.preferences)
+        space, remarks = with_preferences(space, preferences, {}, arguments.encoding)
+        notes, warnings = remarks.notes, tuple(remarks.doubts)
+    for message in notes:
+        note(message)
+    return Stated(space, warnings)
+
+
+def drawing_of(arguments: Namespace) -> dict[str, Any]:
+    check.integer(arguments.size, "--size")
+    seed = check.generator(None).integers(2**32) if arguments.seed is None else arguments.seed
+    shown = sys.stderr.isatty() if arguments.progress is None else arguments.progress
+    options = {name: getattr(arguments, name) for name in ("method", "workers", "effort")}
+    return options | {"rng": check.integer(seed, "--seed", 0, 2**256), "progress": shown}

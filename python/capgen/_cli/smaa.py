@@ -1,0 +1,53 @@
+"""``capgen smaa``."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from .._analysis.findings import Findings
+from .._analysis.run import analyse
+from .._files.atomic import replacing
+from .._ground.libraries import optional
+from .._presentation import report, text
+from .._presentation.data import as_json
+from .inputs import drawing_of, problem_of
+from .output import check_paths, emit, kind_of, note, streams_are_joined
+
+
+def run(arguments: Namespace) -> int:
+    kind, options = check_outputs(arguments), drawing_of(arguments)
+    show(analyse(problem_of(arguments)[1], arguments.size, **options), kind, arguments)
+    return 0
+
+
+def check_outputs(arguments: Namespace) -> str:
+    """Refuses what could not be written, before any work is done. Gives the format of -o."""
+    check_paths(arguments)
+    kind = kind_of(arguments, ("csv", "json"))
+    if arguments.report:
+        report.check_name(arguments.report)
+        optional("matplotlib", "plot")
+    if arguments.relations and kind != "json":
+        raise ValueError("--relations needs --json")
+    return kind
+
+
+def show(found: Findings, kind: str, arguments: Namespace) -> None:
+    if arguments.report:
+        emit(report.page(found).rstrip(), arguments.report)
+    if kind == "json":
+        for message in (
+            *text.what_was_read(found.problem.table),
+            *text.notes(found),
+            text.provenance(found),
+        ):
+            note(message)
+        emit(as_json(found, arguments.relations), arguments.output)
+        return
+    if arguments.output:
+        table = text.csv_text(found)
+        with replacing(arguments.output) as file:
+            # Excel takes a file without the mark for its own code page.
+            file.write(table.encode("utf-8" if table.isascii() else "utf-8-sig"))
+    # The warnings went to standard error as they arose, but a saved result needs them too.
+    emit(text.terminal_text(found, with_warnings=not streams_are_joined()), None)

@@ -1,0 +1,102 @@
+"""Notes, doubts and remedies, in the terms of whoever is calling."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import inspect
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+from .errors import InputWarning, suggestion, warn
+
+# In Python, only read_table takes these.
+READING_OPTIONS = (
+    "names",
+    "exclude",
+    "cells",
+    "transpose",
+    "header",
+    "encoding",
+    "decimal",
+    "sheet",
+)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_MOST_LISTED = 8
+_MOST_DOUBTS = 30
+_in_command = ContextVar("in_command", default=False)
+
+
+@contextlib.contextmanager
+def speaking_of_flags() -> Iterator[None]:
+    token = _in_command.set(True)
+    try:
+        yield
+    finally:
+        _in_command.reset(token)
+
+
+def option(name: str, value: Any = None) -> str:
+    """How the caller sets an option: by a keyword in Python, or by a flag of the command."""
+    if not _in_command.get():
+        shown = f'"{value}"' if isinstance(value, str) and value.isalnum() else repr(value)
+        keyword = f"{name}=" if value is None else f"{name}={shown}"
+        return f"read_table(..., {keyword})" if name in READING_OPTIONS else keyword
+    name = name.replace("_", "-")
+    if value is None or isinstance(value, bool):
+        return f"--no-{name}" if value is False else f"--{name}"
+    values = value if isinstance(value, list) else [value]
+    return " ".join([f"--{name}", *(shlex.quote(str(item)) for item in values)])
+
+
+def advising_on_keywords(function: _Function) -> _Function:
+    """Answers a keyword that belongs to another library or function with the right one."""
+    accepted = set(inspect.signature(function).parameters)
+    name = function.__qualname__.removesuffix(".__init__")
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for keyword in keywords.keys() - accepted:
+            advice = suggestion(keyword, sorted(accepted - {"self"}))
+            if keyword in ("seed", "random_state", "random_seed") and "rng" in accepted:
+                advice = "; use rng=, which takes a seed or a NumPy generator"
+            elif keyword in READING_OPTIONS and "table" in accepted:
+                advice = f"; read the table first, with {option(keyword)}"
+            raise TypeError(f"{name}() got an unexpected keyword argument {keyword!r}{advice}")
+        return function(*arguments, **keywords)
+
+    return cast(_Function, checked)
+
+
+def opening(words: str) -> str:
+    """As the start of a sentence."""
+    return words[:1].upper() + words[1:]
+
+
+def listed(items: Sequence[str]) -> str:
+    rest = len(items) - _MOST_LISTED
+    return ", ".join(items[:_MOST_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+@dataclass
+class Remarks:
+    """What a reader has to say: notes on what it did, and doubts about what was meant."""
+
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def doubt(self, text: str) -> None:
+        if len(self.doubts) < _MOST_DOUBTS:
+            self.doubts.append(text)
+        elif len(self.doubts) == _MOST_DOUBTS:
+            self.doubts.append("There are further doubts, which show once these are settled.")
+
+    def raise_warnings(self) -> None:
+        for text in self.doubts:
+            warn(InputWarning(text))

@@ -1,0 +1,173 @@
+"""Values that carry their own labels, which count for more than their order."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from . import subsets
+from .errors import InputWarning, warn
+from .names import Names
+from .types import Floats
+
+_SUBSET = re.compile(r"(?s)(m|mu|\u03bc|)\s*\{(.*)\}|(mu|\u03bc)\((.*)\)")
+# The criteria that each column names.
+_Members: TypeAlias = dict[int, tuple[str, ...]]
+
+
+def in_order_of(criteria: Sequence[str], x: Any) -> Any:
+    """The scores of a Series or a mapping, in the order of the criteria. Others pass through."""
+    if not isinstance(x, Mapping) and not (hasattr(x, "items") and getattr(x, "ndim", 0) == 1):
+        return x
+    labelled = [(str(label), score) for label, score in x.items()]
+    known = Names(criteria, "criterion")
+    matched = [(name, score) for label, score in labelled if (name := known.find(label))]
+    if not matched and not isinstance(x, Mapping):
+        are_words = any(isinstance(label, str) for label, _ in x.items())
+        if are_words and tuple(criteria) != subsets.default_names(len(criteria)):
+            warn(
+                InputWarning(
+                    "No label of x is a criterion, so its scores were taken in order. Rename them, "
+                    "or pass x.to_numpy()."
+                )
+            )
+        return x
+    names = [name for name, _ in matched]
+    for criterion in criteria:
+        if names.count(criterion) != 1:
+            raise ValueError(
+                f"x must have one score labelled {criterion!r}, not {names.count(criterion)}"
+            )
+    scores = dict(matched)
+    return [scores[criterion] for criterion in criteria]
+
+
+class SubsetColumns(NamedTuple):
+    """Columns named like ``{price+range}``, or like ``m{price+range}`` for Moebius masses."""
+
+    criteria: tuple[str, ...]
+    # The subset of each such column, by its position.
+    masks: dict[int, int]
+    are_masses: bool
+
+    @property
+    def order(self) -> int:
+        return max(mask.bit_count() for mask in self.masks.values())
+
+    def arranged(self, rows: Floats) -> Floats:
+        """Values in binary order, or masses in that of the compact form."""
+        n, column_of = len(self.criteria), {mask: j for j, mask in self.masks.items()}
+        if self.are_masses:
+            return rows.take(
+                [column_of[mask] for mask in subsets.by_cardinality(n, self.order).tolist()], axis=1
+            )
+        mu = np.zeros((len(rows), 1 << n))
+        mu[:, -1] = 1
+        mu[:, list(column_of)] = rows[:, list(self.masks)]
+        return mu
+
+
+def is_subset_label(label: str) -> bool:
+    return bool(_SUBSET.fullmatch(label))
+
+
+def subset_columns(header: Sequence[str], criteria: Sequence[str] = ()) -> SubsetColumns | None:
+    """None if the header does not name subsets. ``criteria`` sets their order, if it has the
+    same."""
+    found = {
+        j: match for j, label in enumerate(header) if (match := _SUBSET.fullmatch(label.strip()))
+    }
+    if not found or 3 * len(found) < len(header):
+        return None
+    contents = {
+        j: (match[2] if match[4] is None else match[4]).strip() for j, match in found.items()
+    }
+    are_masses = all(match[1] == "m" for match in found.values())
+    errors = []
+    for split in (_split_plainly, _split_by_shorter):
+        try:
+            return _columns(header, split(contents), criteria, are_masses)
+        except ValueError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _columns(
+    header: Sequence[str], members: _Members, criteria: Sequence[str], are_masses: bool
+) -> SubsetColumns:
+    largest = sorted(members.values(), key=len, reverse=True)
+    names = _ordered(largest, criteria)
+    bits = {name: 1 << i for i, name in enumerate(names)}
+    most = (
+        subsets.MOST_COMPACT_CRITERIA
+        if are_masses and len(largest[0]) <= 2
+        else subsets.MOST_CRITERIA
+    )
+    if not 0 < len(names) <= most:
+        raise ValueError(
+            f"the header names subsets of {len(names)} criteria; it may have from 1 to {most}"
+        )
+    masks = {j: sum({bits[name] for name in group}) for j, group in members.items()}
+    columns = SubsetColumns(names, masks, are_masses)
+    _check_complete(columns, header)
+    return columns
+
+
+def _split_plainly(contents: dict[int, str]) -> _Members:
+    return {
+        j: tuple(filter(None, map(str.strip, re.split("[+,;]", text))))
+        for j, text in contents.items()
+    }
+
+
+def _split_by_shorter(contents: dict[int, str]) -> _Members:
+    """For names that hold separators: a label is one criterion unless shorter ones make it up."""
+    singles: list[str] = []
+    members: _Members = {}
+    for j, text in sorted(contents.items(), key=lambda item: len(item[1])):
+        # The criteria that make up the text before each position.
+        made: dict[int, tuple[str, ...]] = {0: ()}
+        for start in [0, *(match.end() for match in re.finditer("[+]", text))]:
+            for name in singles[: subsets.MOST_COMPACT_CRITERIA] if start in made else ():
+                if (text + "+").startswith(name + "+", start) and name not in made[start]:
+                    made[start + len(name) + 1] = (*made[start], name)
+        members[j] = made.get(len(text) + 1, (text,) if text else ())
+        if members[j] == (text,):
+            singles.append(text)
+    return members
+
+
+def _ordered(groups: list[tuple[str, ...]], criteria: Sequence[str]) -> tuple[str, ...]:
+    names = list(dict.fromkeys(name for group in groups for name in group))
+    for known in (criteria, subsets.default_names(len(names))):
+        if set(known) == set(names):
+            return tuple(known)
+    return tuple(names)
+
+
+def _check_complete(columns: SubsetColumns, header: Sequence[str]) -> None:
+    seen: set[int] = set()
+    for j, mask in columns.masks.items():
+        if mask in seen:
+            raise ValueError(f"the header names the subset {header[j]} twice")
+        seen.add(mask)
+    n = len(columns.criteria)
+    for mask in subsets.by_cardinality(n, columns.order if columns.are_masses else n - 1).tolist():
+        if mask not in seen:
+            raise ValueError(
+                f"the header has no column for the subset {subsets.name_of(mask, columns.criteria)}"
+            )
+
+
+def by_header(mu: Any, criteria: Sequence[str] = ()) -> Any:
+    """The rows of a frame whose columns name subsets, in binary order. Others pass through."""
+    header = getattr(mu, "columns", None)
+    if header is None or not all(
+        isinstance(label, str) and is_subset_label(label) for label in header
+    ):
+        return mu
+    columns = subset_columns(list(header), criteria)
+    return mu if columns is None or columns.are_masses else columns.arranged(np.asarray(mu))

@@ -1,0 +1,260 @@
+"""One side of a statement.
+
+sum     = product (("+" | "-") product)*
+product = factor (("*" | "/") factor)*
+factor  = ("+" | "-") factor | number ["%"] | alternative | criterion | call | "(" sum ")"
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from .._ground.errors import suggestion
+from .._ground.names import NUMBER, Names
+from .._model import forms
+from .._model.forms import Linear
+from .cursor import RELATIONS, Cursor, described
+
+_MOST_DEPTH = 50
+# The number of criteria that each function takes, where that is fixed.
+_FUNCTIONS = {
+    "mu": None,
+    "\u03bc": None,
+    "importance": 1,
+    "shapley": 1,
+    "weight": 1,
+    "interaction": 2,
+}
+_NOT_LINEAR = "this is not linear: multiply by numbers only, and compare a ratio with a number"
+
+
+@dataclass(frozen=True)
+class Ratio:
+    numerator: Linear
+    denominator: Linear
+
+
+Value: TypeAlias = Linear | Ratio | float
+
+
+class Scope:
+    """The names that statements may use."""
+
+    def __init__(self, criteria: tuple[str, ...], alternatives: Mapping[str, ArrayLike]) -> None:
+        self.names, self._scores = criteria, alternatives
+        self.criteria = Names(criteria, "criterion")
+        self.alternatives = Names(alternatives, "alternative")
+        self._values: dict[str, Linear] = {}
+
+    def value_of(self, alternative: str) -> Linear:
+        if alternative not in self._values:
+            self._values[alternative] = forms.alternative(
+                self.names, alternative, self._scores[alternative]
+            )
+        return self._values[alternative]
+
+
+class Expressions:
+    """Reads the sides of one statement, and remembers what they named."""
+
+    def __init__(self, scope: Scope, cursor: Cursor) -> None:
+        self.scope, self.cursor = scope, cursor
+        self.alternatives: list[str] = []
+        # Criteria that stood alone, for their importance.
+        self.bare: list[str] = []
+        self.doubts: list[str] = []
+
+    def sum(self, depth: int = 0) -> Value:
+        total = self._product(depth)
+        while self.cursor.peek() in ("+", "-"):
+            sign, term = self.cursor.take(), self._product(depth)
+            if isinstance(total, Ratio) or isinstance(term, Ratio):
+                raise ValueError(_NOT_LINEAR)
+            total = total + term if sign == "+" else total - term
+        return total
+
+    def _product(self, depth: int) -> Value:
+        value = self._factor(depth)
+        while self.cursor.peek() in ("*", "\u00d7", "/"):
+            sign, factor = self.cursor.take(), self._factor(depth)
+            value = _quotient(value, factor) if sign == "/" else _times(value, factor)
+        return value
+
+    def _factor(self, depth: int) -> Value:
+        if depth > _MOST_DEPTH:
+            raise ValueError(f"the limit is {_MOST_DEPTH} levels of brackets and signs")
+        cursor = self.cursor
+        token, start = cursor.peek(), cursor.at
+        named = self.scope.alternatives.longest_at(cursor.text, start)
+        cursor.take()
+        after_token, is_call = cursor.at, cursor.peek() == "("
+        if (
+            token.casefold() in _FUNCTIONS
+            and is_call
+            and not self._names_weight(token, start, named)
+        ):
+            return self._call(token.casefold())
+        if re.fullmatch(NUMBER, token) and (not named or named[1] == after_token):
+            if named:
+                raise ValueError(
+                    f'{token} is both a number and an alternative: write "{token}" for the '
+                    f"alternative, or {float(token)}0 for the number"
+                )
+            if not cursor.at_word():
+                return self._number(token)
+        if not named and token in ("+", "-"):
+            value = self._factor(depth + 1)
+            return value if token == "+" else _times(value, -1.0)
+        if not named and token == "(":
+            value = self.sum(depth + 1)
+            cursor.expect(")")
+            return value
+        if not named and token in ('"', "'"):
+            return self._named(cursor.quoted(token))
+        if (found := self._name_at(start)) is not None:
+            return found
+        cursor.at = named[1] if named else after_token
+        if not named and not re.match(r"\w", token):
+            raise ValueError(f"expected a name or a number, but found {described(token)}")
+        if is_call and not named and not self.scope.criteria.find(token):
+            functions = [name for name in _FUNCTIONS if name.isascii()]
+            raise ValueError(f"unknown function {token!r}{suggestion(token, functions)}")
+        # A typo can start with a real name, as "a1 0" or "Model Y Plus" do.
+        return self._named(cursor.words(start))
+
+    def _names_weight(self, token: str, start: int, named: tuple[str, int] | None) -> bool:
+        """Whether this is a name such as "Weight (kg)", and so no call."""
+        if token.casefold() != "weight":
+            return False
+        found = named or self.scope.criteria.longest_at(self.cursor.text, start)
+        return found is not None and found[1] > self.cursor.at
+
+    def _name_at(self, start: int) -> Linear | None:
+        """The first of these that ends where a name can: an alternative as it is written, a
+        criterion as it is written, and then either without its accents or unit."""
+        cursor, scope = self.cursor, self.scope
+        for loosely in (False, True):
+            for known in (scope.alternatives, scope.criteria):
+                if found := known.longest_at(cursor.text, start, loosely):
+                    name, cursor.at = found
+                    if cursor.at_word() or cursor.peek() == "(":
+                        continue
+                    if known is scope.criteria:
+                        return self._importance(name)
+                    self._question_arithmetic(cursor.text[start : cursor.at].strip(), name)
+                    return self._alternative(name)
+        return None
+
+    def _question_arithmetic(self, typed: str, name: str) -> None:
+        parts = re.split(r" [-+] ?|[-+] ", typed)
+        if len(parts) > 1 and all(
+            self.scope.alternatives.find(part, loosely=False) for part in parts
+        ):
+            self.doubts.append(
+                f"{typed} was read as the alternative {name!r}. Put that in quotes to confirm it, "
+                "or each part in quotes to calculate with them"
+            )
+
+    def _named(self, text: str) -> Linear:
+        scope = self.scope
+        if name := scope.alternatives.find(text):
+            return self._alternative(name)
+        if name := scope.criteria.find(text):
+            return self._importance(name)
+        word = text.strip()[:80]
+        if not scope.alternatives.all:
+            raise ValueError(
+                f"{word!r} is unknown: no table of alternatives was given, and it is no "
+                f"criterion{suggestion(word, scope.names)}"
+            )
+        if self.bare:
+            raise ValueError(f"unknown criterion {word!r}{suggestion(word, scope.names)}")
+        known = [*scope.alternatives.all, *scope.names]
+        raise ValueError(f"unknown alternative {word!r}{suggestion(word, known)}")
+
+    def _alternative(self, name: str) -> Linear:
+        self.alternatives.append(name)
+        return self.scope.value_of(name)
+
+    def _importance(self, criterion: str) -> Linear:
+        self.bare.append(criterion)
+        return forms.shapley(self.scope.names, criterion)
+
+    def _number(self, token: str) -> float:
+        cursor = self.cursor
+        if token.isdigit() and (
+            decimals := re.match(r",([0-9]+)(?![\w.])", cursor.text[cursor.at :])
+        ):
+            if len(decimals[1]) == 3 and int(token[:20]):
+                raise ValueError(f"{token}{decimals[0]} is ambiguous: write it with a point")
+            token, cursor.at = f"{token}.{decimals[1]}", cursor.at + decimals.end()
+        if float(token) > 1e100:
+            raise ValueError(f"the number {token[:40]} is too large")
+        if cursor.peek() == "%":
+            cursor.take()
+            return float(token) / 100
+        return float(token)
+
+    def _call(self, function: str) -> Linear:
+        cursor, criteria = self.cursor, self.scope.names
+        cursor.expect("(")
+        names = [] if cursor.peek() == ")" else [self._criterion()]
+        while cursor.peek() in (",", ";"):
+            cursor.take()
+            names.append(self._criterion())
+        cursor.expect(")")
+        wanted = _FUNCTIONS[function]
+        if wanted is None:
+            return forms.mu(criteria, names)
+        if len(names) != wanted:
+            needs = "one criterion" if wanted == 1 else "two criteria"
+            raise ValueError(f"{function} takes {needs}, not {len(names)}")
+        if wanted == 1:
+            return forms.shapley(criteria, *names)
+        return forms.interaction(criteria, *names)
+
+    def _criterion(self) -> str:
+        cursor, criteria = self.cursor, self.scope.criteria
+        start = cursor.at
+        for loosely in (False, True):
+            if named := criteria.longest_at(cursor.text, start, loosely):
+                cursor.at = named[1]
+                if cursor.peek() in (",", ";", ")", "", *RELATIONS):
+                    return named[0]
+        cursor.at = start
+        if cursor.peek() in ('"', "'"):
+            return criteria.require(cursor.quoted(cursor.take()))
+        while cursor.peek() not in (",", ";", ")", ""):
+            cursor.take()
+        return criteria.require(cursor.text[start : cursor.at])
+
+
+def _times(value: Value, factor: Value) -> Value:
+    if isinstance(value, float):
+        value, factor = factor, value
+    if not isinstance(factor, float):
+        raise ValueError(_NOT_LINEAR)
+    return (
+        Ratio(value.numerator * factor, value.denominator)
+        if isinstance(value, Ratio)
+        else value * factor
+    )
+
+
+def _quotient(value: Value, divisor: Value) -> Value:
+    if isinstance(divisor, Linear) and isinstance(value, Linear):
+        if divisor.reach[0] < 0:
+            raise ValueError(
+                f"this is not linear, since {divisor} may be negative: multiply it out"
+            )
+        return Ratio(value, divisor)
+    if not isinstance(divisor, float):
+        raise ValueError(_NOT_LINEAR)
+    if divisor == 0:
+        raise ValueError("this divides by zero")
+    return _times(value, 1 / divisor) if isinstance(value, Ratio) else value / divisor

@@ -1,0 +1,196 @@
+"""A line as comparisons.
+
+line      = statement (";" statement)*
+statement = list (relation list)+ | name "is" ["the"] superlative
+list      = sum ("," sum)*
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+from typing import NamedTuple
+
+from .._model import forms
+from .._model.forms import Comparison, Linear, compare
+from .cursor import RELATIONS, Cursor
+from .expressions import Expressions, Ratio, Scope, Value
+
+MOST_STATEMENTS = 10_000
+_SUPERLATIVES = {
+    "best": ">",
+    "first": ">",
+    "worst": "<",
+    "last": "<",
+    "most important": ">",
+    "least important": "<",
+}
+# A number with a unit or with thousands is all but surely meant as a score.
+_MEASURED_LIMIT = re.compile(
+    r"[<>=\u2264\u2265]\s*(?:[$\u20ac\u00a3]|\d[\d.]*(?:,\d{3}|\s*[^\W\d]|\s*[$\u20ac\u00a3]))"
+)
+
+
+class Parsed(NamedTuple):
+    comparisons: list[Comparison]
+    doubts: list[str]
+
+
+class _Side(NamedTuple):
+    value: Value
+    text: str
+
+
+def parse(scope: Scope, text: str, origin: str) -> Parsed:
+    cursor, found = Cursor(text), Parsed([], [])
+    while not cursor.at_end() or _goes_on(scope, cursor):
+        reader = Expressions(scope, cursor)
+        try:
+            found.comparisons.extend(_statement(reader, origin))
+        except ValueError as error:
+            if reader.bare and _MEASURED_LIMIT.search(text):
+                raise ValueError(_no_limits(reader.bare[0])) from error
+            raise
+        found.doubts.extend(reader.doubts)
+        if cursor.peek() == ";":
+            cursor.take()
+    return found
+
+
+def _goes_on(scope: Scope, cursor: Cursor) -> bool:
+    """Whether what looks like a comment is a statement about an alternative such as #2."""
+    after_semicolon = cursor.text[: cursor.at].endswith(";")
+    return after_semicolon and scope.alternatives.longest_at(cursor.text, cursor.at) is not None
+
+
+def _statement(reader: Expressions, origin: str) -> list[Comparison]:
+    cursor = reader.cursor
+    lists, signs = [_list(reader)], []
+    if cursor.peek().casefold() == "is":
+        return _superlative(reader, lists[0], origin)
+    while not cursor.at_end() and cursor.peek() != ";":
+        sign = cursor.take()
+        if sign not in RELATIONS:
+            raise ValueError(f"expected >, >=, <, <=, = or ~, but found {sign!r}")
+        signs.append(sign)
+        lists.append(_list(reader))
+    if not signs:
+        raise ValueError("a statement needs a comparison: >, >=, <, <=, = or ~")
+    if any(len(sides) > 1 for sides in lists[1:-1]):
+        raise ValueError(
+            "a list inside a chain could also be two statements: give each comparison a line of "
+            "its own"
+        )
+    numbers = [side.value for sides in lists for side in sides if isinstance(side.value, float)]
+    if len(numbers) == len(lists) == sum(map(len, lists)):
+        raise ValueError("this compares numbers only")
+    if len(lists[0]) * len(lists[-1]) > MOST_STATEMENTS:
+        raise ValueError(f"the limit is {MOST_STATEMENTS:,} statements")
+    has_ratio = any(isinstance(side.value, Ratio) for sides in lists for side in sides)
+    _check_bare(reader, [] if has_ratio else numbers)
+    return [
+        _comparison(reader.scope, left, sign, right, origin)
+        for sign, pair in zip(signs, itertools.pairwise(lists), strict=True)
+        for left, right in itertools.product(*pair)
+    ]
+
+
+def _list(reader: Expressions) -> list[_Side]:
+    cursor, sides = reader.cursor, []
+    while True:
+        start = cursor.at
+        sides.append(_Side(reader.sum(), cursor.text[start : cursor.at].strip()))
+        if cursor.peek() != ",":
+            break
+        cursor.take()
+    if len(sides) > 1 and any(isinstance(side.value, float) for side in sides):
+        raise ValueError("a list holds names, not numbers")
+    return sides
+
+
+def _comparison(scope: Scope, left: _Side, sign: str, right: _Side, origin: str) -> Comparison:
+    a, b = left.value, right.value
+    if isinstance(left.value, Ratio) and isinstance(right.value, float):
+        a, b = left.value.numerator, left.value.denominator * right.value
+    elif isinstance(right.value, Ratio) and isinstance(left.value, float):
+        a, b = right.value.denominator * left.value, right.value.numerator
+    if isinstance(a, Ratio) or isinstance(b, Ratio):
+        raise ValueError("this is not linear: compare a ratio with a number")
+    zero = forms.constant(scope.names, 0.0)
+    return compare(
+        zero.operand(a),
+        RELATIONS[sign],
+        zero.operand(b),
+        f"{left.text} {sign} {right.text}",
+        origin,
+    )
+
+
+def _no_limits(criterion: str) -> str:
+    return (
+        f"a limit on the scores of {criterion!r} cannot be stated: take the alternatives that "
+        "break it out of the table. What can be stated is its importance, as in "
+        f"importance({criterion}) >= 30%"
+    )
+
+
+def _check_bare(reader: Expressions, numbers: list[float]) -> None:
+    if not reader.bare:
+        return
+    criterion = reader.bare[0]
+    if reader.alternatives:
+        raise ValueError(
+            f"{criterion!r} is a criterion, not an alternative; did you mean "
+            f"importance({criterion}) or mu({criterion})?"
+        )
+    if any(not 0 <= number <= 1 for number in numbers):
+        raise ValueError(_no_limits(criterion))
+    if numbers and len(reader.bare) == 1 and reader.scope.alternatives.all:
+        reader.doubts.append(
+            f"{criterion} was read as its importance, not as a limit on its scores. Write "
+            f"importance({criterion}) to confirm that"
+        )
+
+
+def _superlative(reader: Expressions, subjects: list[_Side], origin: str) -> list[Comparison]:
+    cursor, scope = reader.cursor, reader.scope
+    cursor.take()
+    phrase = " ".join(cursor.words(cursor.at).casefold().split()).removeprefix("the ")
+    named = reader.bare if "important" in phrase else reader.alternatives
+    value = subjects[0].value
+    is_one_name = (
+        len(subjects) == len(named) == 1
+        and isinstance(value, Linear)
+        and [*value.terms.values(), value.constant] == [1, 0]
+    )
+    if (
+        phrase not in _SUPERLATIVES
+        or not is_one_name
+        or not (cursor.at_end() or cursor.peek() == ";")
+    ):
+        raise ValueError(
+            "only these can be said with 'is': an alternative is best or is last, and a criterion "
+            "is most important or is least important. No other rank can be stated"
+        )
+    sign, (name,) = _SUPERLATIVES[phrase], named
+    if named is reader.bare:
+        others = [
+            _Side(forms.shapley(scope.names, other), other)
+            for other in scope.names
+            if other != name
+        ]
+    else:
+        others = [
+            _Side(scope.value_of(other), other) for other in scope.alternatives.all if other != name
+        ]
+    return [_comparison(scope, _Side(value, name), sign, other, origin) for other in others]
+
+
+def examples(scope: Scope) -> str:
+    """What can be stated, with the user's own names."""
+    first, last = scope.names[0], scope.names[-1]
+    found = [f"importance({first}) > importance({last})", f"importance({first}) >= 30%"]
+    if len(scope.alternatives.all) > 1:
+        a, b = (f'"{name}"' if name[:1].isdigit() else name for name in scope.alternatives.all[:2])
+        found = [f"{a} > {b}", f"{a} is best", *found]
+    return "; ".join(found)

@@ -1,0 +1,169 @@
+"""Cutting a sheet into its blocks, and choosing the one that holds the table."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from .._ground.advice import Remarks, option
+from . import vocabulary
+from .directions import is_worded
+from .grid import Grid
+from .numbers import is_missing, text_of
+
+# More rows of numbers than this above a header are a table of their own kind, not its settings.
+_MOST_SETTINGS = 3
+
+
+def split(grid: Grid, remarks: Remarks) -> tuple[Grid, list[Grid]]:
+    """The block with the table, and the others."""
+    blocks = [block for panel in _panels(grid) for tier in _tiers(panel) for block in _panels(tier)]
+    heads = [_heads(block) for block in blocks]
+    sizes = [int(block.numeric[_ordinary(block)].sum()) for block in blocks]
+    largest = sorted(range(len(blocks)), key=sizes.__getitem__)[-_MOST_SETTINGS:]
+    for i, block in enumerate(blocks):
+        # A block with a row for each criterion of another holds that one's weights or directions.
+        if any(k != i and sizes[k] and _mostly_in(_labels(block), heads[k]) for k in largest):
+            sizes[i] = 0
+    enough = max(sizes) / 3
+    chosen = blocks.pop(next(i for i, size in enumerate(sizes) if size >= enough))
+    _question_gaps(chosen, remarks)
+    return chosen.compacted(), [block.compacted() for block in blocks]
+
+
+def account_for(others: list[Grid], alternatives: set[str], remarks: Remarks) -> None:
+    """Workings repeat the alternatives' names. Other numbers may be the table that was meant."""
+    for block in others:
+        what = f"The cells {block.extent}, from {block.first_text(0)[:40]!r} on,"
+        labels = _labels(block)
+        is_table = block.numeric[_ordinary(block)].any() and block.width > 1
+        if is_table and not _mostly_in(labels, alternatives):
+            remarks.doubt(
+                f"{what} hold other numbers, and were set aside. Say which block is the table, as "
+                f"in {option('cells', block.extent)}."
+            )
+        else:
+            remarks.note(f"{what} are apart from the table, and were set aside.")
+
+
+def _ordinary(block: Grid) -> list[int]:
+    labels = map(block.first_text, range(block.height))
+    return [
+        row
+        for row, label in enumerate(labels)
+        if vocabulary.kind_of(label) is None and not vocabulary.is_direction_label(label)
+    ]
+
+
+def _labels(block: Grid) -> list[str]:
+    return [block.first_text(row) for row in np.flatnonzero(block.numeric.any(axis=1)).tolist()]
+
+
+def _heads(block: Grid) -> set[str]:
+    """The text above the first numbers."""
+    first = int(block.numeric.any(axis=1).argmax())
+    return set(map(text_of, block.cells[:first].flat)) - {""}
+
+
+def _mostly_in(labels: list[str], known: set[str]) -> bool:
+    return 2 * sum(label in known for label in labels) > len(labels)
+
+
+def _panels(grid: Grid) -> list[Grid]:
+    """Blocks side by side. An empty column parts them unless it is only a spacer."""
+    wide = grid.filled.sum(axis=1) > 1
+    used = np.flatnonzero(grid.filled[wide].any(axis=0)).tolist()
+    cuts, left = [0], 0
+    starts = [b for a, b in itertools.pairwise(used) if b > a + 1 or _restarts(grid, used[0], b)]
+    for start, end in itertools.pairwise([*starts, grid.width]):
+        if _stands_apart(grid.part(wide, slice(left, start)), grid.part(wide, slice(start, end))):
+            cuts.append(left := start)
+    panels = [grid.part(columns=slice(a, b)) for a, b in itertools.pairwise([*cuts, grid.width])]
+    return [panel.part(panel.filled.any(axis=1)) for panel in panels]
+
+
+def _restarts(grid: Grid, first: int, column: int) -> bool:
+    """Whether a column repeats the names in the first, with no empty column before it."""
+    rows = grid.filled[:, column] & ~grid.numeric[:, column]
+    return bool(rows.sum() > 2 and (grid.cells[rows, column] == grid.cells[rows, first]).all())
+
+
+def _stands_apart(left: Grid, right: Grid) -> bool:
+    scored, beside = left.numeric.any(axis=1), right.filled.any(axis=1)
+    if not scored.any():
+        return bool((left.filled.any(axis=1) != beside).mean() > 0.5)
+    if (scored & beside).sum() < 0.7 * max(scored.sum(), right.numeric.any(axis=1).sum()):
+        return True
+    if _mostly_in(list(map(text_of, right.cells[scored & beside, 0])), _heads(left)):
+        return True
+    if not right.numeric.any():
+        return False
+    first = left.filled.any(axis=0).argmax()
+    return bool(_heads(left) & _heads(right)) or _mostly_in(
+        list(map(text_of, right.cells[scored, 0])),
+        set(map(text_of, left.cells[scored & ~left.numeric[:, first], first])),
+    )
+
+
+def _question_gaps(block: Grid, remarks: Remarks) -> None:
+    used = block.filled.sum(axis=0) > 0
+    scored = block.numeric.sum(axis=0) > 0
+    for j in range(1, block.width):
+        if used[j] and not used[j - 1] and not scored[j] and scored[:j].any() and scored[j:].any():
+            left = block.part(columns=slice(j)).compacted().extent
+            remarks.doubt(
+                f"Another table may begin in {block.column_name(j)}, but it was read as part of "
+                f"the first. Say which block is the table, as in {option('cells', left)}."
+            )
+
+
+def _tiers(grid: Grid) -> list[Grid]:
+    """Blocks one above another. An empty row alone does not part them."""
+    scored = grid.numeric.sum(axis=1) > 0
+    lone = (grid.filled.sum(axis=1) == 1) & ~scored
+    cuts = [0]
+    heads: set[str] = set()
+    labels: set[str] = set()
+    scores = 0
+    for row in range(grid.height):
+        if scores and not lone[row] and _begins_block(grid, row, heads, labels, scores):
+            cut = row
+            while lone[cut - 1] and cut - 1 > cuts[-1] and not grid.follows_gap(cut):
+                cut -= 1
+            cuts.append(cut)
+            heads, labels, scores = set(), set(), 0
+        if scored[row]:
+            labels.add(grid.first_text(row))
+            scores = max(scores, int(grid.numeric[row].sum()))
+        elif not scores:
+            heads.update(filter(None, grid.texts(row)))
+    return [grid.part(slice(a, b)) for a, b in itertools.pairwise([*cuts, grid.height])]
+
+
+def _begins_block(grid: Grid, row: int, heads: set[str], labels: set[str], scores: int) -> bool:
+    """``heads`` and ``labels`` are those of the block so far, and ``scores`` its width in
+    numbers."""
+    is_scored = bool(grid.numeric[row].any())
+    after_title = grid.filled[row - 1].sum() == 1 and not grid.numeric[row - 1].any()
+    apart = grid.follows_gap(row) or after_title
+    if is_scored and not apart:
+        return False
+    below = range(row + 1, min(row + 1 + _MOST_SETTINGS, grid.height))
+    run = list(itertools.takewhile(lambda other: not grid.follows_gap(other), below))
+    names = [grid.first_text(other) for other in [row, *run]]
+    repeats = bool(run) and not grid.numeric[run, 0].any() and _mostly_in(names, labels)
+    if is_scored:
+        widest = int(grid.filled[[row, *run]].sum(axis=1).max())
+        is_wider = bool(run) and not heads and int(grid.numeric[run].sum(axis=1).max()) > scores
+        return repeats or is_wider or (widest <= (scores + 1) / 2 and not after_title)
+    words = [text for text in grid.texts(row) if not is_missing(text)]
+    if _mostly_in(words, heads) or (apart and run and _mostly_in(names[1:], heads)):
+        return True
+    following = next((other for other in below if grid.numeric[other].any()), None)
+    if following is None or not words:
+        return False
+    covered = grid.filled[row, grid.numeric[following]].mean() > 0.5
+    if not heads:
+        return bool(covered) and (apart or len(labels) <= _MOST_SETTINGS)
+    return bool(covered) and not is_worded(grid, row) and ((apart and bool(run)) or repeats)

@@ -1,0 +1,200 @@
+"""The role of each column: names, scores, or text beside them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .._ground.advice import Remarks, opening, option
+from .._ground.names import Names, picked, plain
+from . import numbers, vocabulary
+from .grid import Uncalculated
+from .header import Headed
+from .numbers import text_of
+from .request import Request
+
+Kind = Literal["empty", "numbering", "text", "scores", "yes/no"]
+_MEASURE = re.compile(r"[<>~]? ?[-+]?[0-9][0-9.,]* ?[^0-9\s.,:/-][^0-9\s]{0,7}")
+_DATE = re.compile(r"\d{4}-\d\d(?:-\d\d.*)?|\d\d?[./-]\d\d?[./-]\d{2,4}.*")
+_MOST_NAME_COLUMNS = 4
+
+
+@dataclass(frozen=True)
+class Columns:
+    kinds: list[Kind]
+    # Joined by a space, these name the alternatives.
+    naming: list[int]
+    criteria: list[int]
+
+
+def kinds_of(table: Headed, rows: Sequence[int]) -> list[Kind]:
+    filled = table.body.filled[rows].any(axis=0)
+    first = int(filled.argmax())
+    return [_kind(table, rows, j, j == first) for j in range(table.body.width)]
+
+
+def _kind(table: Headed, rows: Sequence[int], column: int, is_first: bool) -> Kind:
+    cells, parsed = table.body.cells[rows, column], table.body.numbers[rows, column]
+    numeric = table.body.numeric[rows, column].copy()
+    if is_first:
+        numeric &= [bool(number and not number.has_worded_unit) for number in parsed]
+    words = [str(cell) for cell in cells[~numeric] if not numbers.is_missing(cell)]
+    scores = int(numeric.sum())
+    if not scores and not words:
+        return "empty"
+    if is_first and vocabulary.heads_names(table.labels[column]):
+        return "text" if words else "numbering"
+    answers = [cell for cell in cells if not numbers.is_missing(cell)]
+    if (
+        2 * len(answers) > len(cells)
+        and vocabulary.yes_or_no(answers)
+        and not (is_first and len(cells) <= 2)
+    ):
+        return "yes/no"
+    if is_first:
+        return "text" if len(words) >= scores else "scores"
+    # A score that cannot be read must not vanish with its column.
+    unread = sum(isinstance(cell, Uncalculated) for cell in cells) + sum(map(_is_measure, words))
+    return "text" if len(words) - unread > scores + unread else "scores"
+
+
+def _is_measure(word: str) -> bool:
+    return bool(_MEASURE.fullmatch(word)) or (
+        word[0].isdigit() and numbers.has_raised_digit(word[:12])
+    )
+
+
+def assign(
+    table: Headed, kinds: list[Kind], rows: Sequence[int], excluded: set[int], request: Request
+) -> Columns:
+    left = [j for j in range(len(kinds)) if j not in excluded]
+    naming = _chosen_names(table, request) if request.names else _naming(table, kinds, rows, left)
+    left = [j for j in left if j not in naming]
+    # A titled column of missing scores is an error to report, not a column to pass over.
+    scored = [j for j in left if kinds[j] == "scores" or (kinds[j] == "empty" and table.labels[j])]
+    if request.criteria is None:
+        scored = [j for j in scored if table.body.filled[rows, j].any()]
+        return Columns(kinds, naming, sorted(scored + [j for j in left if kinds[j] == "yes/no"]))
+    _check_distinct(table, [j for j in scored if table.labels[j]])
+    offered = scored + [j for j in left if table.labels[j] and j not in scored]
+    offered += [
+        j for j in naming if kinds[j] == "numbering" and table.labels[j] and not request.names
+    ]
+    criteria = [
+        offered[k] for k in picked(request.criteria, [table.labels[j] for j in offered], "criteria")
+    ]
+    return Columns(kinds, [j for j in naming if j not in criteria], criteria)
+
+
+def _chosen_names(table: Headed, request: Request) -> list[int]:
+    handles = list(map(table.handle, range(table.body.width)))
+    return picked(request.names, handles, "names", "column")
+
+
+def _naming(table: Headed, kinds: list[Kind], rows: Sequence[int], among: list[int]) -> list[int]:
+    """The first column of text, with as many more as it takes to tell the rows apart."""
+    texts = [j for j in among if kinds[j] == "text"]
+    if not texts:
+        return [j for j in among if kinds[j] == "numbering"]
+    for count in range(1, min(len(texts), _MOST_NAME_COLUMNS) + 1):
+        names = [plain(name_of(table, row, texts[:count])) for row in rows]
+        if len(set(filter(None, names))) == len(list(filter(None, names))):
+            return texts[:count]
+    return texts[:1]
+
+
+def name_of(table: Headed, row: int, naming: Sequence[int]) -> str:
+    return " ".join(filter(None, (text_of(table.body.cells[row, j]) for j in naming)))
+
+
+def check_titles(table: Headed, criteria: Sequence[int], rows: Sequence[int]) -> None:
+    if not criteria:
+        raise ValueError(f"{table.body.source} has no column of scores")
+    for j in criteria:
+        if not plain(table.labels[j]).strip():
+            row = next((row for row in rows if table.body.filled[row, j]), rows[0])
+            raise table.error(
+                row,
+                j,
+                f"this cell has no criterion name above it in {table.origin}. Name the column, or "
+                f"drop it with {option('exclude', table.body.column_name(j))}; if a decimal comma "
+                "split a number, quote it or separate by semicolons",
+            )
+    _check_distinct(table, criteria)
+
+
+def _check_distinct(table: Headed, columns: Sequence[int]) -> None:
+    seen: dict[str, int] = {}
+    for j in columns:
+        first = seen.setdefault(plain(table.labels[j]), j)
+        if first != j:
+            body = table.body
+            raise ValueError(
+                f"{body.source}, {table.origin}, {body.column_name(j)}: the name "
+                f"{table.labels[j]!r} is repeated from {body.column_name(first)}. Rename one, or "
+                f"drop it with {option('exclude', body.column_name(j))}"
+            )
+
+
+def account_for(
+    table: Headed,
+    columns: Columns,
+    rows: Sequence[int],
+    unused: list[int],
+    request: Request,
+    remarks: Remarks,
+) -> None:
+    if len(columns.naming) > 1 and not request.names:
+        titles = " and ".join(repr(table.handle(j)) for j in columns.naming)
+        remarks.note(f"Names repeat, so {titles} name the alternatives together.")
+    unused = [j for j in unused if table.labels[j] or table.body.filled[:, j].any()]
+    if unused:
+        what = "Columns without scores" if request.criteria is None else "Other columns"
+        remarks.note(f"{what} were set aside: {', '.join(repr(table.handle(j)) for j in unused)}.")
+    for j in unused if request.criteria is None else []:
+        if reason := _looks_like_scores(table, rows, j, columns.kinds[j]):
+            remarks.doubt(
+                f"{opening(table.column_title(j))} {reason}, but was set aside. Write numbers in "
+                f"it to use it, or confirm with {option('exclude', table.handle(j))}."
+            )
+
+
+def _looks_like_scores(table: Headed, rows: Sequence[int], column: int, kind: Kind) -> str | None:
+    cells = [
+        text_of(cell) for cell in table.body.cells[rows, column] if not numbers.is_missing(cell)
+    ]
+    if kind != "text" or vocabulary.heads_names(table.labels[column]):
+        return None
+    if all(map(vocabulary.is_grade, set(cells))):
+        return "holds grades"
+    figures = sum(
+        bool(re.fullmatch(r"[^\w\s]{0,2} ?\d[^a-z]*(?: ?\w{1,4})?", cell))
+        and not _DATE.fullmatch(cell)
+        for cell in cells
+    )
+    return "holds figures that could not be read" if 4 * figures >= len(cells) else None
+
+
+def excluded_by_label(
+    table: Headed, row_labels: Sequence[Sequence[str]], request: Request
+) -> tuple[set[int], set[int]]:
+    """The rows and the columns to drop. Each row answers to any of its labels."""
+    if not request.exclude:
+        return set(), set()
+    body = table.body
+    of_rows = [{*labels, body.row_name(row)} for row, labels in enumerate(row_labels)]
+    of_columns = [{label, body.column_name(j)} for j, label in enumerate(table.labels)]
+    every = list(
+        dict.fromkeys(label for labels in of_columns + of_rows for label in sorted(labels) if label)
+    )
+    known = Names(every, "row or column")
+    try:
+        dropped = {label for item in request.exclude for label in known.split(item)}
+    except ValueError as error:
+        raise ValueError(f"{body.source}: exclude: {error}") from None
+    rows, columns = (
+        {i for i, labels in enumerate(group) if labels & dropped} for group in (of_rows, of_columns)
+    )
+    return rows, columns

@@ -1,0 +1,62 @@
+"""Text whose cells are separated by commas, semicolons, tabs or bars."""
+
+from __future__ import annotations
+
+import collections
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from . import numbers
+from .grid import MOST_COLUMNS
+
+DELIMITERS = "\t;,|"
+
+
+def text_rows(text: str, delimiter: str, source: str = "") -> Iterator[list[str]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield [] if reader.line_num == 1 and text[:4].lower() == "sep=" else row
+    except csv.Error as error:
+        raise ValueError(
+            f"{source}, row {reader.line_num}: {error}; is a quote not closed?"
+        ) from None
+
+
+def hinted_delimiter(text: str) -> str | None:
+    """The one that a first line such as ``sep=;`` names, as it does for Excel."""
+    hint = re.match(r"(?i)sep=([^\w\"\r\n])", text)
+    return hint[1] if hint else None
+
+
+def delimiter_of(text: str) -> str:
+    return hinted_delimiter(text) or max(DELIMITERS, key=lambda mark: _merit(text[:200_000], mark))
+
+
+def _is_score(cell: str) -> bool:
+    number = numbers.parse(cell.strip())
+    # A wrong delimiter leaves the right one inside what looks like a unit.
+    return number is not None and not any(mark in number.unit for mark in DELIMITERS)
+
+
+def _merit(text: str, delimiter: str) -> tuple[bool, int, int]:
+    """Whether the rows have a header, how many numbers they yield, and how many cells."""
+    try:
+        filled = (row for row in text_rows(text, delimiter) if len(row) > 1)
+        rows = [row[:MOST_COLUMNS] for row in itertools.islice(filled, 60)]
+    except ValueError:
+        return False, 0, 0
+    counts = [sum(map(_is_score, row)) for row in rows]
+    widths = collections.Counter(len(row) for row, count in zip(rows, counts, strict=True) if count)
+    usual = max(widths, key=widths.__getitem__, default=0)
+    # Commas inside decimals also yield numbers, but they do not split the header.
+    has_header = any(
+        len(row) >= usual - 1 and count < usual / 2 for row, count in zip(rows, counts, strict=True)
+    )
+    with_rivals = sum(any(";" in cell or "\t" in cell for cell in row) for row in rows)
+    if delimiter == "," and with_rivals > 0.9 * len(rows):
+        return False, 0, 0
+    return has_header, sum(counts), sum(map(len, rows))

@@ -1,0 +1,71 @@
+"""From a file of any format to the grid of its visible cells."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._files.decoding import decode, read_bytes
+from .._ground.advice import Remarks, listed, option
+from .._ground.types import PathLike
+from .delimited import delimiter_of, text_rows
+from .grid import Grid, Rows, collect
+from .numbers import text_of
+from .request import Request
+from .workbooks.choice import is_workbook, read_sheet
+from .workbooks.sheet import Content
+
+# A hidden column is kept if the caller names a label among this many of its first cells.
+_HEADER_DEPTH = 30
+
+
+def read_grid(path: PathLike, request: Request, remarks: Remarks) -> tuple[Grid, str]:
+    """The grid, and the delimiter, which is empty for a workbook."""
+    data, source, delimiter = read_bytes(path), str(path), ""
+    if is_workbook(data):
+        content = read_sheet(
+            data, source, request.sheet, lambda lines: collect(lines, source, request), remarks
+        )
+    elif request.sheet is not None:
+        raise ValueError(f"{source} is not a workbook, so it has no sheet {request.sheet!r}")
+    else:
+        text, notes = decode(data, source, request.encoding)
+        remarks.notes += notes
+        delimiter = delimiter_of(text)
+        content = Content(
+            collect(enumerate(text_rows(text, delimiter, source), 1), source, request)
+        )
+    first_column = request.window.columns[0] if request.window else 1
+    grid = Grid.of(source, visible_rows(content, remarks), first_column, list(content.hidden_rows))
+    if request.window:
+        remarks.note(f"Only the cells {request.window} were read.")
+    return _visible_columns(grid, content.hidden_columns, request, remarks), delimiter
+
+
+def visible_rows(content: Content, remarks: Remarks) -> Rows:
+    hidden = [
+        f"{number} ({next(text_of(cell) for cell in row if cell != '')[:40]!r})"
+        for number, row in content.rows.items()
+        if number in content.hidden_rows
+    ]
+    if hidden:
+        remarks.note(
+            f"Hidden or filtered rows were set aside: {listed(hidden)}. Show them to use them."
+        )
+    return {
+        number: row for number, row in content.rows.items() if number not in content.hidden_rows
+    }
+
+
+def _visible_columns(grid: Grid, hidden: set[int], request: Request, remarks: Remarks) -> Grid:
+    shown, labels = np.ones(grid.width, dtype=bool), []
+    for j in np.flatnonzero(np.isin(grid.columns, list(hidden))):
+        top = list(map(text_of, grid.cells[grid.filled[:, j], j][:_HEADER_DEPTH]))
+        shown[j] = bool(request.mentioned(top))
+        if top and not shown[j]:
+            labels.append(f"{grid.columns[j]} ({top[0][:40]!r})")
+    if labels:
+        remarks.note(
+            f"Hidden columns were set aside: {listed(labels)}. Show them, or name them in "
+            f"{option('criteria')}."
+        )
+    return grid.part(columns=shown)

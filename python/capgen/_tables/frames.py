@@ -1,0 +1,164 @@
+"""From pandas, polars, Arrow or a dict of columns to a grid whose first row is the header."""
+
+from __future__ import annotations
+
+import datetime
+import decimal
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._ground.advice import Remarks
+from .._ground.subsets import default_names
+from .grid import Grid, collect
+from .request import Request
+
+_SOURCE = "table"
+
+
+class _Column(NamedTuple):
+    label: Any
+    values: Sequence[Any]
+    # The categories from the least up, if they are ordered.
+    order: Sequence[Any] | None = None
+
+
+class Frame(NamedTuple):
+    grid: Grid
+    # Whole numbers that label the rows. They name them only if no column does.
+    row_labels: list[str] | None
+
+
+def is_frame(table: Any) -> bool:
+    if isinstance(table, np.ndarray):
+        return table.dtype.names is not None
+    if isinstance(table, list | tuple):
+        return bool(table) and all(isinstance(record, Mapping) for record in table)
+    return (
+        isinstance(table, Mapping) or hasattr(table, "collect_schema") or hasattr(table, "columns")
+    )
+
+
+def read_frame(table: Any, request: Request, remarks: Remarks) -> Frame:
+    index = None
+    if hasattr(table, "itertuples"):
+        columns, labels = _from_pandas(table, request)
+        if table.index.name is None and table.index.dtype.kind in "iu":
+            index = None if labels == [str(i) for i in range(len(labels))] else labels
+        else:
+            columns.insert(0, _Column(_joined(table.index.names), labels))
+    elif isinstance(table, Mapping | np.ndarray | list | tuple):
+        columns = _from_builtins(table)
+    else:
+        columns = _from_others(table, request)
+    has_index = hasattr(table, "itertuples") and len(columns) > table.shape[1]
+    header = [_joined(column.label) for column in columns]
+    if [column.label for column in columns[has_index:]] == list(range(len(columns) - has_index)):
+        header[has_index:] = default_names(len(columns) - has_index)
+    if has_index and request.names == () and not request.transpose:
+        # A blank corner makes even numbers name the alternatives.
+        header[0] = ""
+    _check_height(max((len(column.values) for column in columns), default=0), request)
+    lines = zip(*(_cells(column, remarks) for column in columns), strict=True)
+    return Frame(Grid.of(_SOURCE, collect(enumerate([header, *lines]), _SOURCE, request)), index)
+
+
+def _check_height(count: int, request: Request) -> None:
+    # One more row may give the directions.
+    if count > request.most_rows + 1:
+        raise ValueError(f"table has {count:,} alternatives; the limit is {request.most_rows:,}")
+
+
+def _joined(label: Any) -> str:
+    parts = label if isinstance(label, tuple | list) else [label]
+    return " ".join(str(part) for part in parts if part is not None).strip()
+
+
+def _from_pandas(frame: Any, request: Request) -> tuple[list[_Column], list[str]]:
+    _check_height(len(frame), request)
+    columns = []
+    for label, series in frame.items():
+        order = list(series.dtype.categories) if getattr(series.dtype, "ordered", False) else None
+        columns.append(
+            _Column(label, series.astype(object).where(series.notna(), None).tolist(), order)
+        )
+    return columns, list(map(_joined, frame.index))
+
+
+def _from_others(table: Any, request: Request) -> list[_Column]:
+    import narwhals.stable.v2 as narwhals
+
+    if hasattr(table, "to_struct_array") and not hasattr(table, "to_batches"):
+        # An Arrow record batch, which narwhals takes only as part of a table.
+        frame: Any = narwhals.from_arrow(table, backend="pyarrow")
+    else:
+        frame = narwhals.from_native(table)
+    if isinstance(frame, narwhals.LazyFrame):
+        frame = frame.head(request.most_rows + 2).collect()
+    _check_height(len(frame), request)
+    return [
+        _Column(
+            series.name,
+            series.to_list(),
+            series.cat.get_categories().to_list()
+            if narwhals.is_ordered_categorical(series)
+            else None,
+        )
+        for series in frame.iter_columns()
+    ]
+
+
+def _from_builtins(table: Any) -> list[_Column]:
+    if isinstance(table, np.ndarray):
+        return [_Column(name, table[name].tolist()) for name in table.dtype.names or ()]
+    if not isinstance(table, Mapping):
+        labels = dict.fromkeys(label for record in table for label in record)
+        return [_Column(label, [record.get(label) for record in table]) for label in labels]
+    if table and all(hasattr(column, "keys") for column in table.values()):
+        # Columns that label their rows are matched by those labels.
+        by_label = {label: dict(column.items()) for label, column in table.items()}
+        rows = list(dict.fromkeys(key for column in by_label.values() for key in column))
+        matched = [
+            _Column(label, [column.get(key) for key in rows]) for label, column in by_label.items()
+        ]
+        return (
+            matched
+            if rows == list(range(len(rows)))
+            else [_Column("", list(map(_joined, rows))), *matched]
+        )
+    for label, column in table.items():
+        if isinstance(column, str) or not isinstance(column, Iterable):
+            raise TypeError(f"table: the column {label!r} must be a sequence of scores")
+    columns = [_Column(label, list(column)) for label, column in table.items()]
+    for column in columns:
+        if len(column.values) != len(columns[0].values):
+            raise ValueError(
+                f"table: the columns {columns[0].label!r} and {column.label!r} differ in length"
+            )
+    return columns
+
+
+def _cells(column: _Column, remarks: Remarks) -> list[Any]:
+    values, name = column.values, _joined(column.label)
+    if column.order is not None and not all(
+        isinstance(level, int | float) for level in column.order
+    ):
+        steps = {level: place for place, level in enumerate(column.order)}
+        values = [steps.get(value) for value in values]
+        remarks.note(
+            f"{name!r} counts its ordered categories from 0: {' < '.join(map(str, column.order))}."
+        )
+    if any(isinstance(value, datetime.timedelta | np.timedelta64) for value in values):
+        remarks.note(f"The durations of {name!r} were read in seconds.")
+    return list(map(_plain_value, values))
+
+
+def _plain_value(value: Any) -> Any:
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
+    if isinstance(value, np.timedelta64):
+        value = value / np.timedelta64(1, "s")
+    if isinstance(value, bool | np.bool_ | np.number | decimal.Decimal):
+        value = float(value)
+    return "n/a" if value is None or (isinstance(value, float) and np.isnan(value)) else value

@@ -1,0 +1,179 @@
+"""A rectangle of cells that remembers where in the file each one stood."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._ground.advice import option
+from .._ground.types import Flags, Ints
+from . import numbers, vocabulary
+from .numbers import Cell, text_of
+from .request import Request, Window
+
+MOST_COLUMNS = 500
+# The rows that hold anything, by their number in the file.
+Rows: TypeAlias = dict[int, list[Cell]]
+_MOST_LINES = 1_100_000
+# Room for titles, directions and totals.
+_SPARE_ROWS = 100
+
+
+class Uncalculated(str):
+    """A formula that has no value yet."""
+
+
+def cell_of(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+        return float(value)
+    if isinstance(value, Uncalculated):
+        return value
+    return "" if value is None else " ".join(str(value).replace("\u200b", "").split())
+
+
+def collect(
+    lines: Iterable[tuple[int, Sequence[Any]]],
+    source: str,
+    request: Request,
+    most_columns: int = MOST_COLUMNS,
+) -> Rows:
+    """The numbered lines within the caller's window. It stops as soon as a limit is passed."""
+    kept: Rows = {}
+    window = request.window
+    columns = slice(window.columns[0] - 1, window.columns[-1]) if window else slice(None)
+    for number, line in lines:
+        if window and number > window.rows[-1]:
+            break
+        cells = [] if window and number < window.rows[0] else list(line[columns])
+        while cells and cells[-1] in ("", None):
+            cells.pop()
+        cells = list(map(cell_of, cells))
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            kept[number] = cells
+        if len(cells) > most_columns:
+            raise ValueError(
+                f"{source}, row {number}: the limit is {most_columns} columns; {option('cells')} "
+                "picks a block"
+            )
+        if len(kept) > request.most_rows + _SPARE_ROWS or number > _MOST_LINES + request.most_rows:
+            raise ValueError(
+                f"{source} has too many rows: the limit is {request.most_rows:,}; "
+                f"{option('cells')} picks a block"
+            )
+    return kept
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    source: str
+    cells: NDArray[Any]
+    # Each cell as a Number, or None.
+    numbers: NDArray[Any]
+    filled: Flags
+    # The cells that are taken for scores while the layout is worked out.
+    numeric: Flags
+    # The number in the file of each row and each column.
+    rows: Ints
+    columns: Ints
+    # Rises by more than 1 across an empty row, but not across a hidden one.
+    steps: Ints
+    is_transposed: bool = False
+
+    @classmethod
+    def of(cls, source: str, rows: Rows, first_column: int = 1, hidden: Sequence[int] = ()) -> Grid:
+        """``hidden`` are the numbers of rows that were left out."""
+        width = max(map(len, rows.values()), default=0)
+        cells = np.full((len(rows), width), "", dtype=object)
+        for line, row in zip(cells, rows.values(), strict=True):
+            line[: len(row)] = row
+        with np.errstate(all="ignore"):
+            parsed = np.frompyfunc(numbers.parse, 1, 1)(cells)
+        places = np.array(list(rows), dtype=np.int64)
+        steps = places - np.searchsorted(sorted(hidden), places)
+        columns = np.arange(first_column, first_column + width)
+        return cls(
+            source, cells, parsed, cells != "", _numeric(cells, parsed), places, columns, steps
+        )
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> Grid:
+        return replace(
+            self,
+            cells=self.cells[rows][:, columns],
+            numbers=self.numbers[rows][:, columns],
+            filled=self.filled[rows][:, columns],
+            numeric=self.numeric[rows][:, columns],
+            rows=self.rows[rows],
+            columns=self.columns[columns],
+            steps=self.steps[rows],
+        )
+
+    def compacted(self) -> Grid:
+        """Without its empty rows and columns."""
+        return self.part(self.filled.any(axis=1), self.filled.any(axis=0))
+
+    def transposed(self) -> Grid:
+        cells, parsed, steps = self.cells.T, self.numbers.T, np.arange(self.width)
+        numeric = _numeric(cells, parsed)
+        return Grid(
+            self.source, cells, parsed, self.filled.T, numeric, self.columns, self.rows, steps, True
+        )
+
+    def texts(self, row: int) -> list[str]:
+        return list(map(text_of, self.cells[row]))
+
+    def first_text(self, row: int) -> str:
+        return text_of(self.cells[row, self.filled[row].argmax()])
+
+    def follows_gap(self, row: int) -> bool:
+        return row > 0 and bool(self.steps[row] - self.steps[row - 1] > 1)
+
+    def row_name(self, row: int) -> str:
+        return f"{'column' if self.is_transposed else 'row'} {self.rows[row]}"
+
+    def column_name(self, column: int) -> str:
+        return f"{'row' if self.is_transposed else 'column'} {self.columns[column]}"
+
+    def place(self, row: int, column: int) -> str:
+        names = [self.row_name(row), self.column_name(column)]
+        return ", ".join(reversed(names) if self.is_transposed else names)
+
+    @property
+    def extent(self) -> str:
+        """As a spreadsheet names it: B3:F12."""
+        spans = [range(line[0], line[-1] + 1) for line in (self.rows, self.columns)]
+        return str(Window(*reversed(spans)) if self.is_transposed else Window(*spans))
+
+
+def _numeric(cells: NDArray[Any], parsed: NDArray[Any]) -> Flags:
+    """A worded unit makes a score only if it recurs in its column, or 5G would be no header."""
+    found = parsed.astype(bool)
+    numeric = found.copy()
+    for j, column in enumerate(parsed.T):
+        worded = [
+            (i, number.unit.lower())
+            for i, number in enumerate(column)
+            if number and number.has_worded_unit
+        ]
+        counts = collections.Counter(unit for _, unit in worded)
+        numeric[[i for i, unit in worded if counts[unit] == 1], j] = False
+    if numeric.any():
+        return numeric
+    for j, column in enumerate(cells.T):
+        if vocabulary.yes_or_no(column[1:]):
+            found[1:, j] = True
+    return found

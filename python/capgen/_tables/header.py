@@ -1,0 +1,136 @@
+"""Finding the row that names the criteria."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._ground.advice import Remarks, option
+from .._ground.subsets import default_names
+from .._ground.types import Ints
+from . import vocabulary
+from .directions import is_worded
+from .grid import Grid
+from .request import Request
+
+
+@dataclass(frozen=True, eq=False)
+class Headed:
+    """A block cut at its header."""
+
+    above: Grid
+    labels: list[str]
+    # Where the labels stood, such as "row 2"; empty if they were made up.
+    origin: str
+    body: Grid
+    # The whole block, as a spreadsheet names it.
+    extent: str
+
+    @classmethod
+    def at(cls, block: Grid, row: int) -> Headed:
+        above, body = block.part(slice(row)), block.part(slice(row + 1, None))
+        return cls(above, block.texts(row), block.row_name(row), body, block.extent)
+
+    def column_title(self, column: int) -> str:
+        label = self.labels[column]
+        return self.body.column_name(column) + (f" ({label!r})" if label else "")
+
+    def handle(self, column: int) -> str:
+        """What the caller can type to mean a column."""
+        return self.labels[column] or self.body.column_name(column)
+
+    def error(self, row: int, column: int | None, problem: str) -> ValueError:
+        where = self.body.row_name(row) if column is None else self.body.place(row, column)
+        label = f" ({self.labels[column]!r})" if column is not None and self.labels[column] else ""
+        return ValueError(f"{self.body.source}, {where}{label}: {problem}")
+
+
+def find_header(block: Grid, request: Request, remarks: Remarks) -> Headed:
+    counts = block.numeric.sum(axis=0)
+    columns = np.flatnonzero(2 * counts > counts.max())
+    spans = block.numeric[:, columns].sum(axis=1)
+    first = int((2 * spans > spans.max()).argmax())
+    if not request.header:
+        return _headless(block, first, columns)
+    row = _worded_header(block, first, columns)
+    if row is None and _is_numeric_header(block, first, columns, request):
+        row = first
+        remarks.note(f"The numbers in {block.row_name(row)} were read as the names of criteria.")
+    if row is None:
+        remedy = option("names" if columns[0] else "criteria", block.texts(first)[0])
+        raise ValueError(
+            f"{block.source}, {block.row_name(first)}: the scores start here, but no header above "
+            f"names the criteria. If there is none, give {option('header', False)}; if this is it, "
+            f"name a column of it, as in {remedy}"
+        )
+    return Headed.at(block, row)
+
+
+def _headless(block: Grid, first: int, columns: Ints) -> Headed:
+    body = block.part(slice(first, None))
+    scored = [j for j in range(block.width) if j in columns or body.numeric[:, j].mean() > 0.5]
+    labels = dict(zip(scored, default_names(len(scored)), strict=True))
+    return Headed(
+        block.part(slice(first)),
+        [labels.get(j, "") for j in range(block.width)],
+        "",
+        body,
+        block.extent,
+    )
+
+
+def _could_name_criteria(block: Grid, row: int) -> bool:
+    """Cost and Profit are fair names for criteria, but directions are rarely all different."""
+    words = [text for text in block.texts(row)[1:] if text]
+    if not is_worded(block, row):
+        return True
+    is_noun = all(
+        len(word) > 3 and word.isalpha() and not word.lower().startswith(("min", "max"))
+        for word in words
+    )
+    return (
+        is_noun
+        and len(set(words)) == len(words)
+        and not vocabulary.is_direction_label(block.texts(row)[0])
+    )
+
+
+def _worded_header(block: Grid, first: int, columns: Ints) -> int | None:
+    """The fullest row above the scores. Titles do not span their columns."""
+    inner = columns[1:] if len(columns) > 1 else columns
+    above = [row for row in range(first) if _could_name_criteria(block, row)]
+    above = [row for row in above if not is_worded(block, row)] + [
+        row for row in above if is_worded(block, row)
+    ]
+    filled = {row: int(block.filled[row, inner].sum()) for row in above}
+    most = max(filled.values(), default=0)
+    if not above or 2 * most < len(inner):
+        return None
+    if columns.tolist() == [0]:
+        return above[-1]
+    best, *rivals = (row for row in above if filled[row] == most)
+    for row in rivals:
+        # A full line of titles stands apart from the header, as a row of units does not.
+        is_units = all(map(vocabulary.is_unit, block.cells[row, columns]))
+        is_setting = vocabulary.kind_of(block.first_text(row)) == "units" or is_worded(block, row)
+        if block.follows_gap(row) and block.filled[row, 0] and not (is_units or is_setting):
+            best = row
+    return best
+
+
+def _is_numeric_header(block: Grid, row: int, columns: Ints, request: Request) -> bool:
+    texts = block.texts(row)
+    corner_says_so = vocabulary.heads_names(texts[0]) or vocabulary.kind_of(texts[0]) == "criterion"
+    if (columns[0] > 0 and corner_says_so) or request.mentioned(texts):
+        return True
+
+    def are_years(cells: list[str]) -> bool:
+        return all(
+            len(cell) == 4 and cell.isdecimal() and 1900 <= int(cell) <= 2100 for cell in cells
+        )
+
+    labels = [texts[j] for j in columns if block.numeric[row, j]]
+    if row + 1 == block.height or len(set(labels)) < len(labels) or not are_years(labels):
+        return False
+    return not any(are_years([block.texts(row + 1)[j]]) for j in columns[-2:])

@@ -1,0 +1,53 @@
+"""Signs that a table has its criteria in rows, and its alternatives in columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._ground.types import Floats
+from . import vocabulary
+from .header import Headed
+
+
+def sign_of_transposition(
+    table: Headed, rows: Sequence[int], criteria: Sequence[int], values: Floats
+) -> str | None:
+    """``values`` are the estimates of these rows and criteria."""
+    labels = [table.labels[j] for j in criteria]
+    # Some write "Criteria" in the corner as the title of a header such as C1, C2, C3.
+    is_title = all(re.match(r"[CcKk] ?\d", label) for label in labels)
+    if 0 not in criteria and vocabulary.kind_of(table.labels[0]) == "criterion" and not is_title:
+        return f"the first column is headed {table.labels[0]!r}"
+    for j in range(1, table.body.width):
+        cells = set(table.body.cells[rows, j]) if j not in criteria else set()
+        if len(rows) > 1 and cells - {"-"} and all(map(vocabulary.direction_word, cells)):
+            return f"{table.column_title(j)} holds directions"
+    if len(rows) < 2 or len(criteria) < 2 or np.isnan(values).any():
+        return None
+    for k in (0, len(criteria) - 1):
+        if _holds_weights(values[:, k], np.delete(values, k, axis=1), labels[k]):
+            return f"{table.column_title(criteria[k])} holds weights"
+    if _rows_have_own_scales(values) and not any(map(str.isdecimal, labels)):
+        return "each row has a scale of its own, which the columns share"
+    return None
+
+
+def _holds_weights(column: Floats, others: Floats, label: str) -> bool:
+    total = column.sum()
+    if column.min() < 0:
+        return False
+    if vocabulary.kind_of(label) == "weights":
+        return bool(min(abs(total - 1), abs(total / 100 - 1)) < 0.011)
+    typical = np.median(np.abs(others), axis=0)
+    share_scale = len(typical) > 1 and typical.min() > 1 and typical.max() < 3.5 * typical.min()
+    return bool(len(column) > 2 and abs(total - 1) < 1e-6 and share_scale)
+
+
+def _rows_have_own_scales(values: Floats) -> bool:
+    if values.shape[1] < 3 or values.min() <= 0:
+        return False
+    sizes = np.log10(values)
+    return bool(np.ptp(sizes.mean(axis=1)) > 1.5 and np.median(np.ptp(sizes, axis=1)) < 0.4)

@@ -1,0 +1,25 @@
+"""How finely numbers are written, which says how far rounding can have moved them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._ground.types import Floats
+
+_MOST_DECIMALS = 9
+
+
+def last_place(values: Floats) -> Floats:
+    """The unit of each value's last decimal: 1 for 1200, and 0.01 for 3.25."""
+    places = np.full(np.shape(values), 10.0**-_MOST_DECIMALS)
+    for decimals in range(_MOST_DECIMALS - 1, -1, -1):
+        is_round = np.abs(np.round(values, decimals) - values) <= 1e-13 * np.abs(values)
+        places[is_round] = 10.0**-decimals
+    return places
+
+
+def common_step(values: Floats) -> Floats:
+    """For each column, the largest step of which all its differences are multiples."""
+    place = last_place(values).min(axis=0)
+    counts = np.minimum((values - values.min(axis=0)) / place, 2.0**60)
+    return place * np.maximum(np.gcd.reduce(np.round(counts).astype(np.int64), axis=0), 1)

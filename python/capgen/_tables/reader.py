@@ -1,0 +1,231 @@
+"""Reading a table, in steps that each return a value: cells, the block, its header, the role of
+each row and column, and then the numbers."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._ground import arguments as check
+from .._ground.advice import Remarks, listed, option
+from .._ground.names import numbered, picked
+from .._ground.subsets import default_names
+from . import blocks, columns, directions, frames, roles, rows, scores
+from .directions import Stated
+from .files import read_grid
+from .grid import Grid
+from .header import Headed, find_header
+from .reading import Reading
+from .request import Request
+from .roles import Roles
+
+
+def read(table: Any, request: Request) -> Reading:
+    """``table`` is a path, a frame, an array or an earlier reading. New doubts are raised as
+    warnings, also ahead of an error, which they often explain."""
+    remarks = Remarks()
+    try:
+        if isinstance(table, str | os.PathLike):
+            return _read_file(table, request, remarks)
+        if request.window or not request.header:
+            raise ValueError(f"{'cells' if request.window else 'header'} applies only to files")
+        if frames.is_frame(table):
+            return _read_frame(table, request, remarks)
+        return _narrowed(table if isinstance(table, Reading) else _of_array(table), request)
+    finally:
+        remarks.raise_warnings()
+
+
+def _read_file(path: Any, request: Request, remarks: Remarks) -> Reading:
+    grid, delimiter = read_grid(path, request, remarks)
+    _require_numbers(grid)
+    block, others = (grid.compacted(), []) if request.window else blocks.split(grid, remarks)
+    if request.transpose:
+        block, titles = _upright(block)
+        others += titles
+    _require_numbers(block)
+    return _interpret(
+        find_header(block, request, remarks), others, None, delimiter, request, remarks
+    )
+
+
+def _read_frame(table: Any, request: Request, remarks: Remarks) -> Reading:
+    grid, index = frames.read_frame(table, request, remarks)
+    _require_numbers(grid)
+    if request.transpose:
+        grid, index = grid.transposed(), None
+        if grid.numeric[0, 1:].all() and grid.cells[0, 0]:
+            raise ValueError(
+                "table: to be transposed, a frame needs the criteria's names in its index or first "
+                "column"
+            )
+    return _interpret(Headed.at(grid, 0), [], index, ",", request, remarks)
+
+
+def _require_numbers(grid: Grid) -> None:
+    if not grid.numeric.any():
+        raise ValueError(f"{grid.source} holds no table of scores: it has no numbers")
+
+
+def _upright(block: Grid) -> tuple[Grid, list[Grid]]:
+    """Titles and footnotes are taken off first, or they would turn into columns."""
+    is_full = (block.filled.sum(axis=1) > 1) | block.numeric.any(axis=1)
+    first, last = np.flatnonzero(is_full)[[0, -1]].tolist()
+    margins = [block.part(slice(first)), block.part(slice(last + 1, None))]
+    inner = block.part(slice(first, last + 1)).compacted()
+    return inner.transposed(), [margin.compacted() for margin in margins if margin.height]
+
+
+def _interpret(
+    table: Headed,
+    others: list[Grid],
+    index: list[str] | None,
+    delimiter: str,
+    request: Request,
+    remarks: Remarks,
+) -> Reading:
+    source = table.body.source
+    if not table.body.height:
+        raise ValueError(f"{source}: no alternatives follow the header")
+    found = roles.by_text(table, index, delimiter, request, remarks)
+    found, others = _with_outside_directions(table, found, others, remarks)
+    found = roles.by_numbers(table, found, request, remarks)
+    if not found.rows:
+        raise ValueError(f"{source}: no alternatives follow the header")
+    _check_height(len(found.rows), source, request)
+    columns.check_titles(table, found.criteria, found.rows)
+    if found.naming:
+        rows.check_names(table, found.rows, found.names, found.naming[0])
+    signs = _signs(table, found, request, remarks)
+    read = [
+        scores.read_column(table, found.rows, j, found.notation, remarks) for j in found.criteria
+    ]
+    is_numbered = not (found.naming or index or request.exclude)
+    names = (
+        numbered(len(found.rows)) if is_numbered else tuple(found.names[row] for row in found.rows)
+    )
+    if len(set(names)) < len(names):
+        raise ValueError(
+            f"{source}: the index repeats a label; reset it, or give {option('names')}"
+        )
+    blocks.account_for(others, {*names, *map(table.body.first_text, found.rows)}, remarks)
+    return Reading(
+        names,
+        tuple(table.labels[j] for j in found.criteria),
+        np.column_stack([column.values for column in read]),
+        tuple(table.labels[j] for j in found.criteria if signs.get(j) == -1),
+        tuple(remarks.notes),
+        tuple(remarks.doubts),
+        tuple(column.unit for column in read),
+        bool(signs),
+    )
+
+
+def _with_outside_directions(
+    table: Headed, found: Roles, others: list[Grid], remarks: Remarks
+) -> tuple[Roles, list[Grid]]:
+    """Also returns the blocks that are still unaccounted for."""
+    above = table.above
+    if above.height:
+        titles = [
+            f"{above.row_name(row)} ({above.first_text(row)[:40]!r})" for row in range(above.height)
+        ]
+        remarks.note(f"Above the header, and no part of the scores: {listed(titles)}.")
+    worded = [row for row in range(above.height) if directions.is_worded(above, row)]
+    labels = {j: table.labels[j] for j in found.criteria}
+    for block in [above, *others[:20]] if found.stated is None else []:
+        stated = (
+            directions.beside_table(block, labels, table.body.columns.tolist())
+            if block.height
+            else None
+        )
+        if stated is None and block is above and worded:
+            stated = directions.in_row(above, worded[-1])
+        if stated:
+            return replace(found, stated=stated), [other for other in others if other is not block]
+    return found, others
+
+
+def _signs(table: Headed, found: Roles, request: Request, remarks: Remarks) -> dict[int, int]:
+    labels = {j: table.labels[j] for j in found.criteria}
+    signs = _stated_signs(table, found.stated, found.criteria) if found.stated else {}
+    if found.stated:
+        remarks.note(f"The directions are those in {found.stated.origin}.")
+        for j in directions.contradicted(labels, signs):
+            remarks.doubt(
+                f"The header of {table.column_title(j)} gives another direction than "
+                f"{found.stated.origin}, which was followed. Make them agree."
+            )
+        return signs
+    mentioned = request.mentioned(list(labels.values()))
+    signs = directions.in_header(labels, {j for j in labels if labels[j] in mentioned}, remarks)
+    if signs:
+        remarks.note("The directions are those in the header.")
+    return signs
+
+
+def _stated_signs(table: Headed, stated: Stated, criteria: list[int]) -> dict[int, int]:
+    signs = {}
+    for j in criteria:
+        cell = stated.cells.get(j, "")
+        sign = directions.sign_of(cell)
+        if sign is None:
+            problem = f"{cell!r} is not min, max, 1 or -1"
+            if cell == "":
+                problem = (
+                    "the row of directions is incomplete. Give every criterion its min or max, or "
+                    f"drop this column with {option('exclude', table.handle(j))}"
+                )
+            raise ValueError(
+                f"{table.body.source}, {stated.origin}, {table.column_title(j)}: {problem}"
+            )
+        signs[j] = sign
+    return signs
+
+
+def _of_array(table: Any) -> Reading:
+    values = check.floats(table, "table")
+    if values.ndim != 2 or not values.size:
+        raise ValueError(f"table must have rows and columns, but has shape {values.shape}")
+    return Reading(numbered(len(values)), default_names(values.shape[1]), values)
+
+
+def _narrowed(reading: Reading, request: Request) -> Reading:
+    """The options that still apply once a table is only labels and numbers."""
+    if request.names:
+        raise ValueError("names applies only to files and frames")
+    if request.transpose:
+        is_bare = reading.alternatives == numbered(len(reading.scores))
+        turned = reading.scores.T
+        reading = (
+            _of_array(turned)
+            if is_bare
+            else Reading(reading.criteria, reading.alternatives, turned)
+        )
+    labels = (*reading.alternatives, *reading.criteria)
+    dropped = (
+        {labels[k] for k in picked(request.exclude, labels, "exclude", "row or column")}
+        if request.exclude
+        else set()
+    )
+    kept = (
+        range(len(reading.criteria))
+        if request.criteria is None
+        else picked(request.criteria, reading.criteria, "criteria")
+    )
+    narrowed = reading.part(
+        [i for i, name in enumerate(reading.alternatives) if name not in dropped],
+        [j for j in kept if reading.criteria[j] not in dropped],
+    )
+    if not narrowed.scores.size:
+        raise ValueError("exclude leaves no scores")
+    _check_height(len(narrowed.scores), "table", request)
+    return narrowed
+
+
+def _check_height(count: int, source: str, request: Request) -> None:
+    if count > request.most_rows:
+        raise ValueError(f"{source} has {count:,} alternatives; the limit is {request.most_rows:,}")

@@ -1,0 +1,113 @@
+"""What the caller said about how to read a table."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .._ground import arguments as check
+from .._ground.advice import option
+from .._ground.names import Names, several
+from .numbers import text_of
+
+MOST_ALTERNATIVES = 5_000
+_CORNER = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"
+
+
+class Window(NamedTuple):
+    """Rows and columns of a file, counted from 1."""
+
+    rows: range
+    columns: range
+
+    @classmethod
+    def parse(cls, text: Any) -> Window:
+        found = isinstance(text, str) and re.fullmatch(
+            f"{_CORNER} ?: ?{_CORNER}", text.strip().upper()
+        )
+        if not found:
+            raise ValueError(
+                f"{text!r} is no block of cells; an example is {option('cells', 'B3:F12')}"
+            )
+        top, bottom = sorted(map(int, found.group(2, 4)))
+        left, right = sorted(map(column_number, found.group(1, 3)))
+        return cls(range(top, bottom + 1), range(left, right + 1))
+
+    def __str__(self) -> str:
+        return ":".join(f"{_letters(self.columns[end])}{self.rows[end]}" for end in (0, -1))
+
+
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
+def _letters(number: int) -> str:
+    higher, last = divmod(number - 1, 26)
+    return (_letters(higher) if higher else "") + chr(ord("A") + last)
+
+
+@dataclass(frozen=True)
+class Request:
+    criteria: tuple[Any, ...] | None = None
+    names: tuple[Any, ...] = ()
+    exclude: tuple[str, ...] = ()
+    window: Window | None = None
+    transpose: bool = False
+    header: bool = True
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    # Columns that the caller speaks of elsewhere, and so knows to be criteria.
+    vouched: tuple[Any, ...] = ()
+    most_rows: int = MOST_ALTERNATIVES
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        criteria: Any = None,
+        names: Any = None,
+        exclude: Any = (),
+        cells: Any = None,
+        transpose: Any = False,
+        header: Any = True,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+        vouched: Any = (),
+    ) -> Request:
+        """From a user's arguments, which are checked."""
+        labels = several(exclude)
+        if not all(isinstance(label, str | int | float) for label in labels):
+            raise TypeError("exclude must hold labels of rows or columns")
+        if not isinstance(sheet, str | None):
+            raise TypeError(f"sheet must be the name of a sheet, not {type(sheet).__name__}")
+        return cls(
+            criteria=None if criteria is None else tuple(several(criteria)),
+            names=tuple(several(names)),
+            exclude=tuple(map(text_of, labels)),
+            window=None if cells is None else Window.parse(cells),
+            transpose=check.flag(transpose, "transpose"),
+            header=check.flag(header, "header"),
+            encoding=encoding,
+            decimal=None if decimal is None else check.choice(decimal, "decimal", (".", ",")),
+            sheet=sheet,
+            vouched=tuple(several(vouched)),
+        )
+
+    def mentioned(self, labels: Sequence[str]) -> set[str]:
+        """The labels that the caller asked for by name."""
+        items = (*(self.criteria or ()), *self.names, *self.vouched)
+        known, found = Names(set(filter(None, labels)) if items else (), "column"), set()
+        for item in items:
+            for part in [item, *item.split(",")] if isinstance(item, str) else []:
+                # An unclear name is reported where it is used.
+                with contextlib.suppress(ValueError):
+                    found.add(known.find(part))
+        return {label for label in found if label}

@@ -1,0 +1,218 @@
+"""The rows that their text shows to be no alternatives: remarks, units and directions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._ground.advice import Remarks, option
+from .._ground.names import plain
+from . import directions, numbers, vocabulary
+from .directions import Stated
+from .grid import Uncalculated
+from .header import Headed
+from .request import Request
+
+_REMARK = re.compile(r"(?i)#|//|\*|(?:sources?|notes?)\b")
+
+
+def telling(table: Headed) -> list[int]:
+    """The rows that best show what each column holds: scores, under an ordinary label."""
+    body = table.body
+    scored = np.flatnonzero(body.numeric.any(axis=1)).tolist()
+    labels = map(body.first_text, scored)
+    ordinary = [
+        row
+        for row, label in zip(scored, labels, strict=True)
+        if not (
+            vocabulary.kind_of(label)
+            or vocabulary.is_direction_label(label)
+            or directions.is_worded(body, row)
+        )
+    ]
+    return ordinary if len(ordinary) > 1 else scored or list(range(body.height))
+
+
+def without_remarks(table: Headed, rows: Sequence[int], remarks: Remarks) -> list[int]:
+    """A lone cell is a remark if it says so, or stands apart below the table."""
+    body = table.body
+    is_lone = (body.filled.sum(axis=1) == 1) & ~body.numeric.any(axis=1)
+    last = max((row for row in rows if not is_lone[row]), default=-1)
+    kept, is_apart = [], False
+    for row in rows:
+        is_apart |= row > last >= 0 and body.follows_gap(row)
+        if (
+            is_lone[row]
+            and (is_apart or _REMARK.match(body.first_text(row)))
+            and not directions.is_worded(body, row)
+        ):
+            remarks.note(
+                f"{_title(table, row, body.first_text(row))} is a remark and was set aside."
+            )
+        else:
+            kept.append(row)
+    return kept
+
+
+def _title(table: Headed, row: int, label: str) -> str:
+    return table.body.row_name(row).capitalize() + (f" ({label[:40]!r})" if label else "")
+
+
+def find_directions(
+    table: Headed,
+    rows: Sequence[int],
+    labels: Sequence[str],
+    columns: Sequence[int],
+    has_names: bool,
+) -> tuple[int, Stated] | None:
+    body = table.body
+    found = [row for row in rows if directions.is_worded(body, row)]
+    found += [
+        row
+        for row in rows
+        if row not in found
+        and vocabulary.is_direction_label(labels[row])
+        and any(map(directions.sign_of, body.cells[row, columns]))
+    ]
+    flags = [row for row in rows if row not in found and _flags(table, row, labels[row], columns)]
+    if flags and not found and not _all_within(table, rows, columns, flags, {0, 1}):
+        sign, marks = (
+            vocabulary.direction_word(labels[flags[0]]) or 1,
+            _flags(table, flags[0], labels[flags[0]], columns),
+        )
+        cells = {j: float(sign if mark else -sign) for j, mark in zip(columns, marks, strict=True)}
+        return flags[0], Stated(cells, body.row_name(flags[0]))
+    found = found or _unlabelled_signs(table, rows, labels, columns, has_names)
+    if len(found) > 1:
+        raise table.error(
+            found[1],
+            None,
+            f"{body.row_name(found[0])} already gives the directions; drop one with "
+            f"{option('exclude', body.row_name(found[1]))}",
+        )
+    return (found[0], directions.in_row(body, found[0])) if found else None
+
+
+def _flags(table: Headed, row: int, label: str, columns: Sequence[int]) -> list[bool]:
+    """The answers in a row such as "Beneficial, 1, 0, 1" or "Minimise, yes, no"."""
+    if not label or vocabulary.kind_of(label) or not vocabulary.direction_word(label):
+        return []
+    cells = table.body.cells[row, columns]
+    answers = vocabulary.yes_or_no(cells) or {"1": 1.0, "0": 0.0, 1.0: 1.0, 0.0: 0.0}
+    return [bool(answers[cell]) for cell in cells] if all(cell in answers for cell in cells) else []
+
+
+def _values(
+    table: Headed, rows: Sequence[int], columns: Sequence[int], leaving: Sequence[int]
+) -> set[float]:
+    parsed = table.body.numbers[np.ix_(sorted(set(rows) - set(leaving)), columns)]
+    return {value for number in parsed.flat if number for value in number.readings.values()}
+
+
+def _all_within(
+    table: Headed,
+    rows: Sequence[int],
+    columns: Sequence[int],
+    leaving: Sequence[int],
+    allowed: set[int],
+) -> bool:
+    return _values(table, rows, columns, leaving) <= allowed
+
+
+def _unlabelled_signs(
+    table: Headed,
+    rows: Sequence[int],
+    labels: Sequence[str],
+    columns: Sequence[int],
+    has_names: bool,
+) -> list[int]:
+    body = table.body
+    signed = [
+        row
+        for row in rows
+        if body.numeric[row, columns[0]] and all(map(directions.sign_of, body.cells[row, columns]))
+    ]
+    if not signed or _all_within(table, rows, columns, signed, {-1, 0, 1}):
+        return []
+    has_negatives = min(_values(table, rows, columns, signed)) < 0
+    # Rows of weights and totals may stand between such a row and the edge.
+    ordinary = [row for row in rows if vocabulary.kind_of(labels[row]) is None] or rows
+    found = []
+    for row in signed:
+        is_unnamed = has_names and not labels[row]
+        minimises = -1 in map(directions.sign_of, body.cells[row, columns])
+        if minimises and not is_unnamed and (has_negatives or ordinary[0] < row < ordinary[-1]):
+            raise table.error(
+                row,
+                None,
+                "these 1 and -1 could be directions or scores: label the row 'direction', or add a "
+                "row of min and max",
+            )
+        if minimises or is_unnamed:
+            found.append(row)
+    return found
+
+
+def without_text(
+    table: Headed,
+    rows: Sequence[int],
+    labels: Sequence[str],
+    columns: Sequence[int],
+    request: Request,
+    remarks: Remarks,
+) -> list[int]:
+    """Drops the rows without any score that stand before or after the alternatives."""
+    body = table.body
+    scored = [row for row in rows if any(body.numbers[row, columns]) or body.numeric[row].any()]
+    if not scored:
+        return list(rows)
+    kept = []
+    for row in rows:
+        label = labels[row]
+        words = [str(cell) for cell in body.cells[row, columns] if not numbers.is_missing(cell)]
+        is_formula = any(isinstance(cell, Uncalculated) for cell in body.cells[row, columns])
+        is_outside = (
+            not scored[0] <= row <= scored[-1]
+            and not is_formula
+            and not vocabulary.yes_or_no(words)
+        )
+        title = _title(table, row, label)
+        if vocabulary.kind_of(label) == "units" or (row < scored[0] and not label and not words):
+            remarks.note(f"{title} has no scores, and was set aside.")
+        elif is_outside and not label and words and all(map(vocabulary.is_unit, words)):
+            remarks.note(f"{title} gives units, and was set aside.")
+        elif is_outside and (len(words) > 1 or (words and not label)):
+            could_direct = len(set(words)) <= 2 or vocabulary.is_direction_label(label)
+            if request.vouched or (not label and not could_direct):
+                remarks.note(f"{title} has no scores, and was set aside.")
+            else:
+                remarks.doubt(
+                    f"{title} holds words such as {words[0][:40]!r} in place of scores, and was "
+                    "set aside. If they are directions, write min and max, or name the costs in "
+                    f"{option('minimize')}; if not, confirm with "
+                    f"{option('exclude', label or body.row_name(row))}."
+                )
+        else:
+            kept.append(row)
+    return kept
+
+
+def check_names(table: Headed, rows: Sequence[int], names: Sequence[str], column: int) -> None:
+    seen: dict[str, int] = {}
+    for row in rows:
+        drop = option("exclude", table.body.row_name(row))
+        if not plain(names[row]).strip():
+            raise table.error(
+                row, column, f"the name is missing; fill it in, or drop the row with {drop}"
+            )
+        first = seen.setdefault(plain(names[row]), row)
+        if first != row:
+            raise table.error(
+                row,
+                column,
+                f"the name {names[row]!r} is repeated from {table.body.place(first, column)}; "
+                f"{option('names')} takes other columns, or several together, and {drop} drops "
+                "this row",
+            )

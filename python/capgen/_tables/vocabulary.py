@@ -1,0 +1,187 @@
+"""Labels that say what a row or a column is. They only ever back up or question what the numbers
+show, since no list holds every language."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Iterable
+
+from .._ground.names import plain, unaccented, without_unit
+from .numbers import Cell
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(unaccented(plain(text)).split())
+
+
+_FILLERS = _words(
+    """of the for by per each all de des du del der la di dei dos column row value values valor
+    valeur wert criteria criterion criterio criterios critere criteres kriterien attribute relative
+    normalized normalised grand sub overall final weighted arithmetic solution point raw global
+    general ahp entropy critic percent pct in"""
+)
+_KINDS = {
+    "weights": """weight weights weighting weightings weightage importance wt wj wi gewicht gewichte
+        gewichtung gewichten weging wegingsfactor poids pondération coefficient coefficients coeff
+        peso pesos pesi ponderación ponderação waga wagi váha váhy vikt vekt vægt paino súly ağırlık
+        bobot вес веса вага βάρος βάρη 权重 權重 重み 가중치 وزن الوزن""",
+    "total": """total totals sum sums subtotal totale totaal totaux totales summe gesamt gesamtsumme
+        insgesamt somme somma suma soma som summa razem celkem toplam jumlah összesen yhteensä итого
+        всего сумма σύνολο σ 合计 合計 总计 總計 总分 합계 المجموع""",
+    "mean": """mean average avg median mittelwert mittel durchschnitt moyenne médiane media mediana
+        promedio média gemiddelde gemiddeld średnia průměr medel gennemsnitt ortalama среднее
+        平均 平均值 평균""",
+    "least": (
+        "min minimum minimo mínima minima minimal lowest least минимум мин 最小 最小值 最小値 최소"
+    ),
+    "greatest": (
+        "max maximum maximo massimo máxima maxima maximal maks maksimum highest максимум макс "
+        "最大 最大值 最大値 최대"
+    ),
+    "ideal": """ideal idéal anti nadir utopia positive negative best worst pis nis target aspiration
+        bester schlechtester meilleur pire mejor peor""",
+    "spread": """sd std stdev stddev dev deviation standard se sem stderr variance var uncertainty
+        ci sigma standardabweichung stabw streuung écart desviación desvio deviazione odchylenie
+        标准差 標準偏差""",
+    "threshold": """threshold thresholds indifference veto tolerance schwelle schwellenwert seuil
+        seuils umbral soglia limiar próg порог 阈值""",
+    "units": (
+        "unit units einheit einheiten unité unités unidad unidades unità unidade jednostka "
+        "единица 单位 単位"
+    ),
+    "rank": """rank ranks ranking rankings place position pos rang rangfolge platz platzierung
+        classement posición puesto rango posizione classifica posição classificação plaats miejsce
+        pořadí sıra peringkat ранг место 排名 名次 順位 순위""",
+    "score": (
+        "score scores result utility punkte punktzahl ergebnis puntuación puntaje punteggio "
+        "nota wynik балл 得分"
+    ),
+    "year": "year yr jahr année año anno ano jaar rok år vuosi yıl tahun год 年 年份 年度 연도",
+    "identifier": (
+        "id no nr num number index code zip postcode plz serial sl sno nummer numéro número "
+        "номер 序号 编号 番号"
+    ),
+    "criterion": """criterion criteria criterium attribute attributes indicator indicators factor
+        factors kriterium kriterien critère critères criterio criterios criteri critério critérios
+        kryterium kryteria kriter kriteria критерий критерии 指标 準則 기준""",
+}
+_KIND_WORDS = {kind: _words(words) for kind, words in _KINDS.items()}
+
+_NAME_HEADER = re.compile(
+    r"|#|id|no\.?|nr\.?|index|code|names?|models?|items?|alternatives?|options?|unnamed: 0"
+)
+_DIRECTION_LABEL = re.compile(
+    r"(?:(?:criteri\w+|preference|optimi[sz]ation)[ _])?"
+    r"(?:types?|directions?|dir|sense|signs?|goals?|objectives?|impacts?|polarity|preferences?)"
+    r"|min ?/? ?max|max ?/? ?min|optimi[sz]\w+|cost ?/ ?benefit|benefit ?/ ?cost|richtung|ziel|typ"
+    r"|sens|objectif|direccion|sentido|objetivo|tipo|verso|direzione|kierunek|richting|jenis"
+    r"|направление|тип|方向|类型"
+)
+_BETTER = (
+    r"(?: (?:is|ist|est|es|e|the|=))? ?(?:better|best|preferred|good|besser|mieux|mejor|melhor|"
+    r"meglio|beter)"
+)
+_LESS = (
+    r"(?:the )?(?:lower|low|less|smaller|fewer|niedriger|kleiner|weniger|moins|menos|menor|meno|"
+    r"lager)"
+)
+_MORE = (
+    r"(?:the )?(?:higher|high|more|larger|bigger|greater|hoher|grosser|mehr|plus|mas|mayor|mais|"
+    r"maior|piu|hoger)"
+)
+_MINIMISE = re.compile(
+    rf"min\.?|minim(?:i[sz]e[rd]?|i[sz]ation|um|ieren|izar|izzare|o|al)|lower|-|[↓▼⬇]|{_LESS}{_BETTER}"
+    r"|costs?|non[- _]?benefi\w+|negative|decreasing|kosten|cout|costo|coste|custo|koszt|maliyet|"
+    r"biaya|мин\.?|минимум|最小化?|成本型?|越小越好"
+)
+_MAXIMISE = re.compile(
+    rf"max\.?|ma(?:x|ss)im(?:i[sz]e[rd]?|i[sz]ation|um|ieren|izar|izzare|o|al)|higher|\+|[↑▲⬆]|{_MORE}{_BETTER}"
+    r"|benefits?|beneficial|profit|gain|positive|increasing|nutzen|benefice|beneficio|zysk|fayda"
+    r"|макс\.?|максимум|最大化?|效益型?|越大越好"
+)
+_UNIT = re.compile(
+    r"[(\[].*|.*[/%°$€£¥\d].*|[a-z]{1,3}\.?|\W+|mins?|minutes|hours|days|years|months|miles|points"
+    r"|score|stars|rating|euros?|dollars|mpge|count|index|number|percent|inch(?:es)?|feet|met(?:er|re)s"
+)
+_YES_NO = [
+    dict(zip(unaccented(pair).split("/"), (1.0, 0.0), strict=True))
+    for pair in """yes/no y/n true/false ja/nein j/n ja/nee ja/nej ja/nei wahr/falsch oui/non
+        vrai/faux sí/no sim/não tak/nie ano/ne evet/hayır igen/nem kyllä/ei ya/tidak да/нет так/ні
+        ναι/όχι 是/否 有/无 はい/いいえ あり/なし 예/아니오 ✓/✗ ✔/✘ ✅/❌""".split()  # noqa: SIM905
+]
+_GRADES = _words(
+    """very low medium high poor fair good excellent bad average moderate small large weak strong
+    niedrig mittel hoch gut schlecht sehr faible moyen élevé bon mauvais très bajo medio alto bueno
+    malo muy baixo basso"""
+)
+
+
+def _folded(cell: Cell) -> str:
+    return unaccented(plain(str(cell)[:200])).strip().rstrip(":?")
+
+
+def _tokens(label: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
+    return re.findall(r"[^\W_]+", without_unit(_folded(spaced)))
+
+
+@functools.lru_cache(maxsize=4096)
+def kind_of(label: str) -> str | None:
+    """What the label says as a whole: "Criteria weights (%)" says weights, and "Max speed"
+    nothing."""
+    tokens = set(_tokens(label))
+    for kind, words in _KIND_WORDS.items():
+        others = _KIND_WORDS["score"] if kind in ("total", "mean", "rank") else frozenset()
+        if tokens & words and tokens <= words | _FILLERS | others:
+            return kind
+    if tokens & {"overall", "final", "weighted"} and tokens <= _FILLERS:
+        return "total"
+    return None
+
+
+def mentions(label: str, kind: str) -> bool:
+    return not _KIND_WORDS[kind].isdisjoint(_tokens(label))
+
+
+def stem(label: str) -> set[str]:
+    """The words that a column of means shares with its column of spreads."""
+    return set(_tokens(label)) - _KIND_WORDS["spread"] - _KIND_WORDS["mean"]
+
+
+def heads_names(label: str) -> bool:
+    return bool(_NAME_HEADER.fullmatch(label.casefold()))
+
+
+def is_direction_label(label: str) -> bool:
+    return bool(_DIRECTION_LABEL.fullmatch(without_unit(_folded(label))))
+
+
+@functools.lru_cache(maxsize=4096)
+def direction_word(cell: Cell) -> int | None:
+    """1 to maximise, -1 to minimise, and None for a cell that says neither."""
+    text = _folded(cell)
+    for words in (text, without_unit(text), text.strip("()[]")):
+        if _MINIMISE.fullmatch(words):
+            return -1
+        if _MAXIMISE.fullmatch(words):
+            return 1
+    return None
+
+
+def is_unit(cell: Cell) -> bool:
+    return bool(_UNIT.fullmatch(_folded(cell)))
+
+
+def yes_or_no(cells: Iterable[Cell]) -> dict[Cell, float] | None:
+    """1 for each way that these cells say yes and 0 for no, if that is all they say."""
+    folded = {cell: _folded(cell) for cell in set(cells)}
+    for answers in _YES_NO:
+        if folded and answers.keys() >= set(folded.values()):
+            return {cell: answers[word] for cell, word in folded.items()}
+    return None
+
+
+def is_grade(cell: Cell) -> bool:
+    tokens = _tokens(str(cell))
+    return bool(tokens) and _GRADES.issuperset(tokens)

@@ -1,0 +1,1 @@
+"""Spreadsheets as their users see them: xlsx, xls and ods."""

@@ -1,0 +1,70 @@
+"""Opening a workbook of any format, and choosing its sheet."""
+
+from __future__ import annotations
+
+from ..._ground.advice import Remarks, listed, option
+from ..._ground.errors import suggestion
+from ..._ground.names import Names
+from .. import numbers
+from . import ods, xls, xlsx
+from .sheet import Book, Collector, Content, DamagedError, open_archive
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def read_sheet(
+    data: bytes, source: str, title: str | None, collect: Collector, remarks: Remarks
+) -> Content:
+    try:
+        content = _choose(_open(data), source, title, collect, remarks)
+    except DamagedError as error:
+        cause = "it is encrypted" if "EncryptedPackage".encode("utf-16-le") in data else error
+        raise ValueError(
+            f"{source} is not a readable xlsx, xls or ods workbook: {cause}"
+        ) from error
+    if content.unsure:
+        remarks.doubt(
+            f"{source} has formulas that give 0 and may never have been calculated "
+            f"({listed(content.unsure)}). Open the workbook in a spreadsheet program, and save it."
+        )
+    return content
+
+
+def _open(data: bytes) -> Book:
+    if data.startswith(_COMPOUND):
+        return xls.open_book(data)
+    archive = open_archive(data)
+    return (
+        ods.open_book(archive)
+        if "content.xml" in archive.namelist()
+        else xlsx.open_book(data, archive)
+    )
+
+
+def _choose(
+    book: Book, source: str, title: str | None, collect: Collector, remarks: Remarks
+) -> Content:
+    titles = []
+    for sheet in book.sheets:
+        titles.append(sheet.title)
+        if title is not None:
+            if Names([sheet.title], "sheet").find(title, loosely=False):
+                return sheet.read(collect)
+        elif sheet.is_visible:
+            content = sheet.read(collect)
+            if book.size <= 1:
+                return content
+            # A cover sheet has no two rows of numbers.
+            if sum(any(map(numbers.parse, row)) for row in content.rows.values()) > 1:
+                remarks.note(
+                    f"Read the sheet {sheet.title!r}, one of {book.size}; {option('sheet')} picks "
+                    "another."
+                )
+                return content
+    if title is not None:
+        raise ValueError(f"{source}: unknown sheet {title[:80]!r}{suggestion(title, titles)}")
+    raise ValueError(f"{source} has no sheet with a table of scores; {option('sheet')} picks one")

@@ -105,6 +105,8 @@ def test_the_index_of_a_sample_is_passed_over(run, tmp_path):
 
 
 def test_a_bad_cell_in_a_sample_is_not_skipped(run, tmp_path):
+    (tmp_path / "d.csv").write_text("a,b,c,d\n0,failed,.2,1\n0,.1,.2,1\n")
+    assert "row 2, column 2" in run("audit", tmp_path / "d.csv", status=2).err
     (tmp_path / "d.csv").write_text("a,b,c,d\n0,.1,.2,1\n#DIV/0!,.1,.2,1\n")
     assert "row 3, column 1" in run("audit", tmp_path / "d.csv", status=2).err
 

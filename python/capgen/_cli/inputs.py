@@ -13,21 +13,12 @@ from .._api.smaa import pose
 from .._api.space import Space, with_preferences
 from .._api.table import reading_of
 from .._ground import arguments as check
+from .._ground.advice import READING_OPTIONS
 from .._presentation.text import what_was_read
 from .._tables.request import Request
 from .output import note
 
-_READING = (
-    "criteria",
-    "names",
-    "exclude",
-    "cells",
-    "transpose",
-    "header",
-    "encoding",
-    "decimal",
-    "sheet",
-)
+_READING = ("criteria", *READING_OPTIONS)
 
 
 class Stated(NamedTuple):

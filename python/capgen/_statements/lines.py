@@ -28,16 +28,17 @@ class Line(NamedTuple):
     as_item: Parsed | None = None
     is_item: bool = False
 
-    def settled(self, is_list: bool) -> Parsed:
+    def settled(self, is_list: bool, has_several: bool) -> Parsed:
         if self.as_item is None:
             return self.parsed
         if is_list:
             return self.as_item
+        parsed, reading = (self.as_item, "bullet") if has_several else (self.parsed, "minus sign")
         doubt = (
-            "its dash was read as a minus sign. Delete it if it is a bullet, or else the space "
+            f"its dash was read as a {reading}. Delete it if it is a bullet, or else the space "
             "after it"
         )
-        return Parsed(self.parsed.comparisons, [*self.parsed.doubts, doubt])
+        return Parsed(parsed.comparisons, [*parsed.doubts, doubt])
 
 
 def read_line(scope: Scope, line: str, origin: str) -> Line:

@@ -64,15 +64,14 @@ def _settled(
 ) -> list[Comparison]:
     """A dash that could be either is a bullet if its neighbours are."""
     lines = [line for _, line in read if isinstance(line, Line)]
-    is_list = any(line.is_item for line in lines) or (
-        len(lines) > 1 and all(line.as_item for line in lines)
-    )
+    is_list = any(line.is_item for line in lines)
+    has_several = sum(line.as_item is not None for line in lines) > 1
     comparisons = []
     for origin, line in read:
         if isinstance(line, Comparison):
             comparisons.append(line)
             continue
-        parsed = line.settled(is_list)
+        parsed = line.settled(is_list, has_several)
         comparisons += parsed.comparisons
         for doubt in filter(None, [*parsed.doubts, always_true(parsed.comparisons, epsilon)]):
             remarks.doubt(f"{origin}: {doubt}.")

@@ -14,6 +14,8 @@ from .numbers import is_missing, text_of
 
 # More rows of numbers than this above a header are a table of their own kind, not its settings.
 _MOST_SETTINGS = 3
+# So many columns of a block show whether the next one continues it.
+_COMPARED_COLUMNS = 12
 
 
 def split(grid: Grid, remarks: Remarks) -> tuple[Grid, list[Grid]]:
@@ -74,10 +76,11 @@ def _panels(grid: Grid) -> list[Grid]:
     """Blocks side by side. An empty column parts them unless it is only a spacer."""
     wide = grid.filled.sum(axis=1) > 1
     used = np.flatnonzero(grid.filled[wide].any(axis=0)).tolist()
-    cuts, left = [0], 0
+    rows, cuts, left = grid.part(wide), [0], 0
     starts = [b for a, b in itertools.pairwise(used) if b > a + 1 or _restarts(grid, used[0], b)]
     for start, end in itertools.pairwise([*starts, grid.width]):
-        if _stands_apart(grid.part(wide, slice(left, start)), grid.part(wide, slice(start, end))):
+        before = rows.part(columns=slice(left, min(start, left + _COMPARED_COLUMNS)))
+        if _stands_apart(before, rows.part(columns=slice(start, end))):
             cuts.append(left := start)
     panels = [grid.part(columns=slice(a, b)) for a, b in itertools.pairwise([*cuts, grid.width])]
     return [panel.part(panel.filled.any(axis=1)) for panel in panels]

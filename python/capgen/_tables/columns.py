@@ -46,7 +46,7 @@ def _kind(table: Headed, rows: Sequence[int], column: int, is_first: bool) -> Ki
         return "empty"
     if is_first and vocabulary.heads_names(table.labels[column]):
         return "text" if words else "numbering"
-    answers = [cell for cell in cells if not numbers.is_missing(cell)]
+    answers = [] if scores else words
     if (
         2 * len(answers) > len(cells)
         and vocabulary.yes_or_no(answers)

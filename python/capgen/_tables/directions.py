@@ -35,6 +35,8 @@ def sign_of(cell: Cell) -> int | None:
 
 def is_worded(grid: Grid, row: int) -> bool:
     """Whether a row gives directions in words. Dashes alone are missing scores."""
+    if 2 * grid.numeric[row].sum() > grid.filled[row].sum():
+        return False
     filled = grid.cells[row, grid.filled[row]].tolist()
     if (
         grid.filled[row, 0]

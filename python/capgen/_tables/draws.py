@@ -28,6 +28,8 @@ from .workbooks.choice import is_workbook, read_sheet
 
 Line: TypeAlias = tuple[int, list[str]]
 _SHEET_ROWS, _SHEET_COLUMNS = 1 << 20, 1 << 14
+# So many rows show which columns hold numbers.
+_SAMPLED_ROWS = 100
 # A comment, but not a spreadsheet's error such as #DIV/0!.
 _COMMENT = re.compile(r"#(?![A-Z/]+[0!?]*$)")
 
@@ -196,11 +198,12 @@ def _from_lines(lines: Iterable[Line], source: str, request: Request, remarks: R
     else:
         raise ValueError(f"{source} holds no rows of numbers")
     header = _header(above, len(cells), source, request, remarks)
-    kept = _kept_columns(header, cells, source, request, remarks)
+    first = [line, *itertools.islice(rest, _SAMPLED_ROWS)]
+    kept = _kept_columns(header, [cells for _, cells in first], source, request, remarks)
     rows = np.array(
         [
             _row(line, kept, max(len(cells), len(header)), source)
-            for line in itertools.chain([line], rest)
+            for line in itertools.chain(first, rest)
         ]
     )
     labels = [header[j] for j in kept] if header else []
@@ -227,9 +230,9 @@ def _header(
 
 
 def _kept_columns(
-    header: list[str], first: list[str], source: str, request: Request, remarks: Remarks
+    header: list[str], first: list[list[str]], source: str, request: Request, remarks: Remarks
 ) -> list[int]:
-    labels = header or [""] * len(first)
+    labels = header or [""] * len(first[0])
     by_subsets = 2 * sum(map(is_subset_label, labels)) >= len(labels)
     handles = [label or f"column {j + 1}" for j, label in enumerate(labels)]
     known = Names({*handles, *(f"column {j + 1}" for j in range(len(labels)))}, "column")
@@ -249,10 +252,10 @@ def _kept_columns(
             return False
         if by_subsets:
             return is_subset_label(labels[j])
-        cell = first[j] if j < len(first) else ""
-        return bool(labels[j] or not header) and (
-            _value(cell) is not None or (bool(cell or labels[j]) and _is_failed(cell))
-        )
+        cells = [row[j] if j < len(row) else "" for row in first]
+        has_numbers = any(_value(cell) is not None for cell in cells)
+        has_failed = bool(labels[j] or any(cells)) and all(map(_is_failed, cells))
+        return bool(labels[j] or not header) and (has_numbers or has_failed)
 
     kept = list(filter(holds_values, range(len(labels))))
     if aside := [repr(handles[j]) for j in sorted(set(range(len(labels))) - set(kept))]:

@@ -42,7 +42,7 @@ class Number(NamedTuple):
 
     @property
     def is_ambiguous(self) -> bool:
-        return len(set(self.readings.values())) > 1
+        return len(self.readings) > 1 and self.readings["."] != self.readings[","]
 
     @property
     def has_worded_unit(self) -> bool:

@@ -171,6 +171,9 @@ def without_text(
     kept = []
     for row in rows:
         label = labels[row]
+        if scored[0] <= row <= scored[-1] and vocabulary.kind_of(label) != "units":
+            kept.append(row)
+            continue
         words = [str(cell) for cell in body.cells[row, columns] if not numbers.is_missing(cell)]
         is_formula = any(isinstance(cell, Uncalculated) for cell in body.cells[row, columns])
         is_outside = (

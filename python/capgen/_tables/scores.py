@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -113,6 +114,7 @@ def read_column(
     return Column(values, unit)
 
 
+@functools.lru_cache(maxsize=256)
 def _fits(unit: str, usual: str) -> bool:
     """People often leave out a currency sign, but a bare number beside 5k or 5% is another
     matter."""

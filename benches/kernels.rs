@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use capgen::batch::Rows;
-use capgen::batch::ranks::{Totals, tally};
 use capgen::engine::{Source, Stop, Threads};
 use capgen::error::Result;
 use capgen::poset::downsets::DownSets;
@@ -15,6 +14,8 @@ use capgen::samplers::markov::Markov;
 use capgen::samplers::random_node::RandomNode;
 use capgen::samplers::walk::{Body, Kernel, Schedule, Walk};
 use capgen::simd::LANES;
+use capgen::smaa::tally::{Totals, tally};
+use capgen::smaa::values::Alternatives;
 use capgen::sparse::Matrix;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
@@ -74,9 +75,15 @@ fn ranks(criterion: &mut Criterion) {
     let forms = Matrix::new(width, terms).expect("the columns are in range");
     let (mut ranks, mut wins) = (vec![0; count * count], vec![0; count * count]);
     let mut first_sums = vec![0.0; count * width];
+    let (forms, mut winners) = (Alternatives::Fixed(forms), vec![0; values.len() / width]);
     criterion.bench_function("tally/500", |bencher| {
         bencher.iter(|| {
-            let totals = Totals { ranks: &mut ranks, wins: &mut wins, first_sums: &mut first_sums };
+            let totals = Totals {
+                ranks: &mut ranks,
+                wins: &mut wins,
+                first_sums: &mut first_sums,
+                winners: &mut winners,
+            };
             let mut threads = Threads { workers: 1, poll: &mut || true };
             tally(Rows { values: &values, width }, &forms, 1e-10, totals, &mut threads)
         });

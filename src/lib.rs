@@ -12,5 +12,6 @@ pub mod poset;
 pub mod random;
 pub mod samplers;
 pub mod simd;
+pub mod smaa;
 pub mod sorting;
 pub mod sparse;

@@ -1,11 +1,11 @@
 //! Sorting within each lane, without a branch on the data.
 
 use crate::random::LaneRng;
-use crate::simd::Reals;
+use crate::simd::{LANES, Lanes, Reals};
 
 /// Batcher's merge exchange, which works for any length.
 #[inline(always)]
-pub fn sort_lanes(values: &mut [Reals]) {
+pub fn sort_lanes<T: Copy + PartialOrd>(values: &mut [Lanes<T, LANES>]) {
     let len = values.len();
     let top = len.next_power_of_two() / 2;
     let mut run = top;
@@ -44,7 +44,6 @@ pub fn sorted_uniforms(rng: &mut LaneRng, values: &mut [Reals]) {
 mod tests {
     use super::*;
     use crate::random::Seed;
-    use crate::simd::LANES;
 
     #[test]
     fn agrees_with_the_standard_sort_at_every_length() {

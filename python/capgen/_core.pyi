@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import final
+from typing import Protocol, final
 
 from typing_extensions import Self
 
@@ -16,7 +16,9 @@ __all__ = [
     "Stream",
     "apply_forms",
     "count_boolean_extensions",
+    "count_confident",
     "count_extensions",
+    "count_firsts",
     "entropy",
     "finish",
     "irng_bounds",
@@ -30,6 +32,15 @@ __all__ = [
 
 LANES: int
 VERSION: str
+
+class _Scores(Protocol):
+    laws: list[str]
+    parameters: Floats
+    inner_levels: list[int]
+    sets: list[tuple[int, int]] | None
+    samples: Floats
+    picks: Ints
+    key: bytes
 
 class LimitError(RuntimeError): ...
 
@@ -117,5 +128,21 @@ def worst_drops(input: Floats, tolerance: float, out: Ints, workers: int) -> Non
 def entropy(input: Floats, weights: Sequence[float], out: Floats, workers: int) -> None: ...
 def apply_forms(input: Floats, forms: Csr, max_min: bool, out: Floats, workers: int) -> None: ...
 def tally(
-    input: Floats, forms: Csr, tolerance: float, totals: tuple[Ints, Ints, Floats], workers: int
+    input: Floats,
+    alternatives: Csr | _Scores,
+    tolerance: float,
+    totals: tuple[Ints, Ints, Floats],
+    winners: Ints,
+    workers: int,
 ) -> None: ...
+def count_firsts(
+    input: Floats, alternatives: Csr | _Scores, tolerance: float, firsts: Ints, workers: int
+) -> None: ...
+def count_confident(
+    capacities: Floats,
+    owners: Sequence[int],
+    scores: _Scores,
+    draws: int,
+    tolerance: float,
+    workers: int,
+) -> list[int]: ...

@@ -1,7 +1,6 @@
 //! Computations on many rows at once.
 
 pub mod forms;
-pub mod ranks;
 pub mod transforms;
 
 use crate::engine::{Stop, Threads};

@@ -4,13 +4,13 @@ use numpy::{PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArr
 use pyo3::prelude::*;
 
 use super::{Csr, in_parallel};
-use crate::batch::{Rows, forms, ranks, transforms};
+use crate::batch::{Rows, forms, transforms};
 use crate::error::require;
 use crate::simd::dispatch;
 
-type Input<'py> = PyReadonlyArray2<'py, f64>;
+pub type Input<'py> = PyReadonlyArray2<'py, f64>;
 
-fn rows<'a>(array: &'a Input) -> PyResult<Rows<'a>> {
+pub fn rows<'a>(array: &'a Input) -> PyResult<Rows<'a>> {
     require(
         array.is_c_contiguous() && array.shape()[1] > 0,
         "rows must be contiguous and not empty",
@@ -112,23 +112,4 @@ pub fn apply_forms(
     in_parallel(py, workers, |threads| {
         input.map_into(out, cost, threads, |rows, out| product(&matrix, rows, out))
     })
-}
-
-/// Adds to `totals`: the counts of ranks, the counts of wins, and the sums of rows when first.
-#[pyfunction]
-pub fn tally(
-    py: Python,
-    input: Input,
-    forms: Csr,
-    tolerance: f64,
-    mut totals: (PyReadwriteArray2<i64>, PyReadwriteArray2<i64>, PyReadwriteArray2<f64>),
-    workers: usize,
-) -> PyResult<()> {
-    let (input, forms) = (rows(&input)?, forms.matrix()?);
-    let totals = ranks::Totals {
-        ranks: totals.0.as_slice_mut()?,
-        wins: totals.1.as_slice_mut()?,
-        first_sums: totals.2.as_slice_mut()?,
-    };
-    in_parallel(py, workers, |threads| ranks::tally(input, &forms, tolerance, totals, threads))
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod posets;
+mod smaa;
 mod sources;
 mod stream;
 mod walk;
@@ -63,7 +64,7 @@ fn cancellable<T: Send>(py: Python, job: impl Fn(&Stop) -> Result<T> + Send + Sy
 
 /// Row starts, columns, values and the number of columns.
 #[derive(FromPyObject)]
-struct Csr<'py>(
+pub struct Csr<'py>(
     PyReadonlyArray1<'py, i64>,
     PyReadonlyArray1<'py, i64>,
     PyReadonlyArray1<'py, f64>,
@@ -114,11 +115,13 @@ fn simd(ceiling: Option<&str>) -> PyResult<&'static str> {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::batch::{apply_forms, entropy, tally, transform, worst_drops};
+    use super::batch::{apply_forms, entropy, transform, worst_drops};
     #[pymodule_export]
     use super::posets::{
         Extensions, count_boolean_extensions, count_extensions, irng_bounds, layer_rank_law,
     };
+    #[pymodule_export]
+    use super::smaa::{count_confident, count_firsts, tally};
     #[pymodule_export]
     use super::sources::{Source, meeting_time};
     #[pymodule_export]

@@ -31,7 +31,7 @@ def test_the_papers_example(method):
     assert within_noise(first, [0.293, 0, 0, 0, 0.298, 0.409], error, 5e-4)
     assert within_noise(result.mean_capacity, PAPER_MEANS, 0.25 / result.effective_size**0.5, 5e-4)
     assert list(result.central_capacity) == ["a1", "a5", "a6"] and result.ranking[0] == "a6"
-    assert result.robust_winner is None and result.next_question == ("a2", "a4")
+    assert result.robust_winner is None and set(result.next_question) <= {"a1", "a5", "a6"}
 
 
 @settings(max_examples=25)
@@ -221,7 +221,8 @@ def test_conversions():
         3,
         5,
     )
-    assert "<table>" in result._repr_html_()
+    assert result.to_pandas("scores").loc["a2"].tolist() == [0.7, 0.1, 0.8]
+    assert "<table" in result._repr_html_()
 
 
 @pytest.mark.parametrize(

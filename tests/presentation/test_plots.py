@@ -7,6 +7,7 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from support import EXAMPLES
 
 
@@ -102,3 +103,11 @@ def test_the_report_is_the_same_under_any_settings_and_threads(result, tmp_path,
 def test_a_map_is_upright_under_any_settings(result):
     with matplotlib.rc_context({"image.origin": "lower"}):
         assert shown(result.plot())["Old Mill", "1"][0] > 50
+
+
+@pytest.mark.parametrize("kind", ["rank_acceptability", "shapley", "necessary"])
+def test_a_plot_goes_into_the_axes_given(result, kind):
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert result.plot(kind, ax=right) is figure
+    assert right.has_data() and not left.has_data() and not left.get_xlabel()

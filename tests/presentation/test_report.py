@@ -7,6 +7,7 @@ import capgen
 import numpy as np
 import pytest
 from capgen._presentation.figures import render
+from support import EXAMPLES
 
 NAMES = (
     "<script>document.title='x'</script>",
@@ -46,7 +47,8 @@ def browser():
 
 def opened(browser, result, path, width):
     result.to_html(path)
-    browser.set_window_size(width, 900)
+    screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
     browser.get(path.as_uri())
     assert browser.get_log("browser") == []
     script = browser.execute_script
@@ -60,17 +62,34 @@ def opened(browser, result, path, width):
 
 
 def test_the_page_shows_names_as_text(browser, awkward, tmp_path):
-    text, images = opened(browser, awkward, tmp_path / "report.html", 500)
-    assert images == 5 and text.startswith(awkward.ranking[0].replace("\x1b", "\ufffd"))
+    text, images = opened(browser, awkward, tmp_path / "report.html", 375)
+    assert images >= 3 and text.startswith(awkward.ranking[0].replace("\x1b", "\ufffd"))
     assert all(
         part in text for part in (*NAMES[:4], awkward.statements[0], "seed 5", "guarantee exact")
     )
 
 
+@pytest.mark.parametrize("name", ["flats.csv", "antidepressants.csv"])
+def test_on_a_phone_it_leads_with_reasons_and_keeps_jargon_for_the_end(browser, tmp_path, name):
+    result = capgen.smaa(EXAMPLES / name, method="walk", rng=0)
+    text, _ = opened(browser, result, tmp_path / "report.html", 360)
+    order = [
+        "How often",
+        "What puts",
+        "What it would take",
+        "as it was read",
+        "Method",
+        "asymptotic",
+    ]
+    assert sorted(order, key=text.index) == order
+    assert ("beta(38, 65)" if "anti" in name else "1250") in text
+    assert "Interaction between" not in text
+
+
 def test_a_page_of_two_hundred(browser, tmp_path):
     result = capgen.smaa(np.random.default_rng(0).random((200, 4)), size=2000, rng=0)
     text, images = opened(browser, result, tmp_path / "report.html", 1200)
-    assert images == 8 and "The other 180 alternatives" in text
+    assert images == 6 and "The other 180 alternatives" in text
     assert (tmp_path / "report.html").stat().st_size < 2**21
 
 

@@ -44,3 +44,18 @@ def test_each_section_of_the_report_has_its_own_figure():
     for title, legend in legends.items():
         figure = re.search(f'<h2>{title}</h2>.*?base64,([^"]*)', page)[1]
         assert legend in base64.b64decode(figure).decode()
+
+
+def test_the_reasons_name_the_right_criteria():
+    table = {"n": ["x", "y"], "speed": [1, 0.2], "comfort": [0.3, 0.7], "same": [0.5, 0.5]}
+    result = capgen.smaa(table, family="additive", rng=0)
+    page = result.to_html()
+    assert "x gains on y through speed; y makes up ground on comfort." in page
+    assert re.search(
+        "comfort matters more.*speed matters less|speed matters less.*comfort matters more", page
+    )
+    assert re.search(
+        f'speed</b> <small>1 against 0.2.*?"gain".*?{result.explain("x", "y")[0]:.3f}', page
+    )
+    assert "withdraw a statement" in capgen.smaa(table, "x > y").to_html()
+    assert "no weighting helps" in capgen.smaa([[1, 1], [0, 0.5]]).to_html()

@@ -38,6 +38,7 @@ CELLS = [
     "#",
     '"',
     "12 kg",
+    *["1..2", "3-1", "1-3", "1 ± 2", "[1", "2]", "beta(1", "0)", "lognormal(9;9)"],
     *["8GB", "10²", "yes", "no", "weight", "rank", "2021", "w", "{}", "{a}", "{a+b}", "m{a}", "NA"],
     "٣",
 ]
@@ -48,6 +49,7 @@ OPTIONS = st.fixed_dictionaries(
         "exclude": st.sampled_from(["a", "row 2", "column 1"]),
         "cells": st.sampled_from(["A1:C4", "B2:D9"]),
         "transpose": st.booleans(),
+        "missing": st.just("range"),
         "header": st.booleans(),
     },
 )

@@ -9,11 +9,17 @@ from typing import Any
 import numpy as np
 
 from .._capacities.indices import pair_matrix
+from .._ground import arguments as check
 from .._ground.types import Flags, Floats
+from .._sampling.plan import derived_rng
 from .._sampling.supply import Supply
+from .comparison import first_ranks
 from .problem import Problem
+from .questions import Questions
+from .reasons import confidence, contributions
 from .relations import Relations
 from .tally import Tally
+from .valuation import Valuation
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +37,11 @@ class Spread:
 class Findings:
     """The attributes of :class:`SmaaResult`, and ``order``: the alternatives from the best down."""
 
-    def __init__(self, problem: Problem, tally: Tally, supply: Supply, seed: int | None) -> None:
-        self.problem, self._wins = problem, tally.wins
+    def __init__(
+        self, problem: Problem, tally: Tally, valuation: Valuation, supply: Supply, seed: int | None
+    ) -> None:
+        self.problem, self._tally, self._valuation = problem, tally, valuation
+        self._key, self._workers, self._effort = supply.stream.key, supply.workers, supply.effort
         table, model = problem.table, problem.region.model
         self.alternatives, self.criteria, self.scores = (
             table.alternatives,
@@ -41,10 +50,17 @@ class Findings:
         )
         self.family, self.epsilon = model.family.argument, model.epsilon
         self.minimize, self.scale, self.notes = table.minimize, table.scale, problem.notes
+        self.scores_vary = table.varies
         self.statements = tuple(map(str, model.constraints))
         self.method, self.guarantee, self.seed = supply.plan.method, supply.plan.guarantee, seed
         self.size = tally.count
         self.effective_size = self.size * supply.efficiency
+        if table.varies:
+            self.notes += (
+                "Scores are uncertain, and were drawn afresh for every draw. Statements about "
+                "alternatives, the necessary and possible relations, and explanations use the mean "
+                "scores.",
+            )
         self.warnings = (*problem.warnings, *filter(None, [supply.complaint]))
         self.notes += tuple(f"Warning: {warning}" for warning in self.warnings)
 
@@ -90,7 +106,9 @@ class Findings:
 
     @cached_property
     def _relations(self) -> Relations:
-        return Relations(self.problem, self._wins, self.order)
+        # A win with fresh scores proves nothing about the mean scores.
+        wins = np.zeros_like(self._tally.wins) if self.scores_vary else self._tally.wins
+        return Relations(self.problem, wins, self.order)
 
     @cached_property
     def necessary(self) -> Flags:
@@ -102,22 +120,50 @@ class Findings:
 
     @cached_property
     def robust_winner(self) -> str | None:
-        for i in np.flatnonzero(self.worst_rank == 1):
+        for i in [] if self.scores_vary else np.flatnonzero(self.worst_rank == 1):
             if self._relations.is_unbeatable(int(i)):
                 return self.alternatives[i]
         return None
 
     @cached_property
+    def questions(self) -> Questions:
+        return Questions.of(self._tally, self.order, self._valuation.tolerance, self.scores_vary)
+
+    @cached_property
     def next_question(self) -> tuple[str, str] | None:
-        evenness = np.minimum(self._wins, self._wins.T)
-        a, b = divmod(int(evenness.argmax()), len(evenness))
-        return (self.alternatives[a], self.alternatives[b]) if evenness[a, b] else None
+        pair = next(iter(self.questions), None)
+        return pair and (self.alternatives[pair[0]], self.alternatives[pair[1]])
+
+    @cached_property
+    def first_rank_by_family(self) -> dict[str, Floats | None]:
+        own = self.rank_acceptability[:, 0]
+        return first_ranks(self.problem, own, self.size, self._key, self._workers, self._effort)
+
+    @cached_property
+    def confidence_factor(self) -> dict[str, float]:
+        owners = np.flatnonzero(self._tally.ranks[:, 0])
+        centrals = self._tally.first_sums[owners] / self._tally.ranks[owners, :1]
+        rng, workers = derived_rng(self._key, "confidence"), check.worker_count(self._workers)
+        shares = confidence(self._valuation, centrals, owners.tolist(), self.size, rng, workers)
+        return dict(zip(self.central_capacity, shares.tolist(), strict=True))
+
+    def explain(self, a: int, b: int) -> Floats:
+        return contributions(self.mean_capacity, self.scores[a], self.scores[b])
+
+    def can_beat(self, a: int, b: int) -> bool:
+        """Whether any compatible capacity puts ``a`` above ``b``, at their mean scores."""
+        return self._relations.can_beat(a, b)
 
     def summary(self) -> dict[str, Any]:
-        return {
+        columns: dict[str, Any] = {
             "first_rank": self.rank_acceptability[:, 0],
             "first_rank_se": self.rank_acceptability_se[:, 0],
             "expected_rank": self.expected_rank,
             "best_rank": self.best_rank,
             "worst_rank": self.worst_rank,
         }
+        if self.scores_vary:
+            columns["confidence_factor"] = np.array(
+                [self.confidence_factor.get(name, 0.0) for name in self.alternatives]
+            )
+        return columns

@@ -9,7 +9,7 @@ from .._geometry.programs import Program, projected
 from .._ground.csr import Csr
 from .._ground.types import Flags, Floats, Ints
 from .problem import Problem
-from .tally import unit_scores
+from .valuation import unit_scores
 
 # Above the solver's error, and far below any margin that means something.
 _TIE = 2e-9
@@ -19,6 +19,7 @@ class Relations:
     """Bounds on the most by which each alternative can beat each other, tightened on demand."""
 
     def __init__(self, problem: Problem, wins: Ints, ranking: Ints) -> None:
+        """``wins`` counts the draws in which one beat another at their mean scores, or fewer."""
         scores, noise = unit_scores(problem.table.scores)
         self._tie = max(_TIE, noise)
         geometry = problem.region.geometry
@@ -55,6 +56,11 @@ class Relations:
 
     def possible(self) -> Flags:
         return self._settle(np.ones(self._squeeze.seen.shape, dtype=bool), -self._tie)
+
+    def can_beat(self, a: int, b: int) -> bool:
+        wanted = np.zeros(self._squeeze.seen.shape, dtype=bool)
+        wanted[a, b] = True
+        return bool(self._settle(wanted, self._tie)[a, b])
 
     def is_unbeatable(self, alternative: int) -> bool:
         wanted = np.zeros(self._squeeze.seen.shape, dtype=bool)

@@ -16,7 +16,8 @@ from .._sampling.methods import Choice
 from .._sampling.supply import Supply
 from .findings import Findings
 from .problem import Problem
-from .tally import PIECE, Questions, Tally, tally_piece
+from .tally import PIECE, Tally, index_forms, tally_piece
+from .valuation import Valuation
 
 # Memory for the tallies of pieces that an executor has finished out of turn.
 _BYTES_IN_FLIGHT = 1 << 29
@@ -43,8 +44,8 @@ def analyse(
     supply = Supply.open(
         region, Choice.of(method), rng, workers=workers, compact=compact, effort=effort
     )
-    questions = Questions.of(problem.table.scores, supply.output.order)
-    tallies = _tallies(supply, questions, size, executor)
+    valuation = Valuation.of(problem.table, supply.output.order)
+    tallies = _tallies(supply, valuation, size, executor)
     with Progress(size, progress) as bar:
         total = next(tallies)
         bar.advance(total.count)
@@ -52,23 +53,24 @@ def analyse(
             total.add(tally)
             bar.advance(tally.count)
     seed = int(rng) if isinstance(rng, numbers.Integral) else None
-    return Findings(problem, total, supply, seed)
+    return Findings(problem, total, valuation, supply, seed)
 
 
 def _tallies(
-    supply: Supply, questions: Questions, size: int, executor: Executor | None
+    supply: Supply, valuation: Valuation, size: int, executor: Executor | None
 ) -> Iterator[Tally]:
     """In the order of the pieces, whatever order they finish in."""
+    index_rows = index_forms(supply.output.n, supply.output.order)
     jobs = (
-        functools.partial(tally_piece, stream, count, questions, index == 0)
+        functools.partial(tally_piece, stream, count, valuation, index_rows, index == 0)
         for index, (stream, count) in enumerate(supply.split(size, PIECE))
     )
     if executor is None:
         yield from (job(supply.workers) for job in jobs)
         return
-    height = questions.values.height
+    height = valuation.forms.height
     window = min(
-        max(_BYTES_IN_FLIGHT // (8 * height * (2 * height + questions.values.width)), 2), 512
+        max(_BYTES_IN_FLIGHT // (8 * height * (2 * height + valuation.forms.width)), 2), 512
     )
     # A walk was judged on its first batches, which another process would have to make again.
     local = next(jobs) if supply.mixing else None

@@ -6,49 +6,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._capacities.batch import apply
 from .._ground import arguments as check
 from .._ground import core
 from .._ground.csr import Csr
 from .._ground.types import Floats, Ints
-from .._model.bases import Basis, Masses, Values
+from .._sampling.plan import derived_rng
 from .._sampling.stream import Stream
+from .valuation import Valuation, basis_of_draws
 
 # Draws in one independently seeded piece.
 PIECE = 16_384
+# The most values kept from the first piece, to choose questions by.
+_SAMPLE_VALUES = 1 << 21
 
 
-@dataclass(frozen=True, eq=False)
-class Questions:
-    """The forms to evaluate on each draw."""
-
-    # Choquet values, mapped to [0, 1].
-    values: Csr
-    # Values closer than this are tied.
-    tolerance: float
-    # The Shapley values, then the interactions of the pairs.
-    indices: Csr
-
-    @classmethod
-    def of(cls, scores: Floats, order: int | None) -> Questions:
-        n = scores.shape[1]
-        basis: Basis = Values(n) if order is None else Masses(n, order)
-        columns = slice(None) if order is None else slice(1, -1)
-        width = len(basis.mu(0)[columns])
-        unit, tolerance = unit_scores(scores)
-        first, second = np.triu_indices(n, 1)
-        groups = [1 << i for i in range(n)] + (1 << first | 1 << second).tolist()
-        return cls(
-            Csr.from_rows((basis.choquet(row)[columns] for row in unit), width),
-            tolerance,
-            Csr.from_rows((basis.interaction(group)[columns] for group in groups), width),
-        )
-
-
-def unit_scores(scores: Floats) -> tuple[Floats, float]:
-    """The scores mapped to [0, 1], which changes no ranking, and the rounding noise there."""
-    span = float(np.ptp(scores)) or 1.0
-    return (scores - scores.min()) / span, 1e-10 + 4e-16 * float(np.abs(scores).max()) / span
+def index_forms(n: int, order: int | None) -> Csr:
+    """The Shapley values, then the interactions of the pairs."""
+    basis, columns = basis_of_draws(n, order)
+    first, second = np.triu_indices(n, 1)
+    groups = [1 << i for i in range(n)] + (1 << first | 1 << second).tolist()
+    return Csr.from_rows(
+        (basis.interaction(group)[columns] for group in groups), len(basis.mu(0)[columns])
+    )
 
 
 @dataclass(eq=False)
@@ -62,6 +41,9 @@ class Tally:
     index_origin: Floats
     # The indices of the first piece's draws, for quantiles.
     index_sample: Floats
+    # For the first draws: each alternative's value at its mean scores, and the winner.
+    value_sample: Floats
+    winner_sample: Ints
     count: int
 
     def add(self, other: Tally) -> None:
@@ -78,21 +60,43 @@ class Tally:
 
 
 def tally_piece(
-    stream: Stream, size: int, questions: Questions, is_first: bool, workers: int | None
+    stream: Stream,
+    size: int,
+    valuation: Valuation,
+    index_rows: Csr,
+    is_first: bool,
+    workers: int | None,
 ) -> Tally:
-    alternatives, width = questions.values.height, questions.values.width
+    alternatives, width = valuation.forms.height, valuation.forms.width
     first_sums = check.empty((alternatives, width), "table")
     first_sums[:] = 0
     ranks, wins = np.zeros((2, alternatives, alternatives), dtype=np.int64)
-    sums, parts = np.zeros(width), []
-    threads = check.worker_count(workers)
-    # The step depends on the problem alone, so that sums round alike for any number of workers.
-    for rows in stream.pieces(size, threads, step=max((1 << 22) // width, 64)):
-        core.tally(rows, questions.values, questions.tolerance, (ranks, wins, first_sums), threads)
+    sums, indices, winners = (
+        np.zeros(width),
+        np.empty((size, index_rows.height)),
+        np.zeros(size, dtype=np.int64),
+    )
+    values = np.empty((min(size, _SAMPLE_VALUES // alternatives) if is_first else 0, alternatives))
+    threads, rng, start = check.worker_count(workers), derived_rng(stream.key, "scores"), 0
+    for rows in stream.pieces(size, threads, step=valuation.step):
+        span, start = slice(start, start + len(rows)), start + len(rows)
+        scores, totals = valuation.for_draws(len(rows), rng), (ranks, wins, first_sums)
+        core.tally(rows, scores, valuation.tolerance, totals, winners[span], threads)
         sums += rows.sum(axis=0)
-        parts.append(apply(rows, questions.indices, workers=threads))
-    indices = np.concatenate(parts)
+        core.apply_forms(rows, index_rows, False, indices[span], threads)
+        core.apply_forms(rows[: len(values[span])], valuation.forms, False, values[span], threads)
     sample, origin = indices[: PIECE if is_first else 0].copy(), indices.mean(axis=0)
     indices -= origin
     index_sums = np.array([indices.sum(axis=0), np.einsum("ij,ij->j", indices, indices)])
-    return Tally(ranks, wins, first_sums, sums, index_sums, origin, sample, size)
+    return Tally(
+        ranks,
+        wins,
+        first_sums,
+        sums,
+        index_sums,
+        origin,
+        sample,
+        values,
+        winners[: len(values)].copy(),
+        size,
+    )

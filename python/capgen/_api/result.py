@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from .._analysis.findings import Findings
 from .._files.atomic import replacing
+from .._ground import arguments as check
+from .._ground.names import Names
 from .._ground.types import Flags, Floats, PathLike
 from .._presentation import data, plots, report, text
 from .space import Space
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -74,13 +77,42 @@ class SmaaResult:
     @property
     def robust_winner(self) -> str | None:
         """An alternative that no compatible capacity lets any other beat, proved by linear
-        programs. Among several that always tie, it is the first."""
+        programs. Among several that always tie, it is the first. None if scores are uncertain."""
         return self._found.robust_winner
 
     @property
     def next_question(self) -> tuple[str, str] | None:
-        """The pair nearest to even, whose answer rules out most; None if the draws agree on all."""
+        """The pair whose comparison tells most about the winner. Once all draws agree on the
+        winner it is the pair nearest to even, and None once they agree on every pair."""
         return self._found.next_question
+
+    @property
+    def first_rank_by_family(self) -> dict[str, Floats | None]:
+        """The shares of first ranks under ``"additive"``, ``"2-additive"`` and ``"general"``, with
+        the same statements. They are None where those do not fit, and absent where a family is
+        out of reach. Other families get up to 10,000 draws, on first use."""
+        return self._found.first_rank_by_family
+
+    @property
+    def confidence_factor(self) -> dict[str, float]:
+        """For each alternative with a central capacity, the chance that it is first under it. That
+        is 1 unless scores are uncertain."""
+        return self._found.confidence_factor
+
+    def explain(self, a: str | int, b: str | int) -> Floats:
+        """What each criterion adds to the lead of ``a`` over ``b``, which are names or positions.
+
+        The numbers add up to the mean of a's value less b's, at their mean scores. They are the
+        Shapley values of the game in which a set of criteria has a's scores and the rest b's.
+        """
+        return self._found.explain(self._position(a, "a"), self._position(b, "b"))
+
+    def _position(self, alternative: str | int, name: str) -> int:
+        if isinstance(alternative, str):
+            return self.alternatives.index(
+                Names(self.alternatives, "alternative").require(alternative)
+            )
+        return check.integer(alternative, name, 0, len(self.alternatives) - 1)
 
     def to_dict(self, *, relations: bool = False) -> dict[str, Any]:
         """Plain lists and numbers under the attributes' names. ``relations`` adds ``necessary``
@@ -92,13 +124,17 @@ class SmaaResult:
 
     def to_pandas(self, table: str = "summary") -> Any:
         """A DataFrame of ``"summary"``, ``"rank_acceptability"``, ``"pairwise_winning"``,
-        ``"shapley"``, ``"interaction"`` (the means), ``"necessary"`` or ``"possible"``."""
+        ``"shapley"``, ``"interaction"`` (the means), ``"necessary"``, ``"possible"`` or
+        ``"scores"`` (on the common scale)."""
         return data.as_frame(self._found, table)
 
-    def plot(self, kind: str = "rank_acceptability", *, top: int | None = None) -> Figure:
+    def plot(
+        self, kind: str = "rank_acceptability", *, top: int | None = None, ax: Axes | None = None
+    ) -> Figure:
         """A Matplotlib figure of ``"rank_acceptability"``, ``"pairwise_winning"``,
-        ``"shapley"``, ``"interaction"`` or ``"necessary"``, for the ``top`` alternatives or all."""
-        return plots.draw(self._found, kind, top)
+        ``"shapley"``, ``"interaction"`` or ``"necessary"``, for the ``top`` alternatives or all.
+        With ``ax`` it is drawn there, and the figure of those axes is returned."""
+        return plots.draw(self._found, kind, top, ax)
 
     def to_html(self, path: PathLike | None = None) -> str:
         """One self-contained page for a decision maker, also written to ``path`` if given."""

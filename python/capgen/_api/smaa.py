@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from .._analysis.problem import Problem, Scaled
+from .._analysis.problem import Problem
 from .._analysis.run import analyse
+from .._analysis.scaling import Scaled
 from .._ground import arguments as check
 from .._ground.advice import Remarks, advising_on_keywords
 from .._ground.names import several
@@ -37,6 +38,7 @@ def smaa(
     method: Method = "auto",
     effort: float = 1.0,
     progress: bool = False,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
 ) -> SmaaResult:
     """How often each alternative takes each rank, over all capacities that fit the preferences.
 
@@ -46,7 +48,9 @@ def smaa(
     and ``minimize`` names those where less is better.
 
     ``scale="auto"`` keeps scores that all lie in [0, 1], and otherwise acts like ``"minmax"``,
-    which rescales each column. ``"common"`` keeps any scores as they are.
+    which rescales each column. ``"common"`` keeps any scores as they are. ``ranges`` fixes the raw
+    scores at the ends of a criterion's scale, and clips nothing. Uncertain scores are drawn afresh
+    in every draw.
 
     An ``executor`` gets the draws in pieces of 16,384, each on ``workers`` threads (one by
     default). The result is the same with any executor as with none.
@@ -56,9 +60,11 @@ def smaa(
     'a1'
     """
     minimize = several(minimize)
-    read = reading_of(table, Request.of(criteria=criteria, vouched=minimize))
+    read = reading_of(table, Request.of(criteria=criteria, vouched=[*minimize, *several(ranges)]))
     unconstrained = Space(read.criteria, family=family, epsilon=epsilon)
-    space, problem = pose(unconstrained, read, preferences, minimize=minimize, scale=scale)
+    space, problem = pose(
+        unconstrained, read, preferences, minimize=minimize, scale=scale, ranges=ranges
+    )
     found = analyse(
         problem,
         size,
@@ -79,11 +85,12 @@ def pose(
     *,
     minimize: Any,
     scale: str,
+    ranges: Any,
     encoding: str | None = None,
 ) -> tuple[Space, Problem]:
     """Scales the table, and narrows the space by statements, which may name its alternatives."""
     scaling = Remarks()
-    scaled = Scaled.of(table, minimize, scale, scaling)
+    scaled = Scaled.of(table, minimize, scale, ranges, scaling)
     scaling.raise_warnings()
     space, stating = with_preferences(space, preferences, scaled.by_name, encoding)
     notes = (*table.notes, *stating.notes, *scaling.notes)

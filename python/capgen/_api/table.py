@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
-from .._ground import arguments as check
 from .._ground.types import Criterion, Floats
 from .._tables.reader import read
 from .._tables.reading import Reading
@@ -17,6 +16,7 @@ from .._tables.request import Request
 class Table:
     """Scores as they were read, one row for each alternative and one column for each criterion.
 
+    An uncertain score shows as its mean, and a level as its mean between 0 and 1.
     ``minimize`` names the criteria that the table itself marks as costs. ``notes`` says what was
     inferred or set aside, and repeats each warning.
     """
@@ -26,31 +26,50 @@ class Table:
     scores: Floats
     minimize: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    _reading: Reading | None = field(default=None, repr=False, kw_only=True)
 
     @classmethod
     def _of(cls, reading: Reading) -> Table:
         notes = (*reading.notes, *(f"Warning: {text}" for text in reading.warnings))
-        table = cls(reading.alternatives, reading.criteria, reading.scores, reading.minimize, notes)
-        # Not a field, so that a copy with other scores does not inherit it.
-        vars(table)["_reading"] = reading
-        return table
+        scores = reading.scores.copy()
+        return cls(
+            reading.alternatives,
+            reading.criteria,
+            scores,
+            reading.minimize,
+            notes,
+            _reading=reading,
+        )
 
-    def _as_reading(self) -> Reading:
-        scores = check.floats(self.scores, "table")
-        if (
-            scores.shape != (len(set(self.alternatives)), len(set(self.criteria)))
-            or not scores.size
+    def _as_reading(self, request: Request) -> Reading:
+        """What the fields say, with the laws of the cells that have not been changed since."""
+        cells = read(self.scores, Request(missing=request.missing))
+        labels = tuple(self.alternatives), tuple(self.criteria)
+        if cells.scores.shape != tuple(map(len, labels)) or any(
+            len(set(names)) < len(names) for names in labels
         ):
             raise ValueError("table must have one distinct name for each row and each column")
-        if "_reading" in vars(self):
-            return replace(vars(self)["_reading"], scores=scores)
-        labels = tuple(self.alternatives), tuple(self.criteria)
-        return Reading(
-            *labels,
-            scores,
-            tuple(self.minimize),
-            tuple(self.notes),
-            has_directions=bool(self.minimize),
+        known, minimize = self._reading, tuple(self.minimize)
+        if known is None or known.scores.shape != cells.scores.shape:
+            known = replace(cells, notes=(*self.notes, *cells.notes))
+        is_same = known.scores == cells.scores
+        return replace(
+            known,
+            alternatives=labels[0],
+            criteria=labels[1],
+            scores=cells.scores,
+            minimize=minimize,
+            has_directions=known.has_directions or bool(minimize),
+            laws={
+                **{place: law for place, law in known.laws.items() if is_same[place]},
+                **cells.laws,
+            },
+            joint=known.joint if is_same.all() else cells.joint,
+            ordinal=tuple(
+                new
+                for old, new in zip(known.criteria, labels[1], strict=True)
+                if old in known.ordinal
+            ),
         )
 
 
@@ -66,6 +85,8 @@ def read_table(
     cells: str | None = None,
     transpose: bool = False,
     header: bool = True,
+    levels: Mapping[str, Sequence[str | float]] | None = None,
+    missing: Literal["error", "range"] = "error",
 ) -> Table:
     """Reads a CSV, TSV, xlsx, xls or ods file, a frame (pandas, polars, Arrow, or a dict of
     columns), or an array.
@@ -80,6 +101,12 @@ def read_table(
     - ``encoding`` is the code page of a file that is not Unicode, and ``decimal`` the mark,
       ``"."`` or ``","``, of numbers that are ambiguous without it.
 
+    A score may be uncertain: ``10..12``, ``10 +- 2``, ``normal(10, 2)``, ``lognormal(1, 0.3)``,
+    ``triangular(8, 10, 15)``, ``beta(38, 65)`` or a frozen SciPy distribution. An array of shape
+    ``(draws, alternatives, criteria)`` holds joint samples. ``levels`` gives each ordinal criterion
+    its levels, the worst first. ``missing="range"`` lets a missing score lie anywhere in its
+    column's range.
+
     >>> read_table({"Flat": ["Mill", "Park"], "Rent": [980, 1400]}).alternatives
     ('Mill', 'Park')
     """
@@ -93,9 +120,11 @@ def read_table(
         encoding=encoding,
         decimal=decimal,
         sheet=sheet,
+        levels=levels,
+        missing=missing,
     )
     return Table._of(reading_of(table, request))
 
 
 def reading_of(table: Any, request: Request) -> Reading:
-    return read(table._as_reading() if isinstance(table, Table) else table, request)
+    return read(table._as_reading(request) if isinstance(table, Table) else table, request)

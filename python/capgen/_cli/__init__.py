@@ -13,12 +13,18 @@ from types import FrameType
 
 from .._ground.advice import speaking_of_flags
 from .._ground.errors import InputWarning
-from . import audit, bounds, sample, smaa
+from . import ask, audit, bounds, sample, smaa
 from .options import parse
 from .output import note
 
 _FAILURE = 2
-_COMMANDS = {"sample": sample.run, "smaa": smaa.run, "bounds": bounds.run, "audit": audit.run}
+_COMMANDS = {
+    "sample": sample.run,
+    "smaa": smaa.run,
+    "bounds": bounds.run,
+    "audit": audit.run,
+    "ask": ask.run,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -14,11 +14,14 @@ from .._api.space import Space, with_preferences
 from .._api.table import reading_of
 from .._ground import arguments as check
 from .._ground.advice import READING_OPTIONS
+from .._ground.names import several
 from .._presentation.text import what_was_read
+from .._tables.reading import Reading
 from .._tables.request import Request
 from .output import note
 
 _READING = ("criteria", *READING_OPTIONS)
+_UNSET: dict[str, tuple[Any, ...]] = {"header": (True,), "missing": ("error",)}
 
 
 class Stated(NamedTuple):
@@ -36,27 +39,35 @@ def family_of(arguments: Namespace, default: Any = "general") -> Any:
 
 def request_of(arguments: Namespace) -> Request:
     return Request.of(
-        **{name: getattr(arguments, name) for name in _READING}, vouched=arguments.minimize
+        **{name: getattr(arguments, name) for name in _READING},
+        vouched=[*several(arguments.minimize), *several(arguments.range)],
     )
 
 
 def problem_of(arguments: Namespace, family: Any = "general") -> tuple[Space, Problem]:
-    table = reading_of(arguments.table, request_of(arguments))
+    preferences = () if arguments.preferences is None else Path(arguments.preferences)
+    return posed(arguments, reading_of(arguments.table, request_of(arguments)), preferences, family)
+
+
+def posed(
+    arguments: Namespace, table: Reading, preferences: Any, family: Any = "general"
+) -> tuple[Space, Problem]:
     if arguments.n not in (None, len(table.criteria)):
         raise ValueError(f"-n is {arguments.n}, but the table has {len(table.criteria)} criteria")
     return pose(
         Space(table.criteria, family=family_of(arguments, family), epsilon=arguments.epsilon),
         table,
-        () if arguments.preferences is None else Path(arguments.preferences),
+        preferences,
         minimize=arguments.minimize,
         scale=arguments.scale,
+        ranges=arguments.range,
         encoding=arguments.encoding,
     )
 
 
 def refuse_without_table(arguments: Namespace, allowed: Sequence[str] = ("encoding",)) -> None:
-    for name in (*_READING, "minimize"):
-        is_given = not arguments.header if name == "header" else getattr(arguments, name)
+    for name in (*_READING, "minimize", "range"):
+        is_given = getattr(arguments, name) not in _UNSET.get(name, (None, False))
         if is_given and name not in allowed and arguments.table is None:
             raise ValueError(f"--{'no-header' if name == 'header' else name} needs --table")
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Sequence
+from typing import Any
 
-from .._analysis.problem import SCALES
+from .._analysis.scaling import SCALES
 from .._capacities.transforms import LAYOUTS
 from .._ground import core
 from .._sampling.methods import METHODS
+from .._tables.request import MISSING
 
 _STATEMENTS = """\
 statements, one to a line of the preferences file:
@@ -21,6 +23,32 @@ statements, one to a line of the preferences file:
   importance(Rent) / importance(Area) >= 2
   interaction(Area, Quiet) < 0          the two make up for each other
   mu(Rent, Area) >= 0.5                 the weight of a set of criteria"""
+
+
+class _Assignments(argparse.Action):
+    """Gathers each NAME=VALUE into a dict. ``const`` reads the value."""
+
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, values: Any, flag: Any = None
+    ) -> None:
+        name, _, value = values.rpartition("=") if self.dest == "range" else values.partition("=")
+        try:
+            if not (name and value):
+                raise ValueError
+            setattr(
+                namespace,
+                self.dest,
+                {**(getattr(namespace, self.dest) or {}), name.strip(): self.const(value)},
+            )
+        except ValueError:
+            parser.error(f"{flag} takes the form {self.metavar}, not {values!r}")
+
+
+def _ends(text: str) -> tuple[float, float]:
+    low, high = (
+        float(end.strip().removesuffix("%")) / (100 if "%" in end else 1) for end in text.split(":")
+    )
+    return low, high
 
 
 def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
@@ -73,6 +101,27 @@ def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
     group.add_argument(
         "--no-header", dest="header", action="store_false", help="no row names the criteria"
     )
+    group = parser.add_argument_group("uncertain scores, such as 10..12, 10 +- 2 or beta(38, 65)")
+    group.add_argument(
+        "--range",
+        action=_Assignments,
+        const=_ends,
+        metavar="Rent=500:2000",
+        help="the scores at the ends of a criterion's scale; repeat it for others",
+    )
+    group.add_argument(
+        "--levels",
+        action=_Assignments,
+        const=lambda text: text.split(","),
+        metavar="Looks=poor,fair,good",
+        help="an ordinal criterion, the worst first; repeat it for others",
+    )
+    group.add_argument(
+        "--missing",
+        choices=MISSING,
+        default="error",
+        help="range lets a missing score lie anywhere in its column's range",
+    )
 
 
 def _drawing(parser: argparse.ArgumentParser, size: int) -> argparse._ArgumentGroup:
@@ -108,7 +157,7 @@ def parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("-o", "--output", metavar="FILE", help=f"write {output}")
         sub.add_argument("--json", action="store_true", help="JSON, keyed by Python's names")
-        _model(sub, table_is_argument=name == "smaa")
+        _model(sub, table_is_argument=name in ("smaa", "ask"))
         return sub
 
     sample = command("sample", "draw capacities", ".csv, .npy or .json")
@@ -120,14 +169,21 @@ def parser() -> argparse.ArgumentParser:
         "--compact", action="store_true", default=None, help="Moebius masses of a k-additive model"
     )
 
-    smaa = command("smaa", "rank the alternatives of a table", ".csv or .json")
-    _drawing(smaa, 10_000)
-    smaa.add_argument("--report", metavar="FILE.html", help="write a page for a decision maker")
-    smaa.add_argument(
-        "--relations",
-        action="store_true",
-        help="add the necessary and possible relations to the JSON",
-    )
+    purposes = {
+        "smaa": "rank the alternatives of a table",
+        "ask": "ask which of two alternatives is better, until the winner is clear",
+    }
+    for name, purpose in purposes.items():
+        analysis = command(name, purpose, ".csv or .json")
+        _drawing(analysis, 10_000)
+        analysis.add_argument(
+            "--report", metavar="FILE.html", help="write a page for a decision maker"
+        )
+        analysis.add_argument(
+            "--relations",
+            action="store_true",
+            help="add the necessary and possible relations to the JSON",
+        )
 
     command("bounds", "print the tightest bounds on mu(S) and mu(S) - mu(T)", "text or .json")
 
@@ -154,7 +210,7 @@ def parser() -> argparse.ArgumentParser:
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     top = parser()
     arguments = top.parse_args(argv)
-    if arguments.command == "smaa" and arguments.table is None:
+    if arguments.command in ("smaa", "ask") and arguments.table is None:
         # In "--minimize price cars.csv", the list of names has swallowed the table.
         lists = filter(
             None, (arguments.criteria, arguments.minimize, arguments.names, arguments.exclude)
@@ -163,6 +219,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             (names for names in lists if names[1:] and os.path.exists(names[-1])), None
         )
         if swallowing is None:
-            top.error("smaa needs a TABLE")
+            top.error(f"{arguments.command} needs a TABLE")
         arguments.table = swallowing.pop()
+    if arguments.command == "ask" and arguments.preferences is None:
+        top.error("ask needs --preferences FILE, where it keeps the answers")
     return arguments

@@ -58,9 +58,8 @@ def decode(
             b"a".decode(encoding, "ignore")
         except LookupError:
             raise ValueError(f"unknown encoding {encoding!r}") from None
-    chosen = unicode_encoding(data) or encoding
-    if chosen is None:
-        chosen = _code_page(data, source, known_words)
+    chosen = encoding_of(data, source, encoding, known_words)
+    if encoding is None and not chosen.startswith("utf"):
         notes.append(
             f"{source} is not Unicode and was read as {chosen}; if names look wrong, give the "
             f"encoding with {option('encoding')}."
@@ -74,7 +73,11 @@ def decode(
     return text.lstrip("\ufeff").rstrip("\x1a"), notes
 
 
-def unicode_encoding(data: bytes) -> str | None:
+def encoding_of(data: bytes, source: str, encoding: str | None, known_words: Sequence[str]) -> str:
+    return _unicode_encoding(data) or encoding or _code_page(data, source, known_words)
+
+
+def _unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

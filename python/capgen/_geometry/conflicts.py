@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
-from .._model.bases import basis_of
 from .._model.forms import Comparison
 from .._model.model import Model
-from .consistency import fit, irreducible_conflict, widest_margin
+from .consistency import irreducible_conflict, model_fits, widest_margin
 from .polytope import Statements, family_polytope
 from .repair import quick_repair, smallest_repair
 
@@ -50,8 +50,7 @@ def explain(model: Model, statements: Statements) -> ConflictError:
             f"{_rounded_down(largest):.6g} (now {model.epsilon:g})."
         )
     for richer in model.family.richer(model.n):
-        lowered = Statements.lower(basis_of(richer, model.n), model.constraints)
-        if fit(lowered, family_polytope(richer, model.n), model.epsilon):
+        if model_fits(replace(model, family=richer)):
             lines.append(f"All statements fit in a richer family: {richer}.")
             break
     repair = quick_repair(model, positions)

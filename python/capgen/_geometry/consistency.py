@@ -7,13 +7,21 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._ground.types import Floats
-from .polytope import Polytope, Statements
+from .._model.model import Model
+from .polytope import Polytope, Statements, family_polytope
 from .programs import Program, extended, is_feasible, projected
 
 # A margin this small beside a row's coefficients is lost in the solver's tolerance.
 _FAINT = 1e-7
 # Less room than this is rounding.
 _NO_ROOM = 1e-13
+
+
+def model_fits(model: Model) -> bool:
+    if not model.constraints:
+        return True
+    statements = Statements.lower(model.basis, model.constraints)
+    return fit(statements, family_polytope(model.family, model.n), model.epsilon)
 
 
 def fit(statements: Statements, family: Polytope, epsilon: float) -> bool:

@@ -23,6 +23,8 @@ READING_OPTIONS = (
     "encoding",
     "decimal",
     "sheet",
+    "levels",
+    "missing",
 )
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _MOST_LISTED = 8

@@ -17,7 +17,8 @@ _PLAIN = (
     "method guarantee seed "
     "size effective_size ranking robust_winner next_question rank_acceptability "
     "rank_acceptability_se pairwise_winning pairwise_winning_se expected_rank expected_rank_se "
-    "best_rank worst_rank mean_capacity central_capacity shapley interaction scores"
+    "best_rank worst_rank mean_capacity central_capacity shapley interaction scores "
+    "first_rank_by_family confidence_factor"
 )
 _TABLES = (
     "summary",
@@ -27,6 +28,7 @@ _TABLES = (
     "interaction",
     "necessary",
     "possible",
+    "scores",
 )
 
 
@@ -50,6 +52,8 @@ def as_frame(found: Findings, table: str) -> Any:
         return pandas.DataFrame(found.summary(), alternatives)
     if table == "shapley":
         return pandas.DataFrame(vars(found.shapley), criteria)
+    if table == "scores":
+        return pandas.DataFrame(found.scores, alternatives, criteria)
     if table == "interaction":
         return pandas.DataFrame(found.interaction.mean, criteria, found.criteria)
     ranks = pandas.RangeIndex(1, len(alternatives) + 1, name="rank")

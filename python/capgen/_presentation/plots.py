@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from .._analysis.findings import Findings
 from .._ground import arguments as check
+from .._ground.libraries import optional
 from .._ground.types import Floats
 from .figures import LITERAL, new_figure
 from .text import shortened
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _KINDS = ("rank_acceptability", "pairwise_winning", "shapley", "interaction", "necessary")
@@ -22,17 +24,19 @@ _MOST_ANNOTATED = 20
 _INK = "#1f5fa8"
 
 
-def draw(found: Findings, kind: str, top: int | None) -> Figure:
+def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) -> Figure:
     check.choice(kind, "kind", _KINDS)
     order = found.order[: None if top is None else check.integer(top, "top", 1)]
     if kind == "shapley":
-        return _importance(found)
+        return _importance(found, axes)
     if kind == "interaction":
         means = np.where(np.eye(len(found.criteria)), np.nan, found.interaction.mean)
         reach = max(float(np.abs(found.interaction.mean).max()), 0.05)
         cells = [["" if np.isnan(v) else f"{round(v, 2) + 0:.2f}" for v in row] for row in means]
         names = found.criteria
-        return _heat_map(means, names, names, cells, "RdBu", (-reach, reach), "Mean interaction")
+        return _heat_map(
+            means, names, names, cells, "RdBu", (-reach, reach), "Mean interaction", axes
+        )
     # Sorting by mean rank brings out the diagonal.
     order = order[np.argsort(found.expected_rank[order], kind="stable")]
     names = tuple(found.alternatives[i] for i in order)
@@ -42,16 +46,21 @@ def draw(found: Findings, kind: str, top: int | None) -> Figure:
         # In a long table a few sure ranks would leave all the others pale.
         darkest = np.quantile(shares.max(axis=1), 0.9 if len(order) > 12 else 1)
         limits = (0, max(float(darkest), 1))
-        figure = _heat_map(
-            shares, names, ranks, _percents(shares, ""), "Blues", limits, "Share of draws (%)"
+        return _heat_map(
+            shares,
+            names,
+            ranks,
+            _percents(shares, ""),
+            "Blues",
+            limits,
+            "Share of draws (%)",
+            axes,
+            "Rank",
         )
-        figure.axes[0].set_xlabel("Rank")
-        figure.axes[0].tick_params(axis="x", labelrotation=0)
-        return figure
     values = getattr(found, kind)[np.ix_(order, order)] * np.where(np.eye(len(order)), np.nan, 1)
     if kind == "necessary":
         marks = np.where(values == 1, "\u2713", "").tolist()
-        return _heat_map(values, names, names, marks, "Blues", (0, 1.3), "")
+        return _heat_map(values, names, names, marks, "Blues", (0, 1.3), "", axes)
     return _heat_map(
         100 * values,
         names,
@@ -60,7 +69,18 @@ def draw(found: Findings, kind: str, top: int | None) -> Figure:
         "RdBu",
         (0, 100),
         "Row beats column (%)",
+        axes,
     )
+
+
+def _canvas(axes: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
+    if axes is None:
+        figure = new_figure(width, height)
+        return figure, figure.add_subplot()
+    if not isinstance(axes, optional("matplotlib.axes", "plot").Axes):
+        raise TypeError(f"ax must be Matplotlib axes, not {type(axes).__name__}")
+    # Axes may lie in a subfigure, whose own figure is the whole one.
+    return cast("Figure", axes.figure.figure), axes
 
 
 def _percents(values: Floats, zero: str) -> list[list[str]]:
@@ -82,13 +102,15 @@ def _heat_map(
     colours: str,
     limits: tuple[float, float],
     legend: str,
+    given: Axes | None,
+    below_label: str = "",
 ) -> Figure:
     count, named = len(rows), len(rows) <= _MOST_NAMED
     rows, columns = ([shortened(name, 32) for name in names] for names in (rows, columns))
     side = min(max(0.45 * count, 2.6), 6.4)
     left, below = (0.08 * max(map(len, names)) * named for names in (rows, columns))
-    figure = new_figure(side + left + 1.7, side + 0.75 * below + 0.7)
-    axes = figure.add_subplot()
+    figure, axes = _canvas(given, side + left + 1.7, side + 0.75 * below + 0.7)
+    axes.set_xlabel(below_label)
     edges = (0.5, count + 0.5, count + 0.5, 0.5)
     image = axes.imshow(
         values,
@@ -120,15 +142,16 @@ def _heat_map(
             axes.text(j + 1, i + 1, cell, ha="center", va="center", **style)
     if legend:
         clipped = np.nan_to_num(values).max() > limits[1]
-        figure.colorbar(image, label=legend, shrink=0.85, extend="max" if clipped else "neither")
+        figure.colorbar(
+            image, ax=axes, label=legend, shrink=0.85, extend="max" if clipped else "neither"
+        )
     return figure
 
 
-def _importance(found: Findings) -> Figure:
+def _importance(found: Findings, given: Axes | None) -> Figure:
     spread, n = found.shapley, len(found.criteria)
     order, places = np.argsort(spread.mean, kind="stable"), np.arange(n)
-    figure = new_figure(7, 1.1 + 0.32 * n)
-    axes = figure.add_subplot()
+    figure, axes = _canvas(given, 5.5, 1.1 + 0.32 * n)
     axes.axvline(1 / n, color="#888888", linestyle=":", linewidth=1)
     axes.hlines(places, spread.low[order], spread.high[order], color=_INK, alpha=0.35, linewidth=8)
     axes.plot(spread.mean[order], places, "o", color=_INK)

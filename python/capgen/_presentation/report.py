@@ -1,22 +1,24 @@
-"""A result as HTML. Every name passes through ``_escaped``, and the page runs no script."""
+"""The report: one page for a decision maker. It loads nothing, and runs no script."""
 
 from __future__ import annotations
 
 import base64
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from .._analysis.findings import Findings
 from .._ground import core
 from .._ground.names import printable
 from .._ground.types import PathLike
-from . import plots, text
+from . import markup, plots, text, verdict
 from .figures import house_style, render
+from .markup import LEADERS, each, escaped
 
-# Heat maps name this many leaders; a second map then shows everyone.
-_LEADERS = 20
 _OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -32,73 +34,38 @@ header p { margin: .3rem 0 }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { text-align: right; padding: .25rem .6rem; border-bottom: 1px solid #e1e5ea;
   white-space: nowrap }
-th:nth-child(2), td:nth-child(2) { text-align: left; white-space: normal; min-width: 8rem }
-td:nth-child(3) { min-width: 6rem }
+.ranking :is(th, td):nth-child(2), .scores :is(th, td):first-child { text-align: left;
+  white-space: normal; min-width: 6.5rem }
+.ranking td:nth-child(3) { min-width: 4.5rem }
+.scores th { white-space: normal; overflow-wrap: normal; vertical-align: bottom }
+.reason { display: grid; grid-template-columns: 2fr 3fr 4rem; gap: 0 .8rem; align-items: center;
+  padding: .3rem 0; border-bottom: 1px solid #e1e5ea; font-variant-numeric: tabular-nums }
+.reason > :last-child { text-align: right; white-space: nowrap }
+.reason small { color: #4d5866 }
+.track { background: linear-gradient(#9aa4b1, #9aa4b1) center / 1px 100% no-repeat }
+.track i { display: block; height: 1rem; print-color-adjust: exact }
+.gain { background: #1f5fa8 }
+.loss { background: #c2571a }
 img { display: block; max-width: 100%; height: auto; margin: .8rem 0 }
 summary { cursor: pointer; color: #1f5fa8; margin: .5rem 0 }
+@media (max-width: 40rem) {
+  body { margin: 1rem auto; padding: 0 .7rem }
+  h1 { font-size: 1.3rem }
+  header { padding: .8rem }
+  th, td { padding: .25rem .35rem }
+  .ranking :is(th, td):is(:nth-child(5), :nth-child(6), :nth-child(7)) { display: none }
+  .reason { grid-template-columns: 1fr 4rem }
+  .reason > :first-child { grid-column: 1 / -1 }
+}
 """
+# A figure shrinks to this share of its size, and then scrolls, so that its labels stay legible.
+_SMALLEST = 0.7
 
 
-def _escaped(words: str) -> str:
-    # In a notebook, dollar signs would otherwise be typeset as mathematics.
-    return html.escape(printable(words)).replace("$", "<span>$</span>")
-
-
-def _each(tag: str, items: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{_escaped(item)}</{tag}>" for item in items)
-
-
-def _ranking(found: Findings, start: int, end: int | None) -> str:
-    rows = []
-    for i, cells in list(zip(found.order, text.ranking_rows(found), strict=True))[start:end]:
-        share = f"{found.rank_acceptability[i, 0]:.1%}"
-        bar = f"background:linear-gradient(90deg,#8ab6e688 {share},transparent {share})"
-        first = f'<td style="{bar}">{_escaped(cells[2])}</td>'
-        rows.append(f"<tr>{_each('td', cells[:2])}{first}{_each('td', cells[3:])}</tr>")
-    head = f"<thead><tr>{_each('th', text.RANKING_HEADER)}</tr></thead>"
-    return f'<div class="scroll"><table>{head}<tbody>{"".join(rows)}</tbody></table></div>'
-
-
-def _full_ranking(found: Findings) -> str:
-    rest = len(found.alternatives) - _LEADERS
-    if rest <= 0:
-        return _ranking(found, 0, None)
-    more = f"<summary>The other {rest} alternatives</summary>{_ranking(found, _LEADERS, None)}"
-    return f"{_ranking(found, 0, _LEADERS)}<details>{more}</details>"
-
-
-def fragment(found: Findings) -> str:
-    headline, *rest = text.conclusion(found)
-    notes = _escaped(
-        " ".join(
-            [
-                *text.what_was_read(found.problem.table),
-                *text.warnings(found),
-                *text.notes(found),
-                text.provenance(found),
-            ]
-        )
-    )
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{_escaped(headline)}</b> '
-        f"{_escaped(' '.join(rest))}</p>{_full_ranking(found)}<p><small>{notes}</small></p></div>"
-    )
-
-
-def _image(found: Findings, kind: str, description: str, top: int | None = None) -> str:
-    with house_style():
-        data = base64.b64encode(render(plots.draw(found, kind, top), "svg")).decode()
-    return f'<img alt="{description}" src="data:image/svg+xml;base64,{data}">'
-
-
-def _maps(found: Findings, kind: str, description: str) -> str:
-    count = len(found.alternatives)
-    if count <= _LEADERS:
-        return _image(found, kind, description)
-    return (
-        f"<p>The {_LEADERS} leaders:</p>{_image(found, kind, description, _LEADERS)}"
-        f"<p>All {count} alternatives:</p>{_image(found, kind, description)}"
-    )
+class _Section(NamedTuple):
+    title: str
+    help: str
+    content: str
 
 
 def check_name(path: PathLike) -> None:
@@ -109,64 +76,157 @@ def check_name(path: PathLike) -> None:
         )
 
 
+def fragment(found: Findings) -> str:
+    """For a notebook."""
+    headline, *rest = verdict.conclusion(found)
+    notes = [*text.what_was_read(found.problem.table), *text.notes(found), text.provenance(found)]
+    parts = [
+        each("p", text.warnings(found)),
+        f"<p><b>{escaped(headline)}</b> {escaped(' '.join(rest))}</p>",
+        markup.ranking(found),
+        f"<p><small>{escaped(' '.join(notes))}</small></p>",
+    ]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
 def page(found: Findings) -> str:
-    headline, *rest = text.conclusion(found)
-    warnings = text.warnings(found)
-    statements = f"<ol>{_each('li', found.statements)}</ol>" if found.statements else "<p>None.</p>"
+    headline, *rest = verdict.conclusion(found)
     sections = [
-        (
-            "Ranking",
-            "Each draw is one way to weight the criteria and their combinations that fits the "
-            "statements. \u201cFirst\u201d is the share of draws that an alternative wins, and "
-            "\u00b1 is the standard error of that share.",
-            _full_ranking(found),
-        ),
-        (
-            "Rank acceptability",
-            "How often each alternative takes each rank. Ties share the better rank.",
-            _maps(found, "rank_acceptability", "Heat map of rank acceptability"),
-        ),
-        (
-            "Pairwise winning",
-            "How often the alternative in the row is strictly better than the one in the column.",
-            _maps(found, "pairwise_winning", "Heat map of pairwise winning shares"),
-        ),
-        (
-            "Importance of the criteria",
-            "The dot is the mean, the band holds 90% of the draws, and the dotted line marks "
-            "equal importance.",
-            _image(found, "shapley", "Importance of each criterion"),
-        ),
-        (
-            "Interaction between criteria",
-            "Blue pairs complement each other: an alternative needs both. Red pairs substitute "
-            "for each other: either will do.",
-            _image(found, "interaction", "Heat map of interaction between criteria"),
-        ),
-        (
-            "Necessary preferences",
-            "A filled cell means that the row is at least as good as the column under every "
-            "weighting that fits. This is proved, not sampled.",
-            _maps(found, "necessary", "Map of the necessary preference relation"),
-        ),
-        ("Statements used", "What the decision maker said.", statements),
-        (
-            "Method",
-            f"SMAA with the Choquet integral, by capgen {core.VERSION}.",
-            f"<ul>{_each('li', [text.provenance(found), *text.notes(found)])}</ul>",
-        ),
+        *_reasons(found),
+        *_inputs(found),
+        *_rankings(found),
+        *_weights(found),
+        _method(found),
     ]
     body = "\n".join(
-        f'<section><h2>{title}</h2><p class="help">{help_text}</p>{content}</section>'
+        f"<section><h2>{escaped(title)}</h2><p "
+        f'class="help">{escaped(help_text)}</p>{content}</section>'
         for title, help_text, content in sections
     )
-    opening = _each("p", [*rest, *text.what_was_read(found.problem.table)])
-    cautions = "".join(f'<p class="warning">{_escaped(warning)}</p>' for warning in warnings)
+    cautions = "".join(f'<p class="warning">{escaped(line)}</p>' for line in text.warnings(found))
+    size, *directions = text.what_was_read(found.problem.table)
+    # That no direction was given is the likeliest cause of a wrong answer, so it stands on top.
+    opening = each("p", [*rest, size, *(line for line in directions if line.startswith("No "))])
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{html.escape(printable(headline))}</title><style>{_STYLE}</style></head>\n"
-        f"<body><header><h1>{_escaped(headline)}</h1>{opening}{cautions}</header>\n"
+        f"<body><header><h1>{escaped(headline)}</h1>{opening}{cautions}</header>\n"
         f"<main>{body}</main></body></html>\n"
+    )
+
+
+def _reasons(found: Findings) -> Iterator[_Section]:
+    leader, rival = int(found.order[0]), verdict.runner_up(found)
+    if rival is None:
+        return
+    a, b = found.alternatives[leader], found.alternatives[rival]
+    scores = " Uncertain scores count as their means." if found.scores_vary else ""
+    yield _Section(
+        f"What puts {a} ahead of {b}",
+        f"What each criterion adds to the lead, on average over all weightings that fit.{scores}",
+        each("p", [verdict.why(found, leader, rival)]) + markup.contributions(found, leader, rival),
+    )
+    yield _Section(
+        f"What it would take for {b} to win",
+        "A weighting says how much each criterion, and each combination of them, counts.",
+        each("p", verdict.what_it_would_take(found, leader, rival)),
+    )
+
+
+def _inputs(found: Findings) -> Iterator[_Section]:
+    read = each("p", text.what_was_read(found.problem.table)[1:])
+    yield _Section(
+        "The table as it was read",
+        "Check this first if the result surprises you.",
+        read + markup.scores(found),
+    )
+    statements = f"<ol>{each('li', found.statements)}</ol>" if found.statements else "<p>None.</p>"
+    scores = " Those about alternatives refer to their mean scores." if found.scores_vary else ""
+    yield _Section("Statements used", f"What the decision maker said.{scores}", statements)
+
+
+def _rankings(found: Findings) -> Iterator[_Section]:
+    confidence = (
+        " \u201cConfidence\u201d is how often it wins with the weights that suit it best."
+        if found.scores_vary
+        else ""
+    )
+    yield _Section(
+        "Ranking",
+        "Each draw is one weighting that fits the statements. \u201cFirst\u201d is the share of "
+        "draws that an alternative wins, and \u00b1 is the standard error of that "
+        f"share.{confidence}",
+        markup.ranking(found),
+    )
+    if (found.best_rank < found.worst_rank).any():
+        yield _Section(
+            "Rank acceptability",
+            "How often each alternative takes each rank. Ties share the better rank.",
+            _maps(found, "rank_acceptability", "Heat map of rank acceptability"),
+        )
+        yield _Section(
+            "Pairwise winning",
+            "How often the alternative in the row is strictly better than the one in the column.",
+            _maps(found, "pairwise_winning", "Heat map of pairwise winning shares"),
+        )
+    if found.necessary.sum() > len(found.alternatives):
+        basis = (
+            "This holds for the mean scores only."
+            if found.scores_vary
+            else "This is proved, not sampled."
+        )
+        yield _Section(
+            "Necessary preferences",
+            "A filled cell means that the row is at least as good as the column under every "
+            f"weighting that fits. {basis}",
+            _maps(found, "necessary", "Map of the necessary preference relation"),
+        )
+
+
+def _weights(found: Findings) -> Iterator[_Section]:
+    """Without statements, all criteria are alike, and these would show only noise."""
+    if found.statements and len(found.criteria) > 1:
+        yield _Section(
+            "Importance of the criteria",
+            "The dot is the mean, the band holds 90% of the draws, and the dotted line marks equal "
+            "importance.",
+            _image(found, "shapley", "Importance of each criterion"),
+        )
+    noise = 4 * found.interaction.sd / max(found.effective_size, 1) ** 0.5
+    if (np.abs(found.interaction.mean) > np.maximum(noise, 0.01)).any():
+        yield _Section(
+            "Interaction between criteria",
+            "Blue pairs complement each other: an alternative needs both. Red pairs substitute for "
+            "each other: either will do.",
+            _image(found, "interaction", "Heat map of interaction between criteria"),
+        )
+
+
+def _method(found: Findings) -> _Section:
+    items = each("li", [text.provenance(found), *text.notes(found)])
+    return _Section(
+        "Method", f"SMAA with the Choquet integral, by capgen {core.VERSION}.", f"<ul>{items}</ul>"
+    )
+
+
+def _image(found: Findings, kind: str, description: str, top: int | None = None) -> str:
+    with house_style():
+        figure = plots.draw(found, kind, top)
+        data = base64.b64encode(render(figure, "svg")).decode()
+    style = f"min-width:{_SMALLEST * figure.get_figwidth():.1f}in"
+    return (
+        f'<div class="scroll"><img alt="{description}" style="{style}" '
+        f'src="data:image/svg+xml;base64,{data}"></div>'
+    )
+
+
+def _maps(found: Findings, kind: str, description: str) -> str:
+    count = len(found.alternatives)
+    if count <= LEADERS:
+        return _image(found, kind, description)
+    return (
+        f"<p>The {LEADERS} leaders:</p>{_image(found, kind, description, LEADERS)}"
+        f"<p>All {count} alternatives:</p>{_image(found, kind, description)}"
     )

@@ -8,13 +8,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._analysis.findings import Findings
-from .._analysis.problem import Scaled
+from .._analysis.scaling import Scaled
 from .._ground.advice import option
 from .._ground.names import counted, printable
+from .._tables.reading import Reading
 from .._tables.writing import csv_line
+from . import verdict
+from .verdict import percent
 
 MOST_LISTED = 30
-RANKING_HEADER = ("", "Alternative", "First", "\u00b1", "Top 3", "Mean rank", "Ranks seen")
+_RANKING_HEADER = ("", "Alternative", "First", "\u00b1", "Top 3", "Mean rank", "Ranks seen")
 _GUARANTEES = {
     "exact": "exactly uniform and independent",
     "asymptotic": "uniform in the limit",
@@ -22,29 +25,16 @@ _GUARANTEES = {
 }
 
 
-def percent(share: float) -> str:
-    """Never rounds to 0% or 100% what is neither."""
-    if 0 < share < 0.0005:
-        return "<0.1%"
-    return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
-
-
-def _figure(value: float, unit: str) -> str:
-    return f"{100 * value:.10g}%" if unit == "%" else f"{value:.10g}"
-
-
 def what_was_read(table: Scaled) -> list[str]:
     """The size of the table, and each criterion with its direction and its range."""
     read = table.reading
     groups: dict[bool, list[str]] = {True: [], False: []}
-    for name, column, unit in zip(
-        read.criteria, read.scores.T, read.units or [""] * len(read.criteria), strict=True
-    ):
-        span = (
-            f"{_figure(column.min(), unit)} to {_figure(column.max(), unit)} "
-            f"{unit.removesuffix('%')}"
-        )
-        groups[name in table.minimize].append(f"{name} ({span.strip()})")
+    for j, (name, (low, high)) in enumerate(zip(read.criteria, read.spans.T, strict=True)):
+        span = f"{read.figure(low, j)} to {read.figure(high, j)}"
+        if name in read.ordinal:
+            column = read.scores[:, j]
+            span = f"{read.text(int(column.argmin()), j)} to {read.text(int(column.argmax()), j)}"
+        groups[name in table.minimize].append(f"{name} ({span})")
     criteria = counted(len(read.criteria), "criterion", "criteria")
     lines = [f"Read {counted(len(read.alternatives), 'alternative')} and {criteria}."]
     if groups[True]:
@@ -71,38 +61,12 @@ def notes(found: Findings) -> list[str]:
     return [note for note in found.notes if not note.startswith("Warning")]
 
 
-def conclusion(found: Findings) -> list[str]:
-    """A headline, and then the sentences that qualify it."""
-    order, first = found.order, found.rank_acceptability[:, 0]
-    names, errors = found.alternatives, found.rank_acceptability_se[:, 0]
-    if found.robust_winner is not None:
-        lines = [f"{found.robust_winner} is the robust winner."]
-        lines.append("No weighting that fits the statements puts another alternative above it.")
-        if equals := [names[i] for i in order if first[i] == 1 and names[i] != found.robust_winner]:
-            lines.append(
-                f"It ties with {', '.join(equals[:5])}{', ...' if len(equals) > 5 else ''}."
-            )
-        return lines
-    a, b = order[:2]
-    lines = [f"{names[a]} comes first most often: in {percent(first[a])} of the draws."]
-    lines.append(
-        "There is no robust winner: the best choice depends on how the criteria are weighted."
-    )
-    if first[b]:
-        close = first[a] - first[b] <= 2 * (errors[a] + errors[b])
-        doubt = ", which is too close to call" if close else ""
-        lines.append(f"{names[b]} follows with {percent(first[b])}{doubt}.")
-    if found.next_question:
-        i, j = map(names.index, found.next_question)
-        odds = f"{percent(found.pairwise_winning[i, j])} to {percent(found.pairwise_winning[j, i])}"
-        lines.append(f"Ask next: {names[i]} or {names[j]}? They stand at {odds}.")
-    return lines
-
-
 def ranking_rows(found: Findings, most: int | None = None) -> Iterator[tuple[str, ...]]:
     errors = found.rank_acceptability_se[:, 0]
     for place, i in enumerate(found.order[:most], 1):
         best, worst = found.best_rank[i], found.worst_rank[i]
+        factor = found.confidence_factor.get(found.alternatives[i])
+        confidence = ["" if factor is None else percent(factor)] if found.scores_vary else []
         yield (
             str(place),
             found.alternatives[i],
@@ -111,6 +75,7 @@ def ranking_rows(found: Findings, most: int | None = None) -> Iterator[tuple[str
             percent(round(found.rank_acceptability[i, :3].sum(), 12)),
             f"{found.expected_rank[i]:.2f}",
             f"{best}-{worst}" if worst > best else str(best),
+            *confidence,
         )
 
 
@@ -148,14 +113,44 @@ def _aligned(rows: Sequence[Sequence[str]], name_column: int) -> list[str]:
     return ["  ".join(padded(cell, j) for j, cell in enumerate(row)).rstrip() for row in cells]
 
 
+def standing(found: Findings) -> str:
+    """Where an interview stands."""
+    leader = found.order[0]
+    share = found.rank_acceptability[leader, 0]
+    line = (
+        f"With {counted(len(found.statements), 'statement')}, {found.alternatives[leader]} is "
+        f"first in {percent(share)} of the draws."
+    )
+    return f"{line} That is clear enough to quit." if share >= verdict.NEAR_CERTAIN else line
+
+
+def side_by_side(table: Reading, minimize: Sequence[str], pair: tuple[int, int]) -> list[str]:
+    """Two alternatives in their own units."""
+    rows = [("", "first", "second"), ("", *(table.alternatives[i] for i in pair))]
+    for j, name in enumerate(table.criteria):
+        label = f"{shortened(name, 28)} (less is better)" if name in minimize else name
+        rows.append((label, *(table.text(i, j) for i in pair)))
+    return _aligned(rows, 0)
+
+
+def _reason(found: Findings) -> list[str]:
+    rival = verdict.runner_up(found)
+    return [] if rival is None else [verdict.why(found, int(found.order[0]), rival)]
+
+
+def ranking_header(found: Findings) -> tuple[str, ...]:
+    return (*_RANKING_HEADER, "Confidence") if found.scores_vary else _RANKING_HEADER
+
+
 def terminal_text(found: Findings, with_warnings: bool = True) -> str:
     lines = [
         *(warnings(found) if with_warnings else ()),
         *what_was_read(found.problem.table),
         "",
-        *conclusion(found),
+        *verdict.conclusion(found),
+        *_reason(found),
         "",
-        *_aligned([RANKING_HEADER, *ranking_rows(found, MOST_LISTED)], 1),
+        *_aligned([ranking_header(found), *ranking_rows(found, MOST_LISTED)], 1),
     ]
     if (hidden := len(found.alternatives) - MOST_LISTED) > 0:
         lines.append(f"... and {hidden} more, which the CSV, the JSON and the report list.")

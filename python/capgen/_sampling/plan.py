@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, ParamSpec, TypeVar
 
+import numpy as np
+
 from .._geometry.region import Region
 from .._ground import core
 from .._ground.csr import Csr, aligned
@@ -82,6 +84,10 @@ class Request:
 
     def key_for(self, purpose: str) -> bytes:
         return derived_key(self.key, purpose)
+
+
+def derived_rng(key: bytes, purpose: str) -> np.random.Generator:
+    return np.random.default_rng(int.from_bytes(derived_key(key, purpose), "little"))
 
 
 def derived_key(key: bytes, purpose: str) -> bytes:

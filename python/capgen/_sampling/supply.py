@@ -72,10 +72,14 @@ class Supply:
             self.stream.fill(out, check.worker_count(self.workers), bar)
         return out
 
-    def pieces(self, size: int, progress: bool = False) -> Iterator[Floats]:
+    def pieces(
+        self, size: int, progress: bool = False, step: int | None = None
+    ) -> Iterator[Floats]:
         """``size`` rows in constant memory. Each piece overwrites the one before."""
         self._admit(size)
-        return self.stream.pieces(size, check.worker_count(self.workers), progress=progress)
+        return self.stream.pieces(
+            size, check.worker_count(self.workers), step=step, progress=progress
+        )
 
     def split(self, size: int, most: int) -> Iterator[tuple[Stream, int]]:
         """Independent streams, each with its share of ``size``. The first is this supply's own,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,7 +12,7 @@ from .._ground.names import Names, picked, plain
 from . import numbers, vocabulary
 from .grid import Uncalculated
 from .header import Headed
-from .numbers import text_of
+from .numbers import Cell, Number, text_of
 from .request import Request
 
 Kind = Literal["empty", "numbering", "text", "scores", "yes/no"]
@@ -29,17 +29,24 @@ class Columns:
     criteria: list[int]
 
 
-def kinds_of(table: Headed, rows: Sequence[int]) -> list[Kind]:
+def kinds_of(table: Headed, rows: Sequence[int], ordinal: Container[int]) -> list[Kind]:
     filled = table.body.filled[rows].any(axis=0)
     first = int(filled.argmax())
-    return [_kind(table, rows, j, j == first) for j in range(table.body.width)]
+    return [
+        "scores" if j in ordinal else _kind(table, rows, j, j == first)
+        for j in range(table.body.width)
+    ]
 
 
 def _kind(table: Headed, rows: Sequence[int], column: int, is_first: bool) -> Kind:
     cells, parsed = table.body.cells[rows, column], table.body.numbers[rows, column]
     numeric = table.body.numeric[rows, column].copy()
     if is_first:
-        numeric &= [bool(number and not number.has_worded_unit) for number in parsed]
+        numeric &= [bool(number and not number.could_be_name) for number in parsed]
+    elif _has_dates(cells, parsed):
+        return "text"
+    else:
+        numeric |= [bool(number and number.laws) for number in parsed]
     words = [str(cell) for cell in cells[~numeric] if not numbers.is_missing(cell)]
     scores = int(numeric.sum())
     if not scores and not words:
@@ -58,6 +65,16 @@ def _kind(table: Headed, rows: Sequence[int], column: int, is_first: bool) -> Ki
     # A score that cannot be read must not vanish with its column.
     unread = sum(isinstance(cell, Uncalculated) for cell in cells) + sum(map(_is_measure, words))
     return "text" if len(words) - unread > scores + unread else "scores"
+
+
+def _has_dates(cells: Iterable[Cell], parsed: Iterable[Number | None]) -> bool:
+    """Whether dashes join numbers here that are no intervals, such as 3-1 or 10-05."""
+    dashed = [
+        number
+        for cell, number in zip(cells, parsed, strict=True)
+        if isinstance(cell, str) and re.fullmatch(r"\d+-\d+", cell)
+    ]
+    return 3 * dashed.count(None) >= len(dashed) > 1
 
 
 def _is_measure(word: str) -> bool:
@@ -156,8 +173,9 @@ def account_for(
     for j in unused if request.criteria is None else []:
         if reason := _looks_like_scores(table, rows, j, columns.kinds[j]):
             remarks.doubt(
-                f"{opening(table.column_title(j))} {reason}, but was set aside. Write numbers in "
-                f"it to use it, or confirm with {option('exclude', table.handle(j))}."
+                f"{opening(table.column_title(j))} {reason}, but was set aside. To use it, write "
+                f"numbers or give {option('levels')}; or confirm with "
+                f"{option('exclude', table.handle(j))}."
             )
 
 

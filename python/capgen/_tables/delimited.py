@@ -9,7 +9,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from . import numbers
+from . import uncertain
 from .grid import MOST_COLUMNS
 
 DELIMITERS = "\t;,|"
@@ -17,9 +17,13 @@ DELIMITERS = "\t;,|"
 
 def text_rows(text: str, delimiter: str, source: str = "") -> Iterator[list[str]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    may_split_laws = delimiter == "," and ("(" in text or "[" in text)
     try:
         for row in reader:
-            yield [] if reader.line_num == 1 and text[:4].lower() == "sep=" else row
+            if reader.line_num == 1 and text[:4].lower() == "sep=":
+                yield []
+            else:
+                yield uncertain.rejoined(row) if may_split_laws else row
     except csv.Error as error:
         raise ValueError(
             f"{source}, row {reader.line_num}: {error}; is a quote not closed?"
@@ -37,7 +41,7 @@ def delimiter_of(text: str) -> str:
 
 
 def _is_score(cell: str) -> bool:
-    number = numbers.parse(cell.strip())
+    number = uncertain.parse(cell.strip())
     # A wrong delimiter leaves the right one inside what looks like a unit.
     return number is not None and not any(mark in number.unit for mark in DELIMITERS)
 

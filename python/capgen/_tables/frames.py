@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import decimal
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._ground.advice import Remarks
+from .._ground.names import Names
 from .._ground.subsets import default_names
+from . import laws, numbers, uncertain
 from .grid import Grid, collect
 from .request import Request
 
@@ -40,6 +43,27 @@ def is_frame(table: Any) -> bool:
     )
 
 
+def columns_of_cells(table: Any, request: Request) -> dict[str, list[Any]] | None:
+    """The columns of an array that holds more than numbers: distributions, levels or gaps."""
+    if is_frame(table) or not isinstance(table, np.ndarray | list | tuple):
+        return None
+    with contextlib.suppress(ValueError):
+        array = np.asarray(table)
+        is_plain = array.dtype.kind in "biuf" and not request.levels and request.missing == "error"
+        if is_plain or array.ndim != 2 or not array.size:
+            return None
+        cells = np.array(table, dtype=object)
+        is_uncertain = (
+            laws.is_distribution(cell)
+            or (isinstance(cell, str) and uncertain.parse(cell) != numbers.parse(cell))
+            for cell in cells.flat
+        )
+        if request.levels or request.missing != "error" or any(is_uncertain):
+            columns = cells if request.transpose else cells.T
+            return dict(zip(default_names(len(columns)), columns.tolist(), strict=True))
+    return None
+
+
 def read_frame(table: Any, request: Request, remarks: Remarks) -> Frame:
     index = None
     if hasattr(table, "itertuples"):
@@ -60,7 +84,7 @@ def read_frame(table: Any, request: Request, remarks: Remarks) -> Frame:
         # A blank corner makes even numbers name the alternatives.
         header[0] = ""
     _check_height(max((len(column.values) for column in columns), default=0), request)
-    lines = zip(*(_cells(column, remarks) for column in columns), strict=True)
+    lines = zip(*(_cells(column, request, remarks) for column in columns), strict=True)
     return Frame(Grid.of(_SOURCE, collect(enumerate([header, *lines]), _SOURCE, request)), index)
 
 
@@ -139,10 +163,13 @@ def _from_builtins(table: Any) -> list[_Column]:
     return columns
 
 
-def _cells(column: _Column, remarks: Remarks) -> list[Any]:
+def _cells(column: _Column, request: Request, remarks: Remarks) -> list[Any]:
     values, name = column.values, _joined(column.label)
-    if column.order is not None and not all(
-        isinstance(level, int | float) for level in column.order
+    is_ordinal = any(Names([name], "column").find(key) for key in request.levels)
+    if (
+        column.order is not None
+        and not is_ordinal
+        and not all(isinstance(level, int | float) for level in column.order)
     ):
         steps = {level: place for place, level in enumerate(column.order)}
         values = [steps.get(value) for value in values]

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from .._ground.advice import option
 from .._ground.types import Flags, Ints
-from . import numbers, vocabulary
+from . import laws, uncertain, vocabulary
 from .numbers import Cell, text_of
-from .request import Request, Window
+from .request import Request, Window, level_key
 
 MOST_COLUMNS = 500
 # The rows that hold anything, by their number in the file.
@@ -31,8 +31,10 @@ class Uncalculated(str):
 def cell_of(value: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
         return float(value)
-    if isinstance(value, Uncalculated):
+    if isinstance(value, Uncalculated | uncertain.Frozen):
         return value
+    if laws.is_distribution(value):
+        return uncertain.Frozen.of(value)
     return "" if value is None else " ".join(str(value).replace("\u200b", "").split())
 
 
@@ -94,7 +96,7 @@ class Grid:
         for line, row in zip(cells, rows.values(), strict=True):
             line[: len(row)] = row
         with np.errstate(all="ignore"):
-            parsed = np.frompyfunc(numbers.parse, 1, 1)(cells)
+            parsed = np.frompyfunc(uncertain.parse, 1, 1)(cells)
         places = np.array(list(rows), dtype=np.int64)
         steps = places - np.searchsorted(sorted(hidden), places)
         columns = np.arange(first_column, first_column + width)
@@ -120,6 +122,16 @@ class Grid:
             rows=self.rows[rows],
             columns=self.columns[columns],
             steps=self.steps[rows],
+        )
+
+    def with_levels(self, levels: Iterable[str]) -> Grid:
+        """Counts these words as scores, so that a table of nothing else is still found."""
+        known = set(map(level_key, levels))
+        is_level = np.frompyfunc(lambda cell: level_key(cell) in known, 1, 1)
+        return (
+            replace(self, numeric=self.numeric | is_level(self.cells).astype(bool))
+            if known
+            else self
         )
 
     def compacted(self) -> Grid:
@@ -165,9 +177,9 @@ def _numeric(cells: NDArray[Any], parsed: NDArray[Any]) -> Flags:
     numeric = found.copy()
     for j, column in enumerate(parsed.T):
         worded = [
-            (i, number.unit.lower())
+            (i, number.sign or number.unit.lower())
             for i, number in enumerate(column)
-            if number and number.has_worded_unit
+            if number and number.could_be_name
         ]
         counts = collections.Counter(unit for _, unit in worded)
         numeric[[i for i, unit in worded if counts[unit] == 1], j] = False

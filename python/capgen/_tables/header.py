@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class Headed:
     body: Grid
     # The whole block, as a spreadsheet names it.
     extent: str
+    # The levels of the columns that the caller calls ordinal.
+    ordinal: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
 
     @classmethod
     def at(cls, block: Grid, row: int) -> Headed:

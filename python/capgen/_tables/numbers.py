@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from .._ground.names import RAISED_DIGIT, plain
+from .laws import Law
 
 Cell: TypeAlias = str | float
 
@@ -39,15 +40,26 @@ class Number(NamedTuple):
 
     readings: dict[str, float]
     unit: str = ""
+    # For an uncertain score, its law under each mark, and the dash or plus-minus it was written
+    # with.
+    laws: dict[str, Law] | None = None
+    sign: str = ""
+    # What is wrong with a law's parameters.
+    fault: str = ""
 
     @property
     def is_ambiguous(self) -> bool:
-        return len(self.readings) > 1 and self.readings["."] != self.readings[","]
+        readings = self.laws or self.readings
+        return len(readings) > 1 and readings["."] != readings[","]
 
     @property
     def has_worded_unit(self) -> bool:
-        """Such a cell may well be a name, as 3M is."""
         return bool(self.unit) and not _is_symbol(self.unit)
+
+    @property
+    def could_be_name(self) -> bool:
+        """As 3M or 18-24 could."""
+        return self.has_worded_unit or self.sign == "-"
 
 
 def _is_symbol(unit: str) -> bool:

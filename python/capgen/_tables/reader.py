@@ -21,6 +21,7 @@ from .header import Headed, find_header
 from .reading import Reading
 from .request import Request
 from .roles import Roles
+from .scores import Notation
 
 
 def read(table: Any, request: Request) -> Reading:
@@ -32,6 +33,8 @@ def read(table: Any, request: Request) -> Reading:
             return _read_file(table, request, remarks)
         if request.window or not request.header:
             raise ValueError(f"{'cells' if request.window else 'header'} applies only to files")
+        if not isinstance(table, Reading) and (cells := frames.columns_of_cells(table, request)):
+            return _read_cells(cells, request, remarks)
         if frames.is_frame(table):
             return _read_frame(table, request, remarks)
         return _narrowed(table if isinstance(table, Reading) else _of_array(table), request)
@@ -41,10 +44,12 @@ def read(table: Any, request: Request) -> Reading:
 
 def _read_file(path: Any, request: Request, remarks: Remarks) -> Reading:
     grid, delimiter = read_grid(path, request, remarks)
+    grid = _with_levels(grid, request)
     _require_numbers(grid)
     block, others = (grid.compacted(), []) if request.window else blocks.split(grid, remarks)
     if request.transpose:
         block, titles = _upright(block)
+        block = _with_levels(block, request)
         others += titles
     _require_numbers(block)
     return _interpret(
@@ -54,9 +59,10 @@ def _read_file(path: Any, request: Request, remarks: Remarks) -> Reading:
 
 def _read_frame(table: Any, request: Request, remarks: Remarks) -> Reading:
     grid, index = frames.read_frame(table, request, remarks)
+    grid = _with_levels(grid, request)
     _require_numbers(grid)
     if request.transpose:
-        grid, index = grid.transposed(), None
+        grid, index = _with_levels(grid.transposed(), request), None
         if grid.numeric[0, 1:].all() and grid.cells[0, 0]:
             raise ValueError(
                 "table: to be transposed, a frame needs the criteria's names in its index or first "
@@ -65,9 +71,32 @@ def _read_frame(table: Any, request: Request, remarks: Remarks) -> Reading:
     return _interpret(Headed.at(grid, 0), [], index, ",", request, remarks)
 
 
+def _read_cells(cells: dict[str, list[Any]], request: Request, remarks: Remarks) -> Reading:
+    """In an array every row is an alternative and every column a criterion, so nothing is
+    doubted."""
+    plain = replace(request, criteria=tuple(cells), names=(), exclude=(), transpose=False)
+    grid = _with_levels(frames.read_frame(cells, plain, remarks).grid, plain)
+    table = replace(Headed.at(grid, 0), ordinal=plain.ordinal(list(cells)))
+    every, names = list(range(table.body.height)), list(numbered(table.body.height))
+    found = Roles(
+        every, names, [], list(range(len(cells))), None, Notation(request.decimal, set(), ",")
+    )
+    return _narrowed(
+        _assembled(table, found, tuple(names), {}, plain, remarks),
+        replace(request, transpose=False, levels={}),
+    )
+
+
+def _with_levels(grid: Grid, request: Request) -> Grid:
+    return grid.with_levels(level for levels in request.levels.values() for level in levels)
+
+
 def _require_numbers(grid: Grid) -> None:
     if not grid.numeric.any():
-        raise ValueError(f"{grid.source} holds no table of scores: it has no numbers")
+        raise ValueError(
+            f"{grid.source} holds no table of scores: it has no numbers. Words can be scores with "
+            f"{option('levels')}"
+        )
 
 
 def _upright(block: Grid) -> tuple[Grid, list[Grid]]:
@@ -90,6 +119,7 @@ def _interpret(
     source = table.body.source
     if not table.body.height:
         raise ValueError(f"{source}: no alternatives follow the header")
+    table = replace(table, ordinal=request.ordinal(table.labels))
     found = roles.by_text(table, index, delimiter, request, remarks)
     found, others = _with_outside_directions(table, found, others, remarks)
     found = roles.by_numbers(table, found, request, remarks)
@@ -100,9 +130,6 @@ def _interpret(
     if found.naming:
         rows.check_names(table, found.rows, found.names, found.naming[0])
     signs = _signs(table, found, request, remarks)
-    read = [
-        scores.read_column(table, found.rows, j, found.notation, remarks) for j in found.criteria
-    ]
     is_numbered = not (found.naming or index or request.exclude)
     names = (
         numbered(len(found.rows)) if is_numbered else tuple(found.names[row] for row in found.rows)
@@ -112,6 +139,21 @@ def _interpret(
             f"{source}: the index repeats a label; reset it, or give {option('names')}"
         )
     blocks.account_for(others, {*names, *map(table.body.first_text, found.rows)}, remarks)
+    return _assembled(table, found, names, signs, request, remarks)
+
+
+def _assembled(
+    table: Headed,
+    found: Roles,
+    names: tuple[str, ...],
+    signs: dict[int, int],
+    request: Request,
+    remarks: Remarks,
+) -> Reading:
+    read = [
+        scores.read_column(table, found.rows, j, found.notation, request, remarks)
+        for j in found.criteria
+    ]
     return Reading(
         names,
         tuple(table.labels[j] for j in found.criteria),
@@ -121,6 +163,8 @@ def _interpret(
         tuple(remarks.doubts),
         tuple(column.unit for column in read),
         bool(signs),
+        {(i, j): law for j, column in enumerate(read) for i, law in column.laws.items()},
+        ordinal=tuple(table.labels[j] for j in found.criteria if j in table.ordinal),
     )
 
 
@@ -188,16 +232,25 @@ def _stated_signs(table: Headed, stated: Stated, criteria: list[int]) -> dict[in
 
 def _of_array(table: Any) -> Reading:
     values = check.floats(table, "table")
-    if values.ndim != 2 or not values.size:
+    if values.ndim not in (2, 3) or not values.size:
         raise ValueError(f"table must have rows and columns, but has shape {values.shape}")
-    return Reading(numbered(len(values)), default_names(values.shape[1]), values)
+    if np.abs(values).max() > 1e100:
+        raise ValueError("table must hold scores below 1e100 in size")
+    labels = numbered(values.shape[-2]), default_names(values.shape[-1])
+    if values.ndim == 2 or (values == values[0]).all():
+        return Reading(*labels, values if values.ndim == 2 else values[0])
+    return Reading(*labels, values.mean(axis=0), joint=values)
 
 
 def _narrowed(reading: Reading, request: Request) -> Reading:
     """The options that still apply once a table is only labels and numbers."""
-    if request.names:
-        raise ValueError("names applies only to files and frames")
+    if request.names or request.levels:
+        raise ValueError(
+            f"{'names' if request.names else 'levels'} applies only where a table is first read"
+        )
     if request.transpose:
+        if reading.laws or reading.joint is not None:
+            raise ValueError("uncertain scores can be transposed only where they are first read")
         is_bare = reading.alternatives == numbered(len(reading.scores))
         turned = reading.scores.T
         reading = (

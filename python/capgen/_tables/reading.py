@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from .._ground.types import Floats
+from .laws import Law
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,14 +24,60 @@ class Reading:
     units: tuple[str, ...] | None = None
     # Whether the table says of any criterion which way is better.
     has_directions: bool = False
+    # The cells that are not plain numbers, by row and column. `scores` holds their means.
+    laws: Mapping[tuple[int, int], Law] = field(default_factory=dict)
+    # Joint samples of the whole table, where it was given that way.
+    joint: Floats | None = None
+    # The criteria that are given by levels.
+    ordinal: tuple[str, ...] = ()
+
+    @cached_property
+    def spans(self) -> Floats:
+        """The least and the greatest score of each criterion, taking an uncertain one from its 2.5%
+        to its 97.5% quantile."""
+        low, high = self.scores.copy(), self.scores.copy()
+        if self.joint is not None:
+            low, high = np.quantile(self.joint, [0.025, 0.975], axis=0)
+            # Where nearly all samples agree, the rare others still need a scale.
+            is_flat = low.min(axis=0) == high.max(axis=0)
+            low, high = (
+                np.where(is_flat, self.joint.min(axis=0), low),
+                np.where(is_flat, self.joint.max(axis=0), high),
+            )
+        for place, law in self.laws.items():
+            if law.kind not in ("missing", "level"):
+                low[place], high[place] = law.span
+        return np.array([low.min(axis=0), high.max(axis=0)])
+
+    def text(self, row: int, column: int) -> str:
+        """A score in its own units."""
+        if law := self.laws.get((row, column)):
+            return law.text
+        mean = self.figure(self.scores[row, column], column)
+        return mean if self.joint is None else f"{mean} on average"
+
+    def figure(self, value: float, column: int) -> str:
+        unit = self.units[column] if self.units else ""
+        digits = 4 if self.joint is not None or abs(value - round(value, 6)) > 1e-12 else 12
+        digits = max(digits, len(f"{abs(value):.0f}")) if abs(value) < 1e15 else digits
+        return f"{100 * value:.{digits}g}%" if unit == "%" else f"{value:.{digits}g} {unit}".strip()
 
     def part(self, rows: list[int], columns: list[int]) -> Reading:
         criteria = tuple(self.criteria[j] for j in columns)
+        new_row, new_column = (
+            {old: new for new, old in enumerate(kept)} for kept in (rows, columns)
+        )
         return replace(
             self,
             alternatives=tuple(self.alternatives[i] for i in rows),
             criteria=criteria,
             scores=self.scores[np.ix_(rows, columns)],
             minimize=tuple(name for name in self.minimize if name in criteria),
+            laws={
+                (new_row[i], new_column[j]): law
+                for (i, j), law in self.laws.items()
+                if i in new_row and j in new_column
+            },
+            joint=None if self.joint is None else self.joint[:, rows][:, :, columns],
             units=self.units and tuple(self.units[j] for j in columns),
         )

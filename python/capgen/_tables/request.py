@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import numbers
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._ground import arguments as check
 from .._ground.advice import option
-from .._ground.names import Names, several
+from .._ground.names import Names, plain, several
 from .numbers import text_of
 
 MOST_ALTERNATIVES = 5_000
+MISSING = ("error", "range")
 _CORNER = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"
 
 
@@ -63,6 +65,9 @@ class Request:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    # The levels of each ordinal criterion, from the worst up.
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    missing: str = "error"
     # Columns that the caller speaks of elsewhere, and so knows to be criteria.
     vouched: tuple[Any, ...] = ()
     most_rows: int = MOST_ALTERNATIVES
@@ -80,6 +85,8 @@ class Request:
         encoding: str | None = None,
         decimal: str | None = None,
         sheet: str | None = None,
+        levels: Any = None,
+        missing: str = "error",
         vouched: Any = (),
     ) -> Request:
         """From a user's arguments, which are checked."""
@@ -98,12 +105,24 @@ class Request:
             encoding=encoding,
             decimal=None if decimal is None else check.choice(decimal, "decimal", (".", ",")),
             sheet=sheet,
+            levels=_checked_levels({} if levels is None else levels),
+            missing=check.choice(missing, "missing", MISSING),
             vouched=tuple(several(vouched)),
         )
 
+    def ordinal(self, labels: Sequence[str]) -> dict[int, tuple[str, ...]]:
+        """The levels, by the position of their column."""
+        known = Names(dict.fromkeys(filter(None, labels)), "criterion")
+        try:
+            return {
+                labels.index(known.require(name)): levels for name, levels in self.levels.items()
+            }
+        except ValueError as error:
+            raise ValueError(f"levels: {error}") from None
+
     def mentioned(self, labels: Sequence[str]) -> set[str]:
         """The labels that the caller asked for by name."""
-        items = (*(self.criteria or ()), *self.names, *self.vouched)
+        items = (*(self.criteria or ()), *self.names, *self.vouched, *self.levels)
         known, found = Names(set(filter(None, labels)) if items else (), "column"), set()
         for item in items:
             for part in [item, *item.split(",")] if isinstance(item, str) else []:
@@ -111,3 +130,27 @@ class Request:
                 with contextlib.suppress(ValueError):
                     found.add(known.find(part))
         return {label for label in found if label}
+
+
+def level_key(level: Any) -> str:
+    return " ".join(plain(text_of(level)).casefold().split())
+
+
+def _checked_levels(levels: Any) -> dict[str, tuple[str, ...]]:
+    if not isinstance(levels, Mapping):
+        raise TypeError("levels must map each ordinal criterion to its levels, the worst first")
+    checked = {}
+    for name, given in levels.items():
+        words = several(given)
+        if isinstance(given, set | frozenset) or not all(
+            isinstance(word, str | numbers.Real) for word in words
+        ):
+            raise TypeError(
+                f"levels of {name!r} must be a list of words or numbers, the worst first"
+            )
+        checked[str(name)] = tuple(text_of(word).strip() for word in words)
+        if len(set(map(level_key, words)) - {""}) < max(len(words), 2):
+            raise ValueError(
+                f"levels of {name!r} must be two or more, all different, and none blank"
+            )
+    return checked

@@ -33,7 +33,11 @@ def by_text(
     """The roles that the caller's options and the kinds of the cells give."""
     body, telling = table.body, rows.telling(table)
     found = columns.assign(
-        table, columns.kinds_of(table, telling), telling, set(), replace(request, criteria=None)
+        table,
+        columns.kinds_of(table, telling, table.ordinal),
+        telling,
+        set(),
+        replace(request, criteria=None),
     )
     handles = [
         [name, body.first_text(row)] for row, name in enumerate(_names(table, found.naming, index))
@@ -48,7 +52,7 @@ def by_text(
         raise ValueError(f"{body.source}: no alternatives follow the header")
     telling = sorted(set(telling) & set(kept)) or kept
     found = columns.assign(
-        table, columns.kinds_of(table, telling), telling, dropped_columns, request
+        table, columns.kinds_of(table, telling, table.ordinal), telling, dropped_columns, request
     )
     if not found.criteria:
         columns.check_titles(table, found.criteria, kept)
@@ -115,7 +119,9 @@ def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Remarks) 
     # finds.
     labels = _labels(table, roles.naming)
     plain = [
-        k for k, j in enumerate(roles.criteria) if not odd_columns.is_labelled(table.labels[j])
+        k
+        for k, j in enumerate(roles.criteria)
+        if not (odd_columns.is_labelled(table.labels[j]) or j in table.ordinal)
     ]
     kept = _keep_rows(table, roles, labels, values[:, plain or slice(None)], request, remarks)
     if sign or request.criteria is not None or not kept:

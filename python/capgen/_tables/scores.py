@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,18 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from .._ground.advice import Remarks, option
+from .._ground.names import counted
 from .._ground.types import Floats
 from . import numbers, vocabulary
 from .grid import Uncalculated
 from .header import Headed
+from .laws import Law
 from .numbers import Cell, Number
+from .request import Request, level_key
 
 # Wherever these are the currency, a comma groups thousands.
 _POINT_CURRENCIES = ("$", "\u00a3", "\u00a5", "\u20b9")
 
 
 class Column(NamedTuple):
+    """Each row's mean, and the law of those that are not plain numbers."""
+
     values: list[float]
+    laws: dict[int, Law]
     unit: str = ""
 
 
@@ -54,67 +59,153 @@ def estimates(table: Headed, columns: Sequence[int], notation: Notation) -> Floa
         parsed = table.body.numbers[:, j].tolist()
         mark = "," if notation.marks(parsed) == {","} else "."
         for row, number in enumerate(parsed):
-            if number:
+            if number and not number.fault:
                 values[row, k] = number.readings.get(mark, next(iter(number.readings.values())))
     return np.clip(values, -1e100, 1e100)
 
 
 def read_column(
+    table: Headed,
+    rows: Sequence[int],
+    column: int,
+    notation: Notation,
+    request: Request,
+    remarks: Remarks,
+) -> Column:
+    known = list(rows)
+    if request.missing == "range":
+        named = set(map(level_key, table.ordinal.get(column, ())))
+        cells = table.body.cells[:, column]
+        known = [
+            row
+            for row in rows
+            if not numbers.is_missing(cells[row]) or level_key(cells[row]) in named
+        ] or known
+    if column in table.ordinal:
+        read = _read_levels(table, known, column)
+    else:
+        read = _read_numbers(table, known, column, notation, remarks)
+    if len(known) == len(rows):
+        return read
+    gaps = counted(len(rows) - len(known), "missing score")
+    remarks.note(f"In {table.labels[column]!r}, {gaps} may lie anywhere in the column's range.")
+    ends = (
+        [0.0, 1.0]
+        if column in table.ordinal
+        else [
+            end
+            for k, value in enumerate(read.values)
+            for end in (read.laws[k].span if k in read.laws else [value])
+        ]
+    )
+    anywhere = Law("missing", min(ends), max(ends) - min(ends), text="missing")
+    values, laws = (
+        dict(zip(known, read.values, strict=True)),
+        {known[k]: law for k, law in read.laws.items()},
+    )
+    return Column(
+        [values.get(row, anywhere.mean) for row in rows],
+        {
+            k: laws.get(row, anywhere)
+            for k, row in enumerate(rows)
+            if row in laws or row not in values
+        },
+        read.unit,
+    )
+
+
+def _read_levels(table: Headed, rows: Sequence[int], column: int) -> Column:
+    levels = table.ordinal[column]
+    known = {
+        level_key(level): Law("level", shape=(k, len(levels)), text=level)
+        for k, level in enumerate(levels)
+    }
+    laws = {}
+    for k, row in enumerate(rows):
+        cell = table.body.cells[row, column]
+        law = known.get(level_key(cell))
+        if law is None:
+            unknown = f"{numbers.text_of(cell)[:60]!r} is none of the levels {', '.join(levels)}"
+            raise table.error(
+                row,
+                column,
+                _unreadable(table, row, column) if numbers.is_missing(cell) else unknown,
+            )
+        laws[k] = law
+    return Column([law.mean for law in laws.values()], laws)
+
+
+def _read_numbers(
     table: Headed, rows: Sequence[int], column: int, notation: Notation, remarks: Remarks
 ) -> Column:
+    cells, label = table.body.cells[rows, column].tolist(), table.labels[column]
+    parsed = _checked_numbers(table, rows, column, remarks)
+    unit = next((number.unit for number in parsed if number.unit), "")
+    is_proved, marks = (
+        bool(notation.stated or numbers.decimal_marks(parsed)),
+        notation.marks(parsed),
+    )
+    trusts_groups = is_proved or _groups_plainly(cells, parsed, unit, notation)
+    read, notes = Column([], {}, unit), dict[str, str]()
+    for k, (row, cell, number) in enumerate(zip(rows, cells, parsed, strict=True)):
+        mark = _mark(cell, number, marks, notation.stated, trusts_groups)
+        if mark is None:
+            raise table.error(row, column, _unclear(cell, notation.stated))
+        value = number.readings[mark]
+        if abs(value) > 1e100:
+            raise table.error(row, column, f"{cell!r} is too large")
+        read.values.append(value)
+        if number.laws and (law := number.laws[mark]).varies:
+            read.laws[k] = law
+            if number.sign == "-":
+                notes.setdefault("-", f"{cell!r} was read as an interval")
+            elif number.sign:
+                notes.setdefault(
+                    number.sign,
+                    f"{cell!r} was read as a normal law, with {law.scale:.6g} for its standard "
+                    "deviation",
+                )
+        if not is_proved and number.is_ambiguous and mark not in cell:
+            notes.setdefault(
+                "groups", f"{cell!r} was read as {value:.15g}; {option('decimal')} overrides that"
+            )
+    remarks.notes += [f"In {label!r}, {note}." for note in notes.values()]
+    return read
+
+
+def _checked_numbers(
+    table: Headed, rows: Sequence[int], column: int, remarks: Remarks
+) -> list[Number]:
+    """Refuses a cell that is no number, has a bad parameter, or is in another unit."""
     cells, parsed = (
         table.body.cells[rows, column].tolist(),
         table.body.numbers[rows, column].tolist(),
     )
-    answers = (
-        None
-        if any(parsed)
-        else vocabulary.yes_or_no(cell for cell in cells if not numbers.is_missing(cell))
-    )
-    if answers:
+    if not any(parsed) and (
+        answers := vocabulary.yes_or_no(c for c in cells if not numbers.is_missing(c))
+    ):
         parsed = [numbers.parse(answers[cell]) if cell in answers else None for cell in cells]
         remarks.note(f"In {table.labels[column]!r}, yes counts as 1 and no as 0.")
-    marks = notation.marks(parsed)
-    unit = next((number.unit for number in parsed if number and number.unit), "")
-    trusts_groups = bool(notation.stated or numbers.decimal_marks(parsed)) or _groups_plainly(
-        cells, parsed, unit, notation
-    )
-    values = []
-    # The first cell, and the first with a unit.
-    models: list[tuple[str, Number]] = []
+    # The first cell in each unit.
+    examples: dict[str, Cell] = {}
     for row, cell, number in zip(rows, cells, parsed, strict=True):
         if number is None:
             raise table.error(row, column, _unreadable(table, row, column))
-        if rival := next((c for c, other in models if not _fits(number.unit, other.unit)), None):
-            raise table.error(
-                row,
-                column,
-                f"{cell!r} is in another unit than {rival!r}; write the whole column in one",
-            )
-        if not any(other.unit for _, other in models) and (number.unit or not models):
-            models.append((numbers.text_of(cell), number))
-        value = _value(cell, number, marks, notation.stated, trusts_groups)
-        if value is None:
-            raise table.error(row, column, _unclear(cell, notation.stated))
-        if abs(value) > 1e100:
-            raise table.error(row, column, f"{cell!r} is too large")
-        values.append(value)
-    unproved = not (notation.stated or numbers.decimal_marks(parsed))
-    for cell, number, value in zip(cells, parsed, values, strict=True):
-        if (
-            unproved
-            and number.is_ambiguous
-            and abs(value) == max(map(abs, number.readings.values()))
-        ):
-            remarks.note(
-                f"In {table.labels[column]!r}, {cell!r} was read as {value:.15g}; "
-                f"{option('decimal')} overrides that."
-            )
-            break
-    return Column(values, unit)
+        if number.fault:
+            raise table.error(row, column, f"{cell!r} is no valid score: {number.fault}")
+        if number.unit not in examples:
+            for unit, example in examples.items():
+                if not _fits(number.unit, unit):
+                    raise table.error(
+                        row,
+                        column,
+                        f"{cell!r} is in another unit than {example!r}; write the whole column in "
+                        "one",
+                    )
+            examples[number.unit] = cell
+    return parsed
 
 
-@functools.lru_cache(maxsize=256)
 def _fits(unit: str, usual: str) -> bool:
     """People often leave out a currency sign, but a bare number beside 5k or 5% is another
     matter."""
@@ -147,17 +238,17 @@ def _groups_plainly(
     )
 
 
-def _value(
+def _mark(
     cell: Cell, number: Number, marks: set[str], stated: str | None, trusts_groups: bool
-) -> float | None:
+) -> str | None:
     if not stated and not number.is_ambiguous:
-        return next(iter(number.readings.values()))
+        return next(iter(number.readings))
     usable = [mark for mark in number.readings if mark in marks]
     if len(usable) != 1 or (
         number.is_ambiguous and usable[0] not in str(cell) and not trusts_groups
     ):
         return None
-    return number.readings[usable[0]]
+    return usable[0]
 
 
 def _unreadable(table: Headed, row: int, column: int) -> str:
@@ -172,7 +263,9 @@ def _unreadable(table: Headed, row: int, column: int) -> str:
         if numbers.is_missing(cell)
         else f"{str(cell)[:60]!r} is not a number"
     )
-    if numbers.has_raised_digit(str(cell)):
+    if numbers.is_missing(cell):
+        problem += f"; {option('missing', 'range')} lets it lie anywhere in its column's range"
+    elif numbers.has_raised_digit(str(cell)):
         problem += ", as its small digit may be a power or a footnote"
     return (
         f"{problem}. Mend the cell, or drop its row with "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..._ground.advice import Remarks, listed, option
 from ..._ground.errors import suggestion
 from ..._ground.names import Names
-from .. import numbers
+from .. import uncertain
 from . import ods, xls, xlsx
 from .sheet import Book, Collector, Content, DamagedError, open_archive
 
@@ -59,7 +59,7 @@ def _choose(
             if book.size <= 1:
                 return content
             # A cover sheet has no two rows of numbers.
-            if sum(any(map(numbers.parse, row)) for row in content.rows.values()) > 1:
+            if sum(any(map(uncertain.parse, row)) for row in content.rows.values()) > 1:
                 remarks.note(
                     f"Read the sheet {sheet.title!r}, one of {book.size}; {option('sheet')} picks "
                     "another."

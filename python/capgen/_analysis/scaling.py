@@ -1,0 +1,175 @@
+"""A table's scores on one scale, where more is always better."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._ground import arguments as check
+from .._ground.advice import Remarks, option
+from .._ground.names import picked
+from .._ground.types import Flags, Floats
+from .._tables.reading import Reading
+
+SCALES = ("auto", "minmax", "common")
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    reading: Reading
+    # The means, on the common scale.
+    scores: Floats
+    # For each criterion, what one raw unit comes to on that scale.
+    gains: Floats
+    minimize: tuple[str, ...]
+    scale: str
+
+    @classmethod
+    def of(cls, table: Reading, minimize: Any, scale: str, ranges: Any, remarks: Remarks) -> Scaled:
+        check.choice(scale, "scale", SCALES)
+        costs, fixed = _costs(table, minimize, remarks), _fixed_ranges(table, ranges, remarks)
+        table = _with_missing_in(table, fixed)
+        fixed |= {table.criteria.index(name): (0.0, 1.0) for name in table.ordinal}
+        scores, gains, used = _rescale(table, costs, scale, fixed, remarks)
+        if np.abs(scores).max() > 1e100:
+            raise ValueError("ranges: a range is so narrow that the scores become too large")
+        minimized = tuple(name for name, cost in zip(table.criteria, costs, strict=True) if cost)
+        remarks.note(f"Minimised: {', '.join(minimized) or 'none'}.")
+        if (scale, used) == ("auto", "common") and not fixed and _may_differ_in_scale(table):
+            remarks.doubt(
+                "All scores lie in [0, 1], so they were used as they are, but the columns may not "
+                f"share one scale. Give {option('scale', 'minmax')} to rescale each column, or "
+                f"{option('scale', 'common')} to confirm."
+            )
+        return cls(table, scores, gains, minimized, used)
+
+    @property
+    def varies(self) -> bool:
+        """Whether any score is uncertain."""
+        return self.reading.joint is not None or any(
+            law.varies for law in self.reading.laws.values()
+        )
+
+    @property
+    def alternatives(self) -> tuple[str, ...]:
+        return self.reading.alternatives
+
+    @property
+    def by_name(self) -> dict[str, Floats]:
+        return dict(zip(self.alternatives, self.scores, strict=True))
+
+
+def _costs(table: Reading, minimize: Any, remarks: Remarks) -> Flags:
+    costs = np.zeros(len(table.criteria), dtype=bool)
+    for names in (table.minimize, minimize):
+        costs[picked(names, table.criteria, "minimize")] = True
+    for j, name in enumerate(table.criteria):
+        if costs[j] and name in table.ordinal:
+            costs[j] = False
+            remarks.doubt(
+                f"{name!r} is to be minimised, but its levels already run from the worst to the "
+                f"best, and were followed. Check their order in {option('levels')}, and do not "
+                "minimise it."
+            )
+    return costs
+
+
+def _fixed_ranges(table: Reading, ranges: Any, remarks: Remarks) -> dict[int, tuple[float, float]]:
+    if not isinstance(ranges, Mapping | None):
+        raise TypeError("ranges must map criteria to their least and greatest scores")
+    fixed = {}
+    for key, ends in (ranges or {}).items():
+        for j in picked([key], table.criteria, "ranges"):
+            name, pair = table.criteria[j], check.floats(ends, f"ranges of {key!r}")
+            if name in table.ordinal:
+                raise ValueError(f"ranges: {name!r} has levels, which are its range")
+            if pair.shape != (2,) or not -1e100 < pair[0] < pair[1] < 1e100:
+                raise ValueError(
+                    f"ranges: {name!r} needs its least score and then a greater one, not {ends}; "
+                    f"{option('minimize')} gives the direction"
+                )
+            fixed[j], column = (float(pair[0]), float(pair[1])), table.scores[:, j]
+            if column.max() < pair[0] or column.min() > pair[1]:
+                remarks.doubt(
+                    f"Every score of {name!r} lies outside its range of {pair[0]:g} to "
+                    f"{pair[1]:g}. Give the range in the table's units, where 30% is 0.3."
+                )
+    if fixed:
+        ends = (
+            f"{table.criteria[j]} {low:.10g} to {high:.10g}" for j, (low, high) in fixed.items()
+        )
+        remarks.note(
+            f"The scale has fixed ends, beyond which nothing is clipped: {'; '.join(ends)}."
+        )
+    return fixed
+
+
+def _with_missing_in(table: Reading, fixed: Mapping[int, tuple[float, float]]) -> Reading:
+    """A missing score ranges over its column's fixed range, if there is one."""
+    laws, scores = dict(table.laws), table.scores.copy()
+    for (i, j), law in table.laws.items():
+        if law.kind == "missing" and j in fixed:
+            laws[i, j] = law._replace(location=fixed[j][0], scale=fixed[j][1] - fixed[j][0])
+            scores[i, j] = laws[i, j].mean
+    return replace(table, laws=laws, scores=scores)
+
+
+def _may_differ_in_scale(table: Reading) -> bool:
+    """Rates such as returns and fees lie in [0, 1] too, but do not fill it as marks do."""
+    if table.units is None or len(table.criteria) < 2:
+        return False
+    low, high = table.scores.min(axis=0), table.scores.max(axis=0)
+    if "%" in table.units:
+        return bool(high.min() < 0.5 or low.max() > high.min())
+    return bool(
+        high.max() < 0.25 or (high[high > 0].min() < high.max() / 8 and len(table.scores) > 2)
+    )
+
+
+def _rescale(
+    table: Reading,
+    costs: Flags,
+    scale: str,
+    fixed: Mapping[int, tuple[float, float]],
+    remarks: Remarks,
+) -> tuple[Floats, Floats, str]:
+    """The scores, each criterion's gain, and the scale that was used."""
+    raw, (low, high) = table.scores, table.spans.copy()
+    is_free = ~np.isin(np.arange(len(low)), list(fixed))
+    least, greatest = low[is_free].min(initial=np.inf), high[is_free].max(initial=-np.inf)
+    in_unit = bool(least >= 0 and greatest <= 1)
+    has_laws = table.joint is not None or any(
+        law.kind not in ("missing", "level") for law in table.laws.values()
+    )
+    for j, ends in fixed.items():
+        low[j], high[j] = ends
+    signs, width = np.where(costs, -1.0, 1.0), high - low
+    gain = np.where(costs, high - raw, raw - low)
+    scores = np.divide(gain, width, out=np.full(raw.shape, 0.5), where=width > 0)
+    gains = np.divide(signs, width, out=np.zeros(len(signs)), where=width > 0)
+    if not is_free.any():
+        return scores, gains, "minmax"
+    if scale == "minmax" or (scale == "auto" and (has_laws or not in_unit)):
+        remarks.note("Scores were rescaled per criterion by min-max, from 0 (worst) to 1 (best).")
+        if has_laws:
+            remarks.note("For that, an uncertain score counts from its 2.5% to its 97.5% quantile.")
+        if constant := [name for name, size in zip(table.criteria, width, strict=True) if not size]:
+            remarks.note(
+                f"Every alternative scores the same on {', '.join(constant)}, which became 0.5."
+            )
+        return scores, gains, "minmax"
+    bottom, top = (0.0, 1.0) if in_unit else (float(least), float(greatest))
+    why = (
+        "all lie in [0, 1], so they were"
+        if scale == "auto"
+        else "were taken to share one scale, and"
+    )
+    flipped = f" A score x to minimise became {bottom + top:g} - x." if costs[is_free].any() else ""
+    remarks.note(f"{'Other scores' if fixed else 'Scores'} {why} used as they are.{flipped}")
+    scores = np.where(
+        is_free, np.where(costs, bottom + top - raw, raw), bottom + (top - bottom) * scores
+    )
+    return scores, np.where(is_free, signs, (top - bottom) * gains), "common"

@@ -1,0 +1,129 @@
+"""Cells that hold an interval or a distribution."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from .._ground.names import plain
+from . import laws, numbers
+from .numbers import Cell, Number
+
+_CALL = re.compile(r"([A-Za-z][A-Za-z-]+) ?\((.*\d.*)\)")
+_BRACKETS = re.compile(r"\[(.*\d.*)\](.*)")
+_PLUS_MINUS = re.compile(r"(.+?) ?(?:\u00b1|\+/-|\+-) ?(.+)")
+_DOTS = re.compile(r"(.*?[^.\s]) ?(?:\.{2,3}| to ) ?(.+)")
+_DASH = re.compile(r"(.*?[^-eE\s]) ?- ?(.+)")
+# Anything else before a bracket is more likely a name, as in "Model (2021)".
+_LAW_NAMES = re.compile(
+    r"normal|lognormal|triangular|beta|uniform|norm|lognorm|triang|gamma|weibull|poisson|pert|exponential|binomial"
+)
+
+
+class Frozen(str):
+    """A SciPy distribution in a cell."""
+
+    frozen: Any
+
+    @classmethod
+    def of(cls, frozen: Any) -> Frozen:
+        cell = cls(getattr(getattr(frozen, "dist", None), "name", "distribution") + "(...)")
+        cell.frozen = frozen
+        return cell
+
+
+def parse(cell: Cell) -> Number | None:
+    """A number, or an uncertain score with its mean for a number."""
+    if isinstance(cell, Frozen):
+        try:
+            law = laws.of_scipy(cell.frozen)
+        except ValueError as error:
+            return _faulty(error)
+        return Number(dict.fromkeys(".,", law.mean), laws=dict.fromkeys(".,", law))
+    number = numbers.parse(cell)
+    if (
+        number
+        or not isinstance(cell, str)
+        or not 2 < len(cell) <= 100
+        or numbers.has_raised_digit(cell)
+    ):
+        return number
+    text = plain(cell).strip()
+    if (call := _CALL.fullmatch(text)) and _LAW_NAMES.fullmatch(
+        name := call[1].lower().replace("-", "")
+    ):
+        return _law(name, _arguments(call[2]), cell) or _faulty(
+            ValueError("its parameters must be numbers")
+        )
+    if brackets := _BRACKETS.fullmatch(text):
+        parts = _arguments(brackets[1])
+        return (
+            _law("uniform", [part + brackets[2] for part in parts], cell)
+            if len(parts) == 2
+            else None
+        )
+    if pair := _PLUS_MINUS.fullmatch(text):
+        return _law("normal", list(pair.groups()), cell, "\u00b1")
+    if pair := _DOTS.fullmatch(text):
+        return _law("uniform", list(pair.groups()), cell)
+    # A dash also joins dates and codes, which have leading zeros or run backwards.
+    if (pair := _DASH.fullmatch(text)) and not any(
+        re.match(r"0\d", part) for part in pair.groups()
+    ):
+        found = _law("uniform", list(pair.groups()), cell, "-")
+        return found if found and not found.fault else None
+    return None
+
+
+def _faulty(error: ValueError) -> Number:
+    return Number(dict.fromkeys(".,", 0.0), fault=str(error))
+
+
+def _arguments(text: str) -> list[str]:
+    """Where commas are decimal marks, a semicolon or a space shows which ones separate."""
+    separator = next((mark for mark in (";", ", ") if mark in text), ",")
+    parts = [part.strip() for part in text.split(separator)]
+    return parts if all(map(numbers.parse, parts)) else [part.strip() for part in text.split(",")]
+
+
+def _law(name: str, parts: list[str], text: str, sign: str = "") -> Number | None:
+    parsed = [number for number in map(numbers.parse, parts) if number]
+    if len(parsed) < len(parts):
+        return None
+    unit = next((number.unit for number in parsed if number.unit), "")
+    if not all(numbers.same_unit(number.unit, unit) for number in parsed if number.unit):
+        return _faulty(ValueError("its numbers are in different units"))
+    found, fault = {}, ValueError("its numbers have different decimal marks")
+    for mark in ".,":
+        if all(mark in number.readings for number in parsed):
+            # One percent sign serves all numbers, as in 10-12%.
+            values = [n.readings[mark] / (100 if unit == "%" and not n.unit else 1) for n in parsed]
+            try:
+                found[mark] = laws.written(name, values, text)
+            except ValueError as error:
+                fault = error
+    if not found:
+        return _faulty(fault)
+    return Number({mark: law.mean for mark, law in found.items()}, unit, found, sign)
+
+
+def rejoined(row: list[str]) -> list[str]:
+    """Mends ``beta(38, 65)`` and ``[10, 12]`` where a comma outside quotes has split them."""
+    cells, start = [], 0
+    while start < len(row):
+        end = start + 1
+        if row[start][:1] == "[" or "(" in row[start]:
+            spans = range(start + 2, min(start + 3, len(row)) + 1)
+            end = next((k for k in spans if _is_whole(row[start:k])), end)
+        cells.append(", ".join(row[start:end]))
+        start = end
+    return cells
+
+
+def _is_whole(parts: list[str]) -> bool:
+    is_open = not any(closing in part for part in parts[:-1] for closing in ")]")
+    return (
+        is_open
+        and parts[-1].rstrip()[-1:] in (")", "]")
+        and parse(", ".join(parts).strip()) is not None
+    )

@@ -1,0 +1,113 @@
+//! Tallies of ranks. Python allocates every output.
+
+use numpy::{PyReadonlyArray1, PyReadwriteArray1, PyReadwriteArray2};
+use pyo3::prelude::*;
+
+use super::batch::{Input, rows};
+use super::{Csr, in_parallel};
+use crate::error::require;
+use crate::random::Key;
+use crate::smaa::integral::Integral;
+use crate::smaa::scores::{self, Cell, Law};
+use crate::smaa::{confidence, tally as counting, values};
+
+#[derive(FromPyObject)]
+pub struct Scores<'py> {
+    laws: Vec<String>,
+    /// For each cell: its offset, its gain, and two parameters of its law.
+    parameters: Input<'py>,
+    inner_levels: Vec<usize>,
+    sets: Option<Vec<(usize, usize)>>,
+    samples: Input<'py>,
+    picks: PyReadonlyArray1<'py, i64>,
+    key: Key,
+}
+
+impl Scores<'_> {
+    fn converted(&self) -> PyResult<scores::Scores<'_>> {
+        let (parameters, rest) = rows(&self.parameters)?.values.as_chunks();
+        require(parameters.len() == self.laws.len() && rest.is_empty(), "the laws do not fit")?;
+        let cell = |(name, &[offset, gain, first, second]): (&String, &[f64; 4])| {
+            Ok(Cell { law: Law::new(name, [first, second])?, offset, gain })
+        };
+        Ok(scores::Scores {
+            cells: self.laws.iter().zip(parameters).map(cell).collect::<PyResult<_>>()?,
+            inner_levels: self.inner_levels.clone(),
+            integral: self.sets.clone().map_or(Integral::Values, Integral::Masses),
+            samples: rows(&self.samples)?,
+            picks: self.picks.as_slice()?,
+            key: self.key,
+        })
+    }
+}
+
+#[derive(FromPyObject)]
+pub enum Alternatives<'py> {
+    Fixed(Csr<'py>),
+    Drawn(Scores<'py>),
+}
+
+impl Alternatives<'_> {
+    fn converted(&self) -> PyResult<values::Alternatives<'_>> {
+        Ok(match self {
+            Self::Fixed(forms) => values::Alternatives::Fixed(forms.matrix()?),
+            Self::Drawn(scores) => values::Alternatives::Drawn(scores.converted()?),
+        })
+    }
+}
+
+/// Adds to `totals`: the counts of ranks, the counts of wins, and the sums of rows when first.
+/// Each row's winner goes to `winners`.
+#[pyfunction]
+pub fn tally(
+    py: Python,
+    input: Input,
+    alternatives: Alternatives,
+    tolerance: f64,
+    mut totals: (PyReadwriteArray2<i64>, PyReadwriteArray2<i64>, PyReadwriteArray2<f64>),
+    mut winners: PyReadwriteArray1<i64>,
+    workers: usize,
+) -> PyResult<()> {
+    let (input, alternatives) = (rows(&input)?, alternatives.converted()?);
+    let totals = counting::Totals {
+        ranks: totals.0.as_slice_mut()?,
+        wins: totals.1.as_slice_mut()?,
+        first_sums: totals.2.as_slice_mut()?,
+        winners: winners.as_slice_mut()?,
+    };
+    in_parallel(py, workers, |threads| {
+        counting::tally(input, &alternatives, tolerance, totals, threads)
+    })
+}
+
+#[pyfunction]
+pub fn count_firsts(
+    py: Python,
+    input: Input,
+    alternatives: Alternatives,
+    tolerance: f64,
+    mut firsts: PyReadwriteArray1<i64>,
+    workers: usize,
+) -> PyResult<()> {
+    let (input, alternatives) = (rows(&input)?, alternatives.converted()?);
+    let firsts = firsts.as_slice_mut()?;
+    in_parallel(py, workers, |threads| {
+        counting::count_firsts(input, &alternatives, tolerance, firsts, threads)
+    })
+}
+
+#[pyfunction]
+pub fn count_confident(
+    py: Python,
+    capacities: Input,
+    owners: Vec<usize>,
+    scores: Scores,
+    draws: usize,
+    tolerance: f64,
+    workers: usize,
+) -> PyResult<Vec<u64>> {
+    let (capacities, scores) = (rows(&capacities)?, scores.converted()?);
+    in_parallel(py, workers, |threads| {
+        confidence::count_confident(capacities, &owners, &scores, draws, tolerance, threads)
+    })
+}

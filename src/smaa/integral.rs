@@ -1,0 +1,125 @@
+//! The Choquet integral, for capacities given by their values or by their Moebius masses.
+
+use crate::error::{Result, require};
+use crate::simd::{LANES, Reals};
+use crate::sorting::sort_lanes;
+use crate::sparse::Term;
+
+/// The low bits of a score carry its criterion through the sort. They are worth 2^-48 of it.
+const CRITERION_MASK: u64 = 15;
+
+#[derive(Debug, Clone)]
+pub enum Integral {
+    /// A row holds all 2^n values.
+    Values,
+    /// A row holds the masses of the single criteria, and then those of larger sets. Each of
+    /// these is given as an earlier column and the criterion that joins it.
+    Masses(Vec<(usize, usize)>),
+}
+
+impl Integral {
+    /// The length of a row.
+    pub fn width(&self, n: usize) -> Result<usize> {
+        match self {
+            Self::Values => require(n <= 16, "too many criteria").map(|()| 1 << n),
+            Self::Masses(sets) => {
+                let fits = |(i, &(rest, last)): (usize, &(usize, usize))| rest < n + i && last < n;
+                require(sets.iter().enumerate().all(fits), "a set is out of order")?;
+                Ok(n + sets.len())
+            }
+        }
+    }
+
+    /// The length of the work area, which starts with the `n` scores.
+    pub fn work_len(&self, n: usize) -> usize {
+        match self {
+            Self::Values => n,
+            Self::Masses(sets) => n + sets.len(),
+        }
+    }
+
+    /// Each lane's scores under that lane's capacity. It spoils `work`.
+    #[inline(always)]
+    pub fn of_lanes(&self, work: &mut [Reals], capacity: &[Reals]) -> Reals {
+        match self {
+            Self::Values => by_sorting(work, capacity),
+            Self::Masses(sets) => {
+                let n = work.len() - sets.len();
+                for (i, &(rest, last)) in sets.iter().enumerate() {
+                    work[n + i] = work[rest].min(work[last]);
+                }
+                let mut sum = Reals::splat(0.0);
+                for (&least, &mass) in work.iter().zip(capacity) {
+                    sum = sum + least * mass;
+                }
+                sum
+            }
+        }
+    }
+
+    /// The integral of one set of scores, as a linear form of the capacity.
+    pub fn form(&self, scores: impl Iterator<Item = f64>, terms: &mut Vec<Term>) {
+        terms.clear();
+        terms.extend(scores.enumerate());
+        match self {
+            Self::Values => {
+                terms.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+                let mut set = 0;
+                for i in 0..terms.len() {
+                    set |= 1 << terms[i].0;
+                    terms[i] = (set, terms[i].1 - terms.get(i + 1).map_or(0.0, |next| next.1));
+                }
+            }
+            Self::Masses(sets) => {
+                for &(rest, last) in sets {
+                    terms.push((terms.len(), terms[rest].1.min(terms[last].1)));
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn by_sorting(scores: &mut [Reals], capacity: &[Reals]) -> Reals {
+    for (criterion, score) in scores.iter_mut().enumerate() {
+        *score = score.map(|x| f64::from_bits(x.to_bits() & !CRITERION_MASK | criterion as u64));
+    }
+    sort_lanes(scores);
+    let bare = |score: Reals| score.map(|x| f64::from_bits(x.to_bits() & !CRITERION_MASK));
+    let full = capacity.len() - 1;
+    let (mut sum, mut sets) = (bare(scores[0]), [full; LANES]);
+    for pair in scores.windows(2) {
+        let mut weights = Reals::splat(0.0);
+        for (lane, set) in sets.iter_mut().enumerate() {
+            *set &= !(1 << (pair[0].0[lane].to_bits() & CRITERION_MASK));
+            weights.0[lane] = capacity[*set & full].0[lane];
+        }
+        sum = sum + (bare(pair[1]) - bare(pair[0])) * weights;
+    }
+    sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Seed;
+    use crate::sparse::dot_lanes;
+
+    #[test]
+    fn lanes_agree_with_the_form() {
+        let mut rng = Seed { key: [2; 32], batch: 0 }.lanes(0);
+        for integral in [Integral::Values, Integral::Masses(vec![(0, 1), (0, 2), (1, 2), (3, 2)])] {
+            let width = integral.width(3).unwrap();
+            let mut capacity: Vec<Reals> = (0..width).map(|_| rng.uniforms()).collect();
+            capacity[width - 1] = Reals::splat(1.0);
+            let scores = [rng.uniforms() - 0.5, Reals::splat(0.0), rng.uniforms() * 3.0];
+            let mut work = scores.to_vec();
+            work.resize(integral.work_len(3), Reals::splat(0.0));
+            let (values, mut terms) = (integral.of_lanes(&mut work, &capacity), Vec::new());
+            for lane in 0..LANES {
+                integral.form(scores.iter().map(|score| score.0[lane]), &mut terms);
+                assert!((dot_lanes(&terms, &capacity).0[lane] - values.0[lane]).abs() < 1e-13);
+            }
+        }
+    }
+}

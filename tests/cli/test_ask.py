@@ -1,0 +1,149 @@
+"""The interview, by pipe and in a real terminal."""
+
+import io
+import json
+import re
+import sys
+
+import capgen
+import pytest
+from support import EXAMPLES, command_line, heed_ctrl_c
+
+FLATS = EXAMPLES / "flats.csv"
+
+
+@pytest.fixture
+def ask(run, monkeypatch, tmp_path):
+    def ask(replies, *options, table=FLATS, status=0):
+        monkeypatch.setattr(
+            sys, "stdin", io.StringIO("".join(f"{reply}\n" for reply in replies.split()))
+        )
+        return run(
+            "ask",
+            table,
+            "--preferences",
+            tmp_path / "p.txt",
+            "--seed",
+            0,
+            "--size",
+            2000,
+            *options,
+            status=status,
+        )
+
+    return ask
+
+
+def asked(out):
+    return [
+        tuple(re.split(r"  +", line.strip())) for line in re.findall(r"first +second\n(.*)", out)
+    ]
+
+
+def test_answers_are_appended_and_end_with_the_result(ask, tmp_path):
+    out = ask("first second equal quit").out
+    (a, b), (c, d), (e, f), _ = asked(out)
+    assert (tmp_path / "p.txt").read_text().splitlines() == [
+        f"{a} > {b}",
+        f"{d} > {c}",
+        f"{e} ~ {f}",
+    ]
+    assert out.rstrip().endswith(str(capgen.smaa(FLATS, tmp_path / "p.txt", size=2000, rng=0)))
+    rents = {
+        "Canal Street": 1250,
+        "Old Mill": 980,
+        "Park View": 1400,
+        "Station Road": 890,
+        "Hillside": 1050,
+    }
+    assert re.search(rf"Rent \(less is better\) +{rents[a]} +{rents[b]}\n", out)
+
+
+def test_it_resumes_where_the_input_ended(ask, tmp_path):
+    whole = asked(ask("1 2").out)
+    (tmp_path / "p.txt").unlink()
+    assert asked(ask("1").out) == whole[:2] and asked(ask("2").out) == whole[1:]
+
+
+def test_skip_undo_and_nonsense(ask, tmp_path):
+    (tmp_path / "p.txt").write_text("Rent > Area")
+    out = ask("undo maybe skip 1 undo undo undo").out
+    first, _, second, _, again, back, _ = asked(out)
+    assert first != second and (again, back) == (second, first) and "none of the answers" in out
+    assert (tmp_path / "p.txt").read_text() == "Rent > Area"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("ending", ["", "\r\n"])
+def test_a_file_keeps_its_encoding_and_line_ends(ask, tmp_path, encoding, ending):
+    (tmp_path / "t.csv").write_text("n,a,b\nZürich,1,0\nKöln,0,1\n", encoding="utf-8")
+    before = f"# Größe\r\nmu(a) >= 0.1 # last{ending}"
+    (tmp_path / "p.txt").write_bytes(before.encode(encoding))
+    ask("1", table=tmp_path / "t.csv")
+    assert (tmp_path / "p.txt").read_bytes() == f"{before.rstrip()}\r\nZürich > Köln\r\n".encode(
+        encoding
+    )
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "2008",
+        "#1",
+        "- x",
+        "A - B",
+        'the "big" one',
+        "“x”",
+        "A is best",
+        "a, b",
+        "mu(a)",
+        "x.",
+        "10²",
+    ],
+)
+def test_any_name_reads_back(ask, tmp_path, name):
+    quoted = name.replace('"', '""')
+    (tmp_path / "t.csv").write_text(f'name,a,b\n"{quoted}",1,0\nA,0,1\nB,0,0\n', encoding="utf-8")
+    data = json.loads(ask("1", "--json", table=tmp_path / "t.csv").out)
+    assert data["robust_winner"] == name and data["warnings"] == []
+
+
+def test_a_file_that_cannot_take_the_names_is_left_alone(ask, tmp_path):
+    (tmp_path / "t.csv").write_text("n,a,b\n東京,1,0\nKöln,0,1\n", encoding="utf-8")
+    (tmp_path / "p.txt").write_bytes(b"# Gr\xf6\xdfe")
+    assert "save it as UTF-8" in ask("1", table=tmp_path / "t.csv", status=2).err
+    assert (tmp_path / "p.txt").read_bytes() == b"# Gr\xf6\xdfe"
+
+
+def test_a_contradiction_is_not_saved(ask, tmp_path):
+    (tmp_path / "t.csv").write_text("n,a,b\nx,1,0\ny,0,1\n")
+    (tmp_path / "p.txt").write_text("mu(a) <= 0.55\nmu(b) >= 0.5\n")
+    assert "was not saved" in ask("1", "--epsilon", 0.1, table=tmp_path / "t.csv").out
+    assert (tmp_path / "p.txt").read_text() == "mu(a) <= 0.55\nmu(b) >= 0.5\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX terminal")
+@pytest.mark.parametrize(
+    ("key", "status", "words"), [("c", 130, "run this command again"), ("d", 0, "Mean rank")]
+)
+def test_in_a_terminal(tmp_path, key, status, words):
+    import pexpect
+
+    program, *arguments = command_line("ask", FLATS, "--preferences", tmp_path / "p.txt")
+    child = pexpect.spawn(program, arguments, encoding="utf-8", timeout=60, preexec_fn=heed_ctrl_c)
+    child.expect("quit: ")
+    child.sendline("second")
+    child.expect("quit: ")
+    saved = (tmp_path / "p.txt").read_text()
+    child.sendcontrol(key)
+    rest = child.read()
+    child.close()
+    assert child.exitstatus == status and words in rest and "Traceback" not in rest
+    assert saved.count(" > ") == 1 and (tmp_path / "p.txt").read_text() == saved
+
+
+def test_flags_for_uncertain_scores(run, tmp_path):
+    (tmp_path / "t.csv").write_text("n,Rent,Looks\nx,900,fair\ny,,good\nz,1500,poor\n")
+    flags = ["--levels", "Looks=poor,fair,good", "--range", "Rent=500:2500", "--missing", "range"]
+    data = json.loads(run("smaa", tmp_path / "t.csv", *flags, "--minimize", "Rent", "--json").out)
+    assert data["scores"] == [[0.8, 0.5], [0.5, 1], [0.5, 0]]

@@ -74,6 +74,19 @@ pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 
+/// The level for kernels that spell out their vectors, where the compiler would not find them.
+/// Run them with `fearless_simd::dispatch!`.
+#[inline(always)]
+pub fn explicit() -> fearless_simd::Level {
+    let best = fearless_simd::Level::new();
+    match Level::active() {
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 => best.as_avx2().map_or(best, fearless_simd::Level::Avx2),
+        Level::Portable => fearless_simd::Level::baseline(),
+        _ => best,
+    }
+}
+
 /// `N` independent values that go through the same arithmetic.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[repr(C, align(64))]

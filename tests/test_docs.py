@@ -1,6 +1,7 @@
 """The examples in the manual and in the docstrings run, and the manual's links lead somewhere."""
 
 import doctest
+import io
 import re
 import shlex
 import shutil
@@ -21,6 +22,7 @@ def test_a_page(page, tmp_path, monkeypatch, capfd):
         assert (page.parent / link).exists()
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.stdin", io.StringIO("first\nquit\n"))
     for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
         if language == "python":
             exec(block, names)

@@ -1,8 +1,10 @@
 //! The Choquet integral, for capacities given by their values or by their Moebius masses.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x4, u64x4};
+
 use crate::error::{Result, require};
-use crate::simd::{LANES, Reals};
-use crate::sorting::sort_lanes;
+use crate::simd::{LANES, Reals, explicit};
 use crate::sparse::Term;
 
 /// The low bits of a score carry its criterion through the sort. They are worth 2^-48 of it.
@@ -38,7 +40,7 @@ impl Integral {
         }
     }
 
-    /// Each lane's scores under that lane's capacity. It spoils `work`.
+    /// Each lane's scores under that lane's capacity.
     #[inline(always)]
     pub fn of_lanes(&self, work: &mut [Reals], capacity: &[Reals]) -> Reals {
         match self {
@@ -79,24 +81,52 @@ impl Integral {
     }
 }
 
+#[inline(never)]
+fn by_sorting(scores: &[Reals], capacity: &[Reals]) -> Reals {
+    fearless_simd::dispatch!(explicit(), simd => match scores.len() {
+        // With few criteria the loops unroll, and the scores stay in registers.
+        3 => by_insertion::<_, 3>(simd, &scores[..3], &capacity[..1 << 3]),
+        4 => by_insertion::<_, 4>(simd, &scores[..4], &capacity[..1 << 4]),
+        5 => by_insertion::<_, 5>(simd, &scores[..5], &capacity[..1 << 5]),
+        6 => by_insertion::<_, 6>(simd, &scores[..6], &capacity[..1 << 6]),
+        7 => by_insertion::<_, 7>(simd, &scores[..7], &capacity[..1 << 7]),
+        8 => by_insertion::<_, 8>(simd, &scores[..8], &capacity[..1 << 8]),
+        _ => by_insertion::<_, 16>(simd, scores, capacity),
+    })
+}
+
 #[inline(always)]
-fn by_sorting(scores: &mut [Reals], capacity: &[Reals]) -> Reals {
-    for (criterion, score) in scores.iter_mut().enumerate() {
-        *score = score.map(|x| f64::from_bits(x.to_bits() & !CRITERION_MASK | criterion as u64));
-    }
-    sort_lanes(scores);
-    let bare = |score: Reals| score.map(|x| f64::from_bits(x.to_bits() & !CRITERION_MASK));
-    let full = capacity.len() - 1;
-    let (mut sum, mut sets) = (bare(scores[0]), [full; LANES]);
-    for pair in scores.windows(2) {
-        let mut weights = Reals::splat(0.0);
-        for (lane, set) in sets.iter_mut().enumerate() {
-            *set &= !(1 << (pair[0].0[lane].to_bits() & CRITERION_MASK));
-            weights.0[lane] = capacity[*set & full].0[lane];
+fn by_insertion<S: Simd, const ROOM: usize>(
+    simd: S,
+    scores: &[Reals],
+    capacity: &[Reals],
+) -> Reals {
+    let (full, mut sums) = (capacity.len() - 1, Reals::splat(0.0));
+    for start in (0..LANES).step_by(4) {
+        let mut sorted = [f64x4::splat(simd, 0.0); ROOM];
+        for (criterion, score) in scores.iter().enumerate() {
+            let bits = f64x4::from_slice(simd, &score.0[start..start + 4]).to_bits();
+            let mut carried = f64x4::from_bits(bits & !CRITERION_MASK | criterion as u64);
+            for other in &mut sorted[..criterion] {
+                (*other, carried) = (other.min(carried), other.max(carried));
+            }
+            sorted[criterion] = carried;
         }
-        sum = sum + (bare(pair[1]) - bare(pair[0])) * weights;
+        let mut level = f64x4::from_bits(sorted[0].to_bits() & !CRITERION_MASK);
+        let (mut sum, mut sets) = (level, u64x4::splat(simd, full as u64));
+        for pair in sorted[..scores.len()].windows(2) {
+            sets ^= u64x4::splat(simd, 1) << (pair[0].to_bits() & CRITERION_MASK);
+            let mut weights = [0.0; 4];
+            for (lane, weight) in weights.iter_mut().enumerate() {
+                *weight = capacity[sets[lane] as usize & full].0[start + lane];
+            }
+            let next = f64x4::from_bits(pair[1].to_bits() & !CRITERION_MASK);
+            sum += (next - level) * f64x4::load_array(simd, weights);
+            level = next;
+        }
+        sum.store_slice(&mut sums.0[start..start + 4]);
     }
-    sum
+    sums
 }
 
 #[cfg(test)]

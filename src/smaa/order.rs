@@ -4,9 +4,12 @@
 //! halves the work of sorting. Neighbours that rounding may have swapped, or that may be tied, are
 //! then put in order by their true values.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, u32x16};
+
 use crate::error::{Result, try_filled};
-use crate::simd::{LANES, Lanes, Reals};
-use crate::sorting::sort_lanes;
+use crate::simd::{LANES, Lanes, Reals, explicit};
+use crate::sorting::sort_in_blocks;
 
 type Keys = Lanes<u32, LANES>;
 
@@ -19,6 +22,7 @@ pub struct Tie {
 }
 
 pub struct Order {
+    /// Padded with keys that sort last.
     keys: Vec<Keys>,
     index_bits: u32,
     /// The places whose key is close to the one before, in any lane.
@@ -32,7 +36,7 @@ pub struct Order {
 impl Order {
     pub fn new(count: usize) -> Result<Self> {
         Ok(Self {
-            keys: try_filled(Keys::splat(0), count)?,
+            keys: try_filled(Keys::splat(u32::MAX), count.next_multiple_of(8))?,
             index_bits: count.next_power_of_two().ilog2().max(1),
             close: Vec::new(),
             run: Vec::new(),
@@ -46,21 +50,16 @@ impl Order {
     #[inline(always)]
     pub fn rank(&mut self, values: &[Reals], lanes: usize, tolerance: f64) {
         let reach = self.pack(values, tolerance);
-        sort_lanes(&mut self.keys);
+        sort_in_blocks(&mut self.keys);
         let (bits, mask) = (self.index_bits, (1 << self.index_bits) - 1);
-        for (place, key) in self.keys.iter().enumerate() {
+        for (place, key) in self.keys[..values.len()].iter().enumerate() {
             for lane in 0..LANES {
                 self.places[(key.0[lane] & mask) as usize][lane] = place as i16;
             }
         }
         self.close.clear();
         self.ties.clear();
-        for (place, pair) in self.keys.windows(2).enumerate() {
-            let gaps = pair[1].zip(pair[0], |a, b| (a >> bits).wrapping_sub(b >> bits));
-            if gaps.zip(reach, |gap, reach| u32::from(gap <= reach)).any(|is_close| is_close != 0) {
-                self.close.push(place + 1);
-            }
-        }
+        find_close(&self.keys[..values.len()], reach, bits, &mut self.close);
         if !self.close.is_empty() {
             (0..lanes).for_each(|lane| self.settle(values, lane, reach.0[lane], tolerance));
         }
@@ -76,10 +75,13 @@ impl Order {
         let (bits, steps) = (self.index_bits, f64::from(u32::MAX >> self.index_bits));
         let least_span = Reals::splat(tolerance.max(1e-200));
         let scale = (high - low).max(least_span).map(|span| (steps - 4.0) / span);
-        for (alternative, (key, &value)) in self.keys.iter_mut().zip(values).enumerate() {
-            *key = rounded((high - value) * scale).map(|step| step << bits | alternative as u32);
-        }
-        rounded(scale * tolerance + 2.0)
+        fearless_simd::dispatch!(explicit(), simd => {
+            for (alternative, (key, &value)) in self.keys.iter_mut().zip(values).enumerate() {
+                let step = rounded(simd, (high - value) * scale);
+                key.0 = (step << bits | alternative as u32).to_array();
+            }
+            Lanes(rounded(simd, scale * tolerance + 2.0).to_array())
+        })
     }
 
     fn settle(&mut self, values: &[Reals], lane: usize, reach: u32, tolerance: f64) {
@@ -109,14 +111,27 @@ impl Order {
     }
 }
 
+#[inline(never)]
+fn find_close(keys: &[Keys], reach: Keys, bits: u32, close: &mut Vec<usize>) {
+    fearless_simd::dispatch!(explicit(), simd => {
+        let reach = u32x16::load_array(simd, reach.0);
+        let mut before = u32x16::load_array(simd, keys[0].0) >> bits;
+        for (place, key) in keys.iter().enumerate().skip(1) {
+            let step = u32x16::load_array(simd, key.0) >> bits;
+            if (step - before).simd_le(reach).any_true() {
+                close.push(place);
+            }
+            before = step;
+        }
+    });
+}
+
 /// To the nearest whole number. Adding 2^52 leaves it in the low bits, which vectorises.
 #[inline(always)]
-fn rounded(values: Reals) -> Keys {
-    let mut keys = Keys::splat(0);
-    for (key, value) in keys.0.iter_mut().zip(values.0) {
-        *key = (value + 4_503_599_627_370_496.0).to_bits() as u32;
-    }
-    keys
+fn rounded<S: Simd>(simd: S, values: Reals) -> u32x16<S> {
+    let shifted = values + 4_503_599_627_370_496.0;
+    let low = f64x8::from_slice(simd, &shifted.0[..8]).to_bits();
+    simd.narrow_u64x8(low, f64x8::from_slice(simd, &shifted.0[8..]).to_bits())
 }
 
 #[cfg(test)]

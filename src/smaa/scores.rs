@@ -1,8 +1,9 @@
 //! Uncertain scores, drawn afresh for each row.
 
-use rand_distr::{Beta, Distribution, LogNormal, StandardNormal, Triangular};
+use rand_distr::{Beta, Distribution, LogNormal, Triangular};
 
 use super::integral::Integral;
+use super::normal::fill_normal;
 use crate::batch::Rows;
 use crate::error::{Error, Result, require};
 use crate::random::{Key, LaneRng, ScalarRng, Seed};
@@ -124,7 +125,10 @@ impl Dealer<'_> {
             let drawn = match cell.law {
                 Law::Zero => Reals::splat(0.0),
                 Law::Uniform => self.lanes.uniforms(),
-                Law::Normal => self.each_lane(StandardNormal),
+                Law::Normal => {
+                    fill_normal(&mut out[j], &mut self.lanes, &mut self.scalar);
+                    out[j]
+                }
                 Law::LogNormal(law) => self.each_lane(law),
                 Law::Triangular(law) => self.each_lane(law),
                 Law::Beta(law) => self.each_lane(law),

@@ -1,17 +1,13 @@
 //! Counts how alternatives rank against each other over many rows.
 
 use super::BLOCK;
+use super::duels::{Duels, GROUP, Places};
 use super::order::{Order, Tie};
 use super::values::{Alternatives, Valuer, winning_line};
 use crate::batch::Rows;
 use crate::engine::{Stop, Threads};
 use crate::error::{Result, require, try_filled};
-use crate::simd::{LANES, Lanes, Reals, dispatch};
-
-/// So many alternatives stay in the first-level cache while all the others stream past them.
-const TILE: usize = 16;
-
-type Places = Lanes<i16, BLOCK>;
+use crate::simd::{LANES, Reals, dispatch};
 
 /// Totals over rows, for `count` alternatives.
 pub struct Totals<'a> {
@@ -33,7 +29,7 @@ struct Worker<'a> {
 
 struct Counts {
     ranks: Vec<u32>,
-    wins: Vec<u32>,
+    duels: Duels,
     /// `(row, alternative)` wherever nothing beats the alternative.
     firsts: Vec<(u32, u16)>,
     /// Each alternative's place in the block's rows. Its lane in a tie counts within the block.
@@ -41,8 +37,6 @@ struct Counts {
     ties: Vec<Tie>,
     /// The number of others that beat each one: `a` beats `b` if `places[a] < beaten_by[b]`.
     beaten_by: Vec<Places>,
-    /// The least and the greatest of each one's places and ranks in the block.
-    spans: Vec<(i16, i16)>,
 }
 
 fn check(rows: Rows, alternatives: &Alternatives) -> Result<usize> {
@@ -83,7 +77,7 @@ pub fn tally(
     let mut firsts = Vec::new();
     for Worker { counts, .. } in workers {
         add(totals.ranks, &counts.ranks);
-        add(totals.wins, &counts.wins);
+        counts.duels.add_to(totals.wins, count);
         firsts.extend(counts.firsts);
     }
     // Summing in the order of the rows makes the rounding the same for any number of workers.
@@ -179,70 +173,41 @@ impl Counts {
     fn new(count: usize) -> Result<Self> {
         Ok(Self {
             ranks: try_filled(0, count * count)?,
-            wins: try_filled(0, count * count)?,
+            duels: Duels::new(count)?,
             firsts: Vec::new(),
-            places: try_filled(Places::splat(0), count)?,
+            places: try_filled(Places::splat(0), count.next_multiple_of(GROUP))?,
             ties: Vec::new(),
-            beaten_by: try_filled(Places::splat(0), count)?,
-            spans: try_filled((0, 0), count)?,
+            beaten_by: try_filled(Places::splat(0), count.next_multiple_of(GROUP))?,
         })
     }
 
     #[inline(always)]
-    fn count_ranks(&mut self, rows: usize) {
-        let count = self.places.len();
+    fn compare(&mut self, rows: usize, stop: &Stop) -> Result<()> {
         self.places.iter_mut().for_each(|places| places.0[rows..].fill(0));
-        self.beaten_by.copy_from_slice(&self.places);
+        let mut has_ties = vec![false; self.places.len() / GROUP];
+        if !self.ties.is_empty() {
+            self.beaten_by.copy_from_slice(&self.places);
+        }
         for tie in &self.ties {
             self.beaten_by[tie.alternative].0[tie.lane] = tie.beaten_by as i16;
+            has_ties[tie.alternative / GROUP] = true;
         }
-        for (a, ranks) in self.ranks.chunks_exact_mut(count).enumerate() {
-            let (beaten_by, places) = (&self.beaten_by[a].0[..rows], &self.places[a].0[..rows]);
-            beaten_by.iter().for_each(|&rank| ranks[rank as usize] += 1);
-            self.spans[a] = (
-                beaten_by.iter().fold(i16::MAX, |least, &rank| least.min(rank)),
-                places.iter().fold(0, |greatest, &place| greatest.max(place)),
-            );
-        }
-    }
-
-    #[inline(always)]
-    fn compare(&mut self, rows: usize, stop: &Stop) -> Result<()> {
-        self.count_ranks(rows);
-        let (count, all) = (self.places.len(), rows as u32);
-        let mut is_tied = vec![false; count];
-        self.ties.iter().for_each(|tie| is_tied[tie.alternative] = true);
-        for tile in (0..count).step_by(TILE) {
-            stop.check()?;
-            for b in tile + 1..count {
-                for a in tile..b.min(tile + TILE) {
-                    // Many pairs never come near each other.
-                    let (forwards, backwards) = if self.spans[a].1 < self.spans[b].0 {
-                        (all, 0)
-                    } else if self.spans[b].1 < self.spans[a].0 {
-                        (0, all)
-                    } else {
-                        let forwards = count_less(&self.places[a], &self.beaten_by[b]);
-                        if is_tied[a] || is_tied[b] {
-                            (forwards, count_less(&self.places[b], &self.beaten_by[a]))
-                        } else {
-                            (forwards, all - forwards)
-                        }
-                    };
-                    self.wins[a * count + b] += forwards;
-                    self.wins[b * count + a] += backwards;
+        let beaten_by = if self.ties.is_empty() { &self.places } else { &self.beaten_by };
+        let count = self.ranks.len().isqrt();
+        // Successive rows often have the same rank, so a group's counts take turns.
+        for (ranks, group) in
+            self.ranks.chunks_mut(GROUP * count).zip(beaten_by.as_chunks::<GROUP>().0)
+        {
+            for row in 0..rows {
+                for (member, beaten_by) in group.iter().enumerate() {
+                    // The last group's padding has no counts.
+                    if let Some(seen) = ranks.get_mut(member * count + beaten_by.0[row] as usize) {
+                        *seen += 1;
+                    }
                 }
             }
         }
-        Ok(())
+        let groups = [&self.places, beaten_by].map(|places| places.as_chunks().0);
+        self.duels.count(groups, rows as u32, &has_ties, stop)
     }
-}
-
-#[inline(always)]
-fn count_less(left: &Places, right: &Places) -> u32 {
-    left.0
-        .iter()
-        .zip(&right.0)
-        .fold(0u16, |sum, (&a, &b)| sum.wrapping_add(a.wrapping_sub(b) as u16 >> 15))
-        .into()
 }

@@ -45,7 +45,8 @@ def first_ranks(
             shares[name] = own
         elif family.is_general and model.n > _MOST_GENERAL_CRITERIA:
             continue
-        elif not model_fits(other):
+        # Each family holds those before it, so what fits once fits from then on.
+        elif all(found is None for found in shares.values()) and not model_fits(other):
             shares[name] = None
         elif (
             found := _shares(problem, other, size, derived_rng(key, name), workers, effort)

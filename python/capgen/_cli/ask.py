@@ -20,6 +20,7 @@ from .._api.table import reading_of
 from .._files.journal import Journal
 from .._geometry.consistency import model_fits
 from .._ground.errors import InputWarning
+from .._ground.libraries import optimize
 from .._ground.names import printable
 from .._presentation import text
 from .._statements.writing import comparison_line
@@ -98,6 +99,8 @@ class _Interview:
         return analyse(problem, min(self._arguments.size, _DRAWS), **options)
 
     def conduct(self) -> None:
+        # Loading the solver would otherwise hold up the second question.
+        _ = optimize.linprog
         found = self._findings()
         self.say(*text.what_was_read(found.problem.table))
         while pair := self._next_pair(found):

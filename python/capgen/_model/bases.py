@@ -93,7 +93,9 @@ class Values(Basis):
     def choquet(self, scores: Floats) -> Floats:
         order = np.argsort(-scores, kind="stable").astype(np.int64)
         row = np.zeros(self.width)
-        row[np.cumsum(1 << order)] = -np.diff(scores[order], append=0)
+        steps = scores[order]
+        steps[:-1] -= scores[order[1:]]
+        row[np.cumsum(1 << order)] = steps
         return row
 
     def to_values(self) -> tuple[Csr | None, Transform]:

@@ -53,7 +53,7 @@ summary { cursor: pointer; color: #1f5fa8; margin: .5rem 0 }
   h1 { font-size: 1.3rem }
   header { padding: .8rem }
   th, td { padding: .25rem .35rem }
-  .ranking :is(th, td):is(:nth-child(5), :nth-child(6), :nth-child(7)) { display: none }
+  .ranking :is(th, td):nth-child(n+4):nth-child(-n+7) { display: none }
   .reason { grid-template-columns: 1fr 4rem }
   .reason > :first-child { grid-column: 1 / -1 }
 }

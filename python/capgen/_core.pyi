@@ -94,18 +94,20 @@ class Stream:
 
 @final
 class Kernel:
-    def __new__(
-        cls,
+    @staticmethod
+    def gibbs(
         edges: Ints,
         rows: Csr,
         magnitudes: Csr,
         directions: Csr,
         reflections: int,
         shuffle: bool,
-    ) -> Self: ...
-    @property
-    def cost(self) -> int: ...
-    def trace(self, points: Floats, thin: int, monitors: Csr, key: bytes, out: Floats) -> None: ...
+    ) -> Kernel: ...
+    @staticmethod
+    def billiard(
+        rows: Csr, magnitudes: Csr, walls: Sequence[int], axes: Floats, duration: float
+    ) -> Kernel: ...
+    def trace(self, points: Floats, thin: int, monitors: Csr, key: bytes, out: Floats) -> float: ...
 
 @final
 class Extensions:

@@ -2,20 +2,20 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use numpy::{PyReadwriteArray2, PyReadwriteArray3, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyReadwriteArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use super::{Csr, Edges, cancellable, pairs};
 use crate::random::{Key, Seed};
-use crate::samplers::walk::{self, Body, Schedule};
+use crate::samplers::walk::{self, Billiard, Body, Gibbs, Schedule, Table};
 
 #[pyclass(frozen, module = "capgen._core")]
-pub struct Kernel(pub Arc<walk::Kernel>);
+pub struct Kernel(pub Arc<dyn walk::Kernel>);
 
 #[pymethods]
 impl Kernel {
-    #[new]
-    fn new(
+    #[staticmethod]
+    fn gibbs(
         py: Python,
         edges: Edges,
         rows: Csr,
@@ -28,7 +28,7 @@ impl Kernel {
             Body { edges: pairs(&edges)?, rows: rows.matrix()?, magnitudes: magnitudes.matrix()? };
         let directions = directions.matrix()?;
         cancellable(py, |stop| {
-            Ok(Self(Arc::new(walk::Kernel::new(
+            Ok(Self(Arc::new(Gibbs::new(
                 body.clone(),
                 &directions,
                 reflections.into(),
@@ -38,9 +38,22 @@ impl Kernel {
         })
     }
 
-    #[getter]
-    fn cost(&self) -> usize {
-        self.0.cost()
+    #[staticmethod]
+    fn billiard(
+        py: Python,
+        rows: Csr,
+        magnitudes: Csr,
+        walls: Vec<usize>,
+        axes: PyReadonlyArray2<f64>,
+        duration: f64,
+    ) -> PyResult<Self> {
+        let (rows, magnitudes) = (rows.matrix()?, magnitudes.matrix()?);
+        let axes: Vec<f64> = axes.as_array().iter().copied().collect();
+        cancellable(py, |stop| {
+            let (rows, magnitudes, walls) = (rows.clone(), magnitudes.clone(), walls.clone());
+            let table = Table { rows, magnitudes, walls, axes: &axes, duration };
+            Ok(Self(Arc::new(Billiard::new(table, stop)?)))
+        })
     }
 
     fn trace(
@@ -51,7 +64,7 @@ impl Kernel {
         monitors: Csr,
         key: Key,
         mut out: PyReadwriteArray3<f64>,
-    ) -> PyResult<()> {
+    ) -> PyResult<f64> {
         let (schedule, monitors) =
             (Schedule { warmup: 0, thin, records: out.shape()[0] }, monitors.matrix()?);
         let arrays = Mutex::new((points.as_slice_mut()?, out.as_slice_mut()?));

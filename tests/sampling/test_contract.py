@@ -13,7 +13,15 @@ from concurrent.futures import ThreadPoolExecutor
 import capgen
 import numpy as np
 import pytest
-from support import ROOT, heed_ctrl_c, ordered_space, paper_space, problem_space, run_python
+from support import (
+    ROOT,
+    consistent_space,
+    heed_ctrl_c,
+    ordered_space,
+    paper_space,
+    problem_space,
+    run_python,
+)
 
 Space = capgen.Space
 CASES = {
@@ -25,6 +33,7 @@ CASES = {
     "simplex": (lambda: Space(5, family="2-additive"), {}),
     "walk": (lambda: problem_space("n4-11-preferences"), {"method": "walk"}),
     "bent walk": (lambda: Space(4, family="2-additive").where("mu(c1) = 0.2"), {}),
+    "billiards": (lambda: consistent_space(4, 300)[0], {"method": "walk"}),
     "ecg": (lambda: ordered_space(5), {"method": "ecg"}),
     "markov": (lambda: 3, {"method": "markov"}),
     "irng": (paper_space, {"method": "irng"}),

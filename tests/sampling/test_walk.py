@@ -192,17 +192,6 @@ def test_an_equality_is_the_limit_of_exact_draws_near_it():
     assert same_law(walked(space.where(space.choquet(x) == 0.6), 10_000), near)
 
 
-def test_learnt_directions_keep_the_law():
-    space = consistent_space(4, 300)[0]
-    mu = walked(space, 5000)
-    # Given the rest, each value is uniform on the chord that the constraints leave it.
-    rows = space._region.geometry.polytope.inequalities.toarray()
-    with np.errstate(divide="ignore", invalid="ignore"):
-        reach = -(mu @ rows.T) / rows[:, 3]
-    back, ahead = reach[:, rows[:, 3] > 0].max(axis=1), reach[:, rows[:, 3] < 0].min(axis=1)
-    assert is_uniform(back / (back - ahead))
-
-
 def test_preferences_on_twelve_criteria():
     space = consistent_space(12, 8)[0]
     space = space.where(space.mu(0, 1, 2) == 0)

@@ -42,7 +42,13 @@ def analyse(
         rng = int(check.generator(None).integers(2**32))
     region, compact = problem.region, problem.region.model.family.has_compact_form
     supply = Supply.open(
-        region, Choice.of(method), rng, workers=workers, compact=compact, effort=effort
+        region,
+        Choice.of(method),
+        rng,
+        workers=workers,
+        compact=compact,
+        effort=effort,
+        progress=progress,
     )
     valuation = Valuation.of(problem.table, supply.output.order)
     tallies = _tallies(supply, valuation, size, executor)

@@ -98,7 +98,13 @@ class Sampler(Generic[_Draws]):
         )
         self._progress = check.flag(progress, "progress")
         self._supply = Supply.open(
-            region_of(self._space), choice, rng, workers=workers, compact=compact, effort=effort
+            region_of(self._space),
+            choice,
+            rng,
+            workers=workers,
+            compact=compact,
+            effort=effort,
+            progress=self._progress,
         )
 
     def __repr__(self) -> str:
@@ -176,7 +182,7 @@ def sample(
 
     - ``"auto"``: ``"exact"`` where that is affordable, and ``"walk"`` otherwise.
     - ``"exact"``: independent uniform draws, or a :class:`MethodError` where that is hopeless.
-    - ``"walk"``: Gibbs chains for any space, thinned and diagnosed. Options: ``thin``, ``warmup``.
+    - ``"walk"``: Markov chains for any space, thinned and diagnosed. Options: ``thin``, ``warmup``.
     - ``"ecg"``: exact, by listing linear extensions. Option: ``tighten``.
     - ``"markov"``: the Karzanov-Khachiyan chain. Options: ``steps``, ``tighten``.
     - ``"irng"``: **biased**; Sun, Grabisch and Labreuche's. Options: ``rank_table``, ``tighten``.

@@ -32,6 +32,7 @@ def run(arguments: Namespace) -> int:
         workers=arguments.workers,
         compact=arguments.compact,
         effort=arguments.effort,
+        progress=options["progress"],
     )
     plan, pieces = supply.plan, supply.pieces(arguments.size, options["progress"])
     seed = options["rng"]

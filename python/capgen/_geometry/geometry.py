@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from .._ground import subsets
+from .._ground import core, subsets
 from .._ground.types import Floats
 from .._model.bases import Masses, Values
+from .._model.families import Family
 from .._model.forms import Linear
 from .._model.model import Model
 from . import conflicts
-from .body import Body, prepare
+from .body import FLAT, Body, prepare
 from .consistency import can_be_strict
 from .polytope import Statements, family_polytope
 from .programs import Program, projected
+
+_MANY_SUBSETS = 1_000
 
 
 class Geometry:
@@ -26,10 +30,32 @@ class Geometry:
         self.statements = Statements.lower(self.basis, model.constraints)
         self.family = family_polytope(model.family, model.n)
         self.polytope = self.statements.restrict(self.family, model.epsilon)
-        body = prepare(self.polytope, None if model.constraints else self._known_centre())
+        body = prepare(
+            self.polytope, self._borrowed_centre() if model.constraints else self._known_centre()
+        )
         if body is None or not can_be_strict(self.statements, self.family, model.epsilon):
             raise conflicts.explain(model, self.statements)
         self.body: Body = body
+
+    def _borrowed_centre(self) -> Floats | None:
+        """A 2-additive capacity with room in every statement is also interior here. Where the
+        statements touch thousands of subsets, it is far quicker to find."""
+        statements, model = self.statements, self.model
+        is_large = (
+            self.polytope.is_lattice and len(np.unique(statements.rows.indices)) >= _MANY_SUBSETS
+        )
+        if not is_large or statements.equal.any():
+            return None
+        pairs = replace(model, family=Family(2))
+        small = prepare(
+            Statements.lower(pairs.basis, model.constraints).restrict(
+                family_polytope(pairs.family, model.n), model.epsilon
+            )
+        )
+        if small is None:
+            return None
+        point = core.finish(small.embed(small.point).tolist(), *pairs.basis.to_values())
+        return point if self.polytope.slacks(point[None]).min() > 100 * FLAT else None
 
     def _known_centre(self) -> Floats | None:
         if isinstance(self.basis, Values) and not self.family.rows.shape[0]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
+from collections.abc import Callable, Iterator
 from typing import Any
 
 
@@ -33,3 +35,17 @@ class Progress:
         """Shows ``count`` further draws that belong to a piece still under way."""
         if self._bar is not None:
             self._bar.update(self._done + count - self._bar.n)
+
+
+@contextlib.contextmanager
+def setting_up(shown: bool) -> Iterator[Callable[[], object]]:
+    """Counts the steps of a set-up, whose length is unknown. The line is cleared at the end."""
+    if not shown or sys.stderr is None:
+        yield lambda: None
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(
+        bar_format="setting up: step {n} [{elapsed}]", leave=False, miniters=0, nrows=20
+    ) as bar:
+        yield bar.update

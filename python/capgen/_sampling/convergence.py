@@ -59,7 +59,7 @@ def standardised(trace: Floats) -> tuple[Floats, Floats]:
     return centred / spread, spread
 
 
-def principal_axes(trace: Floats) -> tuple[Floats, Floats, Floats]:
+def _principal_axes(trace: Floats) -> tuple[Floats, Floats, Floats]:
     """The deviations, then the variances and axes of the standardised trace, widest first."""
     scaled, spread = standardised(trace)
     flat = scaled.reshape(-1, scaled.shape[2])
@@ -69,7 +69,7 @@ def principal_axes(trace: Floats) -> tuple[Floats, Floats, Floats]:
 
 def slow_forms(trace: Floats, count: int = 3, among: int = 48) -> Floats:
     """The combinations of the quantities that change least from record to record, one to a row."""
-    spread, variances, axes = principal_axes(trace)
+    spread, variances, axes = _principal_axes(trace)
     usable = np.flatnonzero(variances[:among] > 1e-10)
     whitening = axes[:, usable] / np.sqrt(variances[usable]) / spread[:, None]
     steps = np.diff(trace @ whitening, axis=0).reshape(len(trace[1:]) * trace.shape[1], -1)

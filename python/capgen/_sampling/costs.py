@@ -19,6 +19,8 @@ REJECTION_PILOT = 0.6
 MOST_WASTED = 60
 # One pilot run of the walk.
 WALK_PILOT = 6.0
+# Rounding a body, and the pilot run of billiards in it.
+BILLIARD_SET_UP = 60.0
 
 # Thresholds on the cost of one draw.
 
@@ -53,13 +55,24 @@ def coupling_sweep(nodes: int, pairs: int, gaps: int, cells: int) -> float:
 
 
 def lattice_coupling(width: int) -> float:
-    """One draw without constraints: about n^2 sweeps, in half as many lanes beyond n = 10."""
+    """What "auto" counts a draw without constraints as: about n^2 sweeps, dearer beyond n = 10."""
     return 0.5e-9 * width * math.log2(width) ** 3 * (1 if width <= 1024 else 2)
 
 
 def walk(operations: float) -> float:
     """So many vector operations, as the kernel counts them."""
     return operations * 2e-9
+
+
+def billiard_operations(entries: int, dimension: int) -> float:
+    """A guess at the operations to an effective draw of each chain: two flights, with a bounce or
+    two for each dimension, and a pass over all slacks and coordinates for each bounce."""
+    return 3 * dimension * (entries + 300) * 4
+
+
+def billiard_set_up(rows: int, dimension: int) -> float:
+    """Some fifty factorisations, and a pilot of some 25 effective draws of each chain."""
+    return 1e-8 * rows * dimension**2 + walk(25 * billiard_operations(rows, dimension))
 
 
 def enumeration(width: int) -> float:

@@ -11,7 +11,6 @@ from .._geometry.elimination import Elimination
 from .._geometry.polytope import Polytope, row_sizes, stack
 from .._ground.libraries import sparse
 from .._ground.types import Floats, Ints, Sparse
-from .convergence import principal_axes
 
 _MOST_THIN_ROWS = 3000
 
@@ -46,11 +45,6 @@ class Frame:
             stack([units[solved.free], solved.rows[across]]),
             thin[solved.chosen[across] - fixed],
         )
-
-    def learnt(self, trace: Floats) -> Sparse:
-        """The principal axes of a trace of the coordinates."""
-        spread, _, axes = principal_axes(trace)
-        return sparse.csr_array((axes * spread[:, None]).T) @ self.directions
 
 
 def by_thinness(polytope: Polytope, points: Floats, share: float) -> Ints:

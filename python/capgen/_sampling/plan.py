@@ -77,6 +77,8 @@ class Request:
     key: bytes
     workers: int
     effort: float = 1.0
+    # Called after each step of a long set-up.
+    tick: Callable[[], object] = field(default=lambda: None)
 
     @property
     def model(self) -> Model:

@@ -11,7 +11,7 @@ from .._capacities.compact import Output
 from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground.errors import ConvergenceWarning, warn
-from .._ground.progress import Progress
+from .._ground.progress import Progress, setting_up
 from .._ground.types import Floats, Rng
 from .diagnostics import Mixing, snapshot
 from .methods import Choice
@@ -38,12 +38,14 @@ class Supply:
         workers: int | None = None,
         compact: bool | None = None,
         effort: float = 1.0,
+        progress: bool = False,
     ) -> Supply:
         effort = min(check.real(effort, "effort", 1e-6), 1e6)
         output, threads = Output.of(region.model, compact), check.worker_count(workers)
         key = check.generator(rng).bytes(32)
-        stream = Stream(choice.plan(Request(region, key, threads, effort)), output, key)
-        return cls(stream, Mixing.of(stream, threads), workers, effort)
+        with setting_up(progress) as tick:
+            stream = Stream(choice.plan(Request(region, key, threads, effort, tick)), output, key)
+            return cls(stream, Mixing.of(stream, threads), workers, effort)
 
     @property
     def plan(self) -> Plan:

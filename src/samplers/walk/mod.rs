@@ -1,27 +1,24 @@
-//! Gibbs chains along fixed directions in a convex body, one chain to a lane.
+//! Markov chains in a convex body.
 //!
 //! Every batch starts from the same warmed-up points, walks away from them with random numbers of
 //! its own, and only then records. Batches therefore need nothing from each other.
 
+mod billiard;
 mod chains;
+mod gibbs;
 mod moves;
 
+pub use billiard::{Billiard, Table};
+pub use gibbs::Gibbs;
 pub use moves::Body;
 
 use std::sync::Arc;
 
-use chains::Chains;
-use moves::Move;
-use rand::seq::SliceRandom;
-
 use crate::engine::{Source, Stop};
 use crate::error::{Result, require};
 use crate::random::Seed;
-use crate::simd::{LANES, Reals, dispatch, lanes_to_rows};
+use crate::simd::{LANES, Reals, lanes_to_rows};
 use crate::sparse::{Matrix, dot_lanes};
-
-/// Sweeps between two fresh computations of the slacks.
-const REFRESH: usize = 64;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Schedule {
@@ -32,63 +29,21 @@ pub struct Schedule {
     pub records: usize,
 }
 
-pub struct Kernel {
-    body: Body,
-    moves: Vec<Move>,
-    /// Sweeps of reflections after each random sweep. They carry on in one direction where random
-    /// steps would turn back, which is over-relaxation.
-    reflections: usize,
-    /// Whether each sweep takes the moves in a new order.
-    shuffle: bool,
+impl Schedule {
+    fn sweeps_before(&self, record: usize) -> usize {
+        self.thin.saturating_add(if record == 0 { self.warmup } else { 0 })
+    }
 }
 
-impl Kernel {
-    pub fn new(
-        body: Body,
-        directions: &Matrix,
-        reflections: usize,
-        shuffle: bool,
-        stop: &Stop,
-    ) -> Result<Self> {
-        require(directions.rows.lists().all(|terms| !terms.is_empty()), "a direction is zero")?;
-        Ok(Self { moves: moves::compile(&body, directions, stop)?, body, reflections, shuffle })
-    }
+pub struct Walked {
+    end: Vec<Reals>,
+    /// Roughly the vector operations that it took.
+    operations: f64,
+}
 
-    pub fn width(&self) -> usize {
-        self.body.rows.columns
-    }
-
-    /// Roughly the vector operations in one sweep.
-    pub fn cost(&self) -> usize {
-        self.moves.iter().map(Move::cost).sum()
-    }
-
-    /// Walks on from `points`, which it updates, and writes the value of every monitor at every
-    /// record to `trace`, indexed by record, lane and monitor.
-    pub fn trace(
-        &self,
-        points: &mut [f64],
-        schedule: Schedule,
-        monitors: &Matrix,
-        seed: Seed,
-        trace: &mut [f64],
-        stop: &Stop,
-    ) -> Result<()> {
-        let count = monitors.rows.len();
-        let fits = count > 0
-            && monitors.columns == self.width()
-            && trace.len() == schedule.records * LANES * count;
-        require(fits && points.len() == LANES * self.width(), "the trace does not fit the walk")?;
-        let mut slots = trace.chunks_exact_mut(LANES * count);
-        let mut values = Vec::new();
-        let end = self.run(points, schedule, seed, stop, &mut |point| {
-            values.clear();
-            values.extend(monitors.rows.lists().map(|terms| dot_lanes(terms, point)));
-            slots.next().into_iter().for_each(|slot| lanes_to_rows(&values, slot));
-        })?;
-        lanes_to_rows(&end.point, points);
-        Ok(())
-    }
+/// A way to move `LANES` chains that keeps the uniform law.
+pub trait Kernel: Send + Sync {
+    fn width(&self) -> usize;
 
     fn run(
         &self,
@@ -97,49 +52,47 @@ impl Kernel {
         seed: Seed,
         stop: &Stop,
         record: &mut dyn FnMut(&[Reals]),
-    ) -> Result<Chains> {
-        let mut chains = Chains::new(&self.body, starts)?;
-        let mut order: Vec<&Move> = self.moves.iter().collect();
-        dispatch(
-            #[inline(always)]
-            || {
-                let (mut lanes, mut scalar) = (seed.lanes(0), seed.scalar(1));
-                let mut sweep = 0;
-                for index in 0..schedule.records {
-                    let sweeps =
-                        schedule.thin.saturating_add(if index == 0 { schedule.warmup } else { 0 });
-                    for _ in 0..sweeps {
-                        stop.check()?;
-                        if sweep % REFRESH == 0 {
-                            chains.refresh(&self.body);
-                        }
-                        let random = sweep % (self.reflections + 1) == 0;
-                        if random && self.shuffle {
-                            order.shuffle(&mut scalar);
-                        }
-                        for along in &order {
-                            chains.step(along, if random { Some(lanes.uniforms()) } else { None });
-                        }
-                        sweep += 1;
-                    }
-                    record(&chains.point);
-                }
-                Ok(())
-            },
-        )?;
-        Ok(chains)
+    ) -> Result<Walked>;
+}
+
+impl dyn Kernel {
+    /// Walks on from `points`, which it updates, and writes the value of every monitor at every
+    /// record to `trace`, indexed by record, lane and monitor. It returns the operations spent.
+    pub fn trace(
+        &self,
+        points: &mut [f64],
+        schedule: Schedule,
+        monitors: &Matrix,
+        seed: Seed,
+        trace: &mut [f64],
+        stop: &Stop,
+    ) -> Result<f64> {
+        let count = monitors.rows.len();
+        let fits = count > 0
+            && monitors.columns == self.width()
+            && trace.len() == schedule.records * LANES * count;
+        require(fits && points.len() == LANES * self.width(), "the trace does not fit the walk")?;
+        let mut slots = trace.chunks_exact_mut(LANES * count);
+        let mut values = Vec::new();
+        let walked = self.run(points, schedule, seed, stop, &mut |point| {
+            values.clear();
+            values.extend(monitors.rows.lists().map(|terms| dot_lanes(terms, point)));
+            slots.next().into_iter().for_each(|slot| lanes_to_rows(&values, slot));
+        })?;
+        lanes_to_rows(&walked.end, points);
+        Ok(walked.operations)
     }
 }
 
 /// Row `i` of a batch is record `i / LANES` of chain `i % LANES`.
 pub struct Walk {
-    kernel: Arc<Kernel>,
+    kernel: Arc<dyn Kernel>,
     starts: Vec<f64>,
     schedule: Schedule,
 }
 
 impl Walk {
-    pub fn new(kernel: Arc<Kernel>, starts: Vec<f64>, schedule: Schedule) -> Result<Self> {
+    pub fn new(kernel: Arc<dyn Kernel>, starts: Vec<f64>, schedule: Schedule) -> Result<Self> {
         require(starts.len() == LANES * kernel.width(), "each lane needs a starting point")?;
         require(
             schedule.thin > 0 && (1..=1 << 16).contains(&schedule.records),

@@ -1,0 +1,110 @@
+"""The two ways in which a walk can move."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._geometry.body import Body
+from .._geometry.polytope import Polytope, no_rows, stack
+from .._geometry.rounding import Rounding
+from .._ground import core
+from .._ground.csr import Csr
+from .directions import Frame, normalised
+from .plan import Recipe
+
+_REFLECTIONS = 3
+# The time of flight that counts as a sweep, in standard deviations at unit speed. Rounding finds
+# bodies with absolute values about half as wide as they are.
+_FLIGHT, _BENT_FLIGHT = 0.5, 0.9
+# In a body with this many walls, those are left out of flights that together leak so little.
+_MANY_WALLS, _LEAK = 500, 0.01
+# The limits of billiards: dimensions to round, and the side of a Gram matrix of 200 MB.
+_MOST_DIMENSIONS, _MOST_ENTRIES = 1_100, 5_000
+
+
+@dataclass(frozen=True)
+class Kernel:
+    algorithm: str
+    recipe: Recipe[core.Kernel]
+    # Thinning is a multiple of this many sweeps.
+    cycle: int
+    # For a pilot run: the sweeps between records at first, and the records to drop and to keep.
+    spacing: int
+    settling: int
+    records: int
+    # A pilot's time to an effective draw is the largest of many noisy estimates, so it runs high.
+    # This share of it leaves well over half the draws effective.
+    thinning: float
+
+
+def gibbs(polytope: Polytope, frame: Frame) -> Kernel:
+    """Sweeps along sparse directions: cheap, unless dense rows make the body thin."""
+    moves = normalised(frame.directions)
+    rows, magnitudes = Csr.from_scipy(polytope.rows), Csr.from_scipy(polytope.magnitudes)
+    # Moves that share a pivot hand mass along in the order of the sweep, so that must vary.
+    shuffle = bool(polytope.equalities.shape[0]) and moves.nnz > 1.5 * moves.shape[0]
+    recipe = Recipe(
+        core.Kernel.gibbs,
+        polytope.edges,
+        rows,
+        magnitudes,
+        Csr.from_scipy(moves),
+        _REFLECTIONS,
+        shuffle,
+    )
+    cycle = _REFLECTIONS + 1
+    return Kernel(
+        "over-relaxed Gibbs chains",
+        recipe,
+        cycle,
+        spacing=cycle,
+        settling=24,
+        records=96,
+        thinning=0.75,
+    )
+
+
+def rounded_size(body: Body) -> tuple[int, int] | None:
+    """The inequalities and the dimensions to round, or None if those are too many for billiards."""
+    polytope = body.polytope
+    bent = len(np.unique(polytope.magnitudes.indices))
+    rows, dimensions = (
+        len(polytope.edges) + polytope.rows.shape[0] + 2 * bent,
+        body.dimension + bent,
+    )
+    return (
+        (rows, dimensions)
+        if dimensions <= _MOST_DIMENSIONS and rows * dimensions < 4_000_000
+        else None
+    )
+
+
+def billiard(polytope: Polytope, rounding: Rounding) -> Kernel | None:
+    """Flights in the rounded body. None if it has too many walls."""
+    magnitudes = stack([no_rows(polytope.width, len(polytope.edges)), polytope.magnitudes])
+    magnitudes.eliminate_zeros()
+    walls = np.flatnonzero(np.diff(magnitudes.indptr) == 0)
+    if len(walls) > _MANY_WALLS and not magnitudes.nnz:
+        rarest = np.argsort(rounding.leaks, kind="stable")
+        walls = np.sort(rarest[~(np.cumsum(rounding.leaks[rarest]) <= _LEAK)])
+    if len(walls) + polytope.width > _MOST_ENTRIES:
+        return None
+    recipe = Recipe(
+        core.Kernel.billiard,
+        Csr.from_scipy(polytope.inequalities),
+        Csr.from_scipy(magnitudes),
+        walls.tolist(),
+        rounding.axes,
+        _BENT_FLIGHT if magnitudes.nnz else _FLIGHT,
+    )
+    return Kernel(
+        "billiards in the rounded body",
+        recipe,
+        cycle=1,
+        spacing=7,
+        settling=10,
+        records=40,
+        thinning=0.47,
+    )

@@ -52,7 +52,8 @@ BODIES = HARD | {
 
 
 def rows(names: list[str]) -> Iterator[tuple[object, ...]]:
-    capgen.sample(3, 1, method="walk")
+    # This imports the solver, which is no part of any one call.
+    capgen.sample(ranked("general", 3, 2), 1, method="walk")
     for name in names:
         space, start = BODIES[name](), time.perf_counter()
         sampler = capgen.Sampler(space, method="walk", rng=0, workers=1, compact="additive" in name)

@@ -76,7 +76,7 @@ def test_the_same_tests_reject_a_biased_sampler(n):
 # One sweep cannot couple, so every draw goes through restarts. Grids of 5 and 40 cells make the
 # correction for the grid do most of the work, and 2^30 cells make the trailing bits matter.
 @pytest.mark.parametrize(
-    ("n", "cells"), [(3, 5), (3, 65_535), (3, 2**30), (4, 40), (4, 2**20), (6, 65_535)]
+    ("n", "cells"), [(3, 5), (3, 65_535), (3, 2**30), (4, 40), (4, 2**20), (4, 20_000), (6, 65_535)]
 )
 def test_coupling_is_exact_after_a_short_first_attempt(n, cells):
     mu = coupled(n, 100_000 if n < 6 and cells < 2**30 else 30_000, cells, sweeps=1)
@@ -98,8 +98,10 @@ def test_coupling_passes_the_conditional_tests(n, size):
     assert capgen.audit(sampler.draw(size), level=1e-3).uniform
 
 
-def test_wide_lanes_pass_the_conditional_tests():
-    findings = list(conditionals(capgen.sample(11, 200, method="exact", rng=0), 11))
+# At n = 12 the narrow grid loses a third of its proposals, and n = 13 needs the wide one.
+@pytest.mark.parametrize(("n", "size"), [(12, 200), (13, 48)])
+def test_large_lattices_pass_the_conditional_tests(n, size):
+    findings = list(conditionals(capgen.sample(n, size, method="exact", rng=0), n))
     assert min(p for _, p in findings) > LEVEL / len(findings)
 
 

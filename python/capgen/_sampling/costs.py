@@ -51,6 +51,8 @@ def counting(width: int) -> float:
 def coupling_sweep(nodes: int, pairs: int, gaps: int, cells: int) -> float:
     """One sweep of all lanes: an update for each node, and a bound from each pair and gap. On a
     fine grid the leading random bits decide less often, which is the last term."""
+    if cells < 2**16:
+        return 6e-9 * nodes + 1e-9 * pairs + 4e-9 * gaps
     return 20e-9 * nodes + 4e-9 * pairs + 20e-9 * gaps + 2e-6 * nodes * cells / 2**32
 
 

@@ -23,7 +23,7 @@ from .systems import Differences, rows_beyond
 _MOST_DOWNSETS = 150_000
 _NARROW_CELLS = 65_535
 # Starting this much further back than the mean meeting time makes restarts rare.
-_HEAD_START = 1.1
+_HEAD_START = 1.15
 _MOST_AFFORDABLE_CRITERIA = 12
 _MOST_TIGHTENED_CRITERIA = 5
 
@@ -196,14 +196,20 @@ def _counting(system: Differences) -> Plan | None:
     return _exact("counting down-sets", recipe, costs.counting(system.width))
 
 
+def _cells(nodes: int, room: float) -> int:
+    """Cells must be small beside the gaps between values, or many points fall outside. The narrow
+    grid is so much quicker that it may lose a third of them, as it does at n = 12."""
+    if (nodes < 1024 and room > 1e-3) or (nodes < 4096 and room > 0.04):
+        return _NARROW_CELLS
+    wanted = 1000 * nodes if room > 1e-3 else 100 * nodes / room
+    return 1 << min(max(math.ceil(math.log2(wanted)), 16), 30)
+
+
 def coupling(system: Differences, seconds: float = 0.0, room: float = 1.0) -> Plan | None:
     """None if the chains do not meet within the nominal ``seconds`` for one batch, or within
     several times what the bare lattice needs. ``room`` is the radius of a ball in the system."""
     nodes = system.width - 2
-    # Cells must be small beside the gaps between values, or many points fall outside.
-    wanted = 1000 * nodes if room > 1e-3 else 100 * nodes / room
-    narrow = nodes < 1024 and room > 1e-3
-    cells = _NARROW_CELLS if narrow else 1 << min(max(math.ceil(math.log2(wanted)), 16), 30)
+    cells = _cells(nodes, room)
     gaps = int(np.count_nonzero(system.gaps))
     per_sweep = costs.coupling_sweep(nodes, len(system.pairs), gaps, cells)
     most = max(int(seconds / per_sweep), 25 * system.width.bit_length() ** 2)
@@ -215,6 +221,6 @@ def coupling(system: Differences, seconds: float = 0.0, room: float = 1.0) -> Pl
     if meeting is None:
         return None
     sweeps = math.ceil(_HEAD_START * meeting)
-    cost = sweeps * per_sweep / (32 if narrow else 16)
+    cost = sweeps * per_sweep / core.LANES
     found = _exact("coupling from the past", Recipe(core.Source.coupling, *parts, sweeps), cost)
     return replace(found, details={"sweeps": sweeps})

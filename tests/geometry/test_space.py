@@ -210,6 +210,12 @@ def test_estimated_volumes_match_the_marginal_law(bound):
     assert within_noise(volume.share, truth, volume.standard_error)
 
 
+def test_the_volume_of_a_corner_of_fifteen_weights():
+    volume = Space(15, family="additive").where("mu(c1) >= 0.7").volume(rng=0)
+    assert volume.standard_error < 0.05 * 0.3**14
+    assert within_noise(volume.share, 0.3**14, volume.standard_error)
+
+
 @pytest.mark.parametrize("family", ["general", "2-additive", "belief", "symmetric", "additive"])
 def test_without_constraints_equal_weights_are_picked(family):
     space = Space(4, family=family)

@@ -80,7 +80,7 @@ def _estimate(region: Region, size: int, rng: np.random.Generator) -> Volume:
 
     stage, share, relative_variance = model.with_only(()), 1.0, 0.0
     for _ in range(_MOST_STAGES):
-        supply = Supply.open(Region(stage), Choice(), rng)
+        supply = Supply.open(Region(stage), Choice(), rng, compact=model.family.has_compact_form)
         # The level comes from other draws than the share does, which keeps the product unbiased.
         level = max(float(np.quantile(shortfalls(supply, 1000), _STAGE_SHARE)), 0.0)
         kept = float(np.mean(shortfalls(supply, size) <= level + 1e-13))

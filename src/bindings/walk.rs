@@ -42,16 +42,16 @@ impl Kernel {
     fn billiard(
         py: Python,
         rows: Csr,
-        magnitudes: Csr,
-        walls: Vec<usize>,
+        hinges: Csr,
+        bends: Csr,
+        walls: usize,
         axes: PyReadonlyArray2<f64>,
         duration: f64,
     ) -> PyResult<Self> {
-        let (rows, magnitudes) = (rows.matrix()?, magnitudes.matrix()?);
+        let (rows, hinges, bends) = (&rows.matrix()?, &hinges.matrix()?, &bends.matrix()?);
         let axes: Vec<f64> = axes.as_array().iter().copied().collect();
         cancellable(py, |stop| {
-            let (rows, magnitudes, walls) = (rows.clone(), magnitudes.clone(), walls.clone());
-            let table = Table { rows, magnitudes, walls, axes: &axes, duration };
+            let table = Table { rows, hinges, bends, walls, axes: &axes, duration };
             Ok(Self(Arc::new(Billiard::new(table, stop)?)))
         })
     }

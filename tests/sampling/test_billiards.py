@@ -120,3 +120,22 @@ def test_a_body_made_thin_by_many_statements_gets_flights_and_keeps_the_law():
 def test_the_set_up_shows_progress_on_request(capsys, progress):
     capgen.Sampler(consistent_space(4, 30)[0], method="walk", rng=0, progress=progress)
     assert ("setting up" in capsys.readouterr().err) == progress
+
+
+@pytest.mark.parametrize("family", ["general", "2-additive"])
+@pytest.mark.parametrize("width", [1e-3, 1e-8])
+def test_single_precision_does_not_show_in_a_thin_slab(always_flying, family, width):
+    """Across so thin a slab the density is flat. Far from 0, single precision could not even
+    tell its two sides apart."""
+    space = Space(4, family=family)
+    space = space.where(space.mu(0) >= 0.25, space.mu(0) <= 0.25 + width)
+    mu = flown(space, 10_000)
+    assert is_uniform((mu[:, 1] - 0.25) / width)
+    assert len(np.unique(mu[:, 2])) > 0.999 * len(mu)
+
+
+def test_a_bent_wall_may_be_the_thin_one(always_flying):
+    free = Space(4, family="2-additive")
+    thin, flat = (free.where(f"mu(c1) {bound}") for bound in ("<= 1e-7", "= 0"))
+    others = np.arange(16) & 1 == 0
+    assert same_law(flown(thin, 10_000)[:, others], flown(flat, 10_000, rng=1)[:, others])

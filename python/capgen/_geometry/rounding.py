@@ -19,7 +19,7 @@ from .elimination import Elimination
 from .programs import Program
 
 _MOST_NEWTON_STEPS = 80
-_ROUNDS, _DAMPING = 25, 0.5
+_ROUNDS, _DAMPING = 12, 0.6
 # Beyond so many deviations, the truncated normal is exponential, and its formulas lose precision.
 _FAR = 100.0
 

@@ -68,8 +68,9 @@ def walk(operations: float) -> float:
 
 def billiard_operations(entries: int, dimension: int) -> float:
     """A guess at the operations to an effective draw of each chain: two flights, with a bounce or
-    two for each dimension, and a pass over all slacks and coordinates for each bounce."""
-    return 3 * dimension * (entries + 300) * 4
+    two for each dimension, and a pass over all slacks and coordinates for each bounce. The last
+    term spreads the least set-up over a typical request."""
+    return 3 * dimension * (entries + 500) + 50_000
 
 
 def billiard_set_up(rows: int, dimension: int) -> float:

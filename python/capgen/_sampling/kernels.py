@@ -11,6 +11,7 @@ from .._geometry.polytope import Polytope, no_rows, stack
 from .._geometry.rounding import Rounding
 from .._ground import core
 from .._ground.csr import Csr
+from .._ground.libraries import sparse
 from .directions import Frame, normalised
 from .plan import Recipe
 
@@ -20,7 +21,7 @@ _REFLECTIONS = 3
 _FLIGHT, _BENT_FLIGHT = 0.5, 0.9
 # In a body with this many walls, those are left out of flights that together leak so little.
 _MANY_WALLS, _LEAK = 500, 0.01
-# The limits of billiards: dimensions to round, and the side of a Gram matrix of 200 MB.
+# The limits of billiards: dimensions to round, and the side of a Gram matrix of 100 MB.
 _MOST_DIMENSIONS, _MOST_ENTRIES = 1_100, 5_000
 
 
@@ -85,17 +86,22 @@ def billiard(polytope: Polytope, rounding: Rounding) -> Kernel | None:
     """Flights in the rounded body. None if it has too many walls."""
     magnitudes = stack([no_rows(polytope.width, len(polytope.edges)), polytope.magnitudes])
     magnitudes.eliminate_zeros()
-    walls = np.flatnonzero(np.diff(magnitudes.indptr) == 0)
-    if len(walls) > _MANY_WALLS and not magnitudes.nnz:
-        rarest = np.argsort(rounding.leaks, kind="stable")
-        walls = np.sort(rarest[~(np.cumsum(rounding.leaks[rarest]) <= _LEAK)])
-    if len(walls) + polytope.width > _MOST_ENTRIES:
+    is_straight = np.diff(magnitudes.indptr) == 0
+    order, walls = np.argsort(is_straight, kind="stable"), len(is_straight)
+    if walls > _MANY_WALLS and not magnitudes.nnz:
+        order = np.argsort(-rounding.leaks, kind="stable")
+        walls -= int(np.count_nonzero(np.cumsum(rounding.leaks[order[::-1]]) <= _LEAK))
+    bent = np.unique(magnitudes.indices)
+    if walls + len(bent) > _MOST_ENTRIES:
         return None
+    # With u = y or -y, whichever is positive at the centre, |y| is u - 2 * min(u, 0).
+    signs = sparse.diags_array(np.where(rounding.centre < 0, -1.0, 1.0), format="csr")
     recipe = Recipe(
         core.Kernel.billiard,
-        Csr.from_scipy(polytope.inequalities),
-        Csr.from_scipy(magnitudes),
-        walls.tolist(),
+        Csr.from_scipy((polytope.inequalities - magnitudes @ signs)[order]),
+        Csr.from_scipy(signs[bent]),
+        Csr.from_scipy(2 * magnitudes[~is_straight][:, bent]),
+        walls,
         rounding.axes,
         _BENT_FLIGHT if magnitudes.nnz else _FLIGHT,
     )

@@ -106,10 +106,9 @@ class Tuner:
         if sweeps.work <= max(hope, _FAST * sweeps.cost):
             return sweeps
         flights = self._billiards(frame)
-        if flights is None or (flights.work > 2 * hope and not sweeps.trusted):
-            sweeps = self._measure(
-                kernel, frame, points, flights.work if flights else math.inf, sweeps.spacing
-            )
+        rival = flights.work if flights else math.inf
+        if not sweeps.trusted and sweeps.time * sweeps.cost < rival:
+            sweeps = self._measure(kernel, frame, points, rival, sweeps.spacing)
         return flights if flights and flights.work < sweeps.work else sweeps
 
     def _billiards(self, frame: Frame) -> Pilot | None:

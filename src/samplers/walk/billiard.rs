@@ -1,36 +1,38 @@
-//! Billiards: a flight with a normal velocity and a random duration, reflected at each wall.
+//! Billiards: flights with a normal velocity and a random duration, reflected at each wall.
 //!
-//! A flight keeps volume and can be reversed, so it keeps the uniform law for any fixed axes. One
-//! that bounces too often, or ends outside the body, stays where it began, which keeps it too.
-//! That allows walls that are hardly ever hit to be left out of the flight.
+//! A flight keeps volume and can be reversed, so it keeps the uniform law for any fixed axes. A
+//! round of flights that bounces too often, or ends outside the body, stays where it began, which
+//! keeps it too. That allows walls that are hardly ever hit to be left out of the flights.
 
+use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8};
+use itertools::izip;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+use super::flight::{BLOCK, Flight, Walls};
 use super::{Kernel, Schedule, Walked};
 use crate::engine::Stop;
 use crate::error::{Result, require, try_filled};
 use crate::random::{ScalarRng, Seed};
-use crate::simd::{LANES, Reals, explicit, rows_to_lanes};
-use crate::sparse::{Matrix, dot};
+use crate::simd::{LANES, Lanes, Reals, dispatch, explicit, rows_to_lanes};
+use crate::sparse::{Matrix, Ragged, dot, dot_lanes};
 
-/// Vectors are padded to a multiple of this.
-const PADDING: usize = 8;
-/// Bounces that a flight may make, for each wall and each coordinate.
-const PATIENCE: usize = 100;
 /// A longer time is split into several flights, each with a fresh velocity.
-const SWEEPS_PER_FLIGHT: usize = 7;
-/// Records between two fresh computations of the slacks, so that rounding cannot pile up in them.
-const REFRESH: usize = 8;
+const SWEEPS_PER_FLIGHT: usize = 4;
+/// After each round the slacks are computed afresh, so that rounding cannot pile up in them.
+const FLIGHTS_PER_ROUND: usize = 4;
+/// Stands in for the standard deviation of a form that is constant in the body.
+const LEAST_DEVIATION: f64 = 1e-12;
 
-/// The body is `rows . y >= magnitudes . |y|`, within the span of the axes through any start.
+/// The body is `rows . y + bends . min(hinges . y, 0) >= 0`, within the span of the axes through
+/// any start. Only the first rows have bends.
 pub struct Table<'a> {
-    pub rows: Matrix,
-    pub magnitudes: Matrix,
-    /// The rows without magnitudes that flights bounce off. They bounce off all rows with any.
-    pub walls: Vec<usize>,
+    pub rows: &'a Matrix,
+    pub hinges: &'a Matrix,
+    pub bends: &'a Matrix,
+    /// How many of the first rows flights bounce off.
+    pub walls: usize,
     /// One to a row. In their units the body should be roughly round.
     pub axes: &'a [f64],
     /// The time that counts as one sweep.
@@ -38,233 +40,183 @@ pub struct Table<'a> {
 }
 
 pub struct Billiard {
-    rows: Matrix,
-    magnitudes: Matrix,
-    walls: Vec<usize>,
-    bent: Vec<usize>,
-    /// The rows that are not walls.
-    others: Vec<usize>,
-    duration: f64,
-    /// A state is the walls' slacks, and from `split` on the coordinates, `len` numbers in all.
+    /// The hinges, and from `split` on the rows.
+    forms: Matrix,
     split: usize,
-    len: usize,
-    /// How a state changes along each axis.
+    bends: Matrix,
+    /// For each form that flights follow, one over its standard deviation.
+    scales: Vec<f64>,
+    walls: Walls,
     axes: Vec<f64>,
-    /// For each entry of a state, its covariance with all entries under a normal velocity. That
-    /// is the change of their rates in a bounce off that entry.
-    gram: Vec<f64>,
-}
-
-/// One chain's state, and its rate of change.
-struct Flight {
-    state: Vec<f64>,
-    rates: Vec<f64>,
-    /// The normal of a bent wall, and its row of the Gram matrix.
-    normal: Vec<(usize, f64)>,
-    push: Vec<f64>,
-    /// Numbers read or written so far.
-    work: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Hit {
-    Nothing,
-    Wall(usize),
-    Bent(usize),
+    transposed_axes: Vec<f64>,
+    duration: f64,
 }
 
 impl Billiard {
     pub fn new(table: Table, stop: &Stop) -> Result<Self> {
-        let Table { rows, magnitudes, walls, axes, duration } = table;
-        let (width, count) = (rows.columns, rows.rows.len());
-        let fits = width > 0 && magnitudes.columns == width && magnitudes.rows.len() == count;
+        let Table { rows, hinges, bends, walls, axes, duration } = table;
+        let width = rows.columns;
+        let fits = width > 0 && hinges.columns == width && bends.columns == hinges.rows.len();
         require(fits && axes.len().is_multiple_of(width), "the body does not fit the axes")?;
-        require(walls.is_sorted() && walls.last() < Some(&count), "a wall is out of range")?;
+        let in_range = (bends.rows.len().max(1)..=rows.rows.len()).contains(&walls);
+        require(in_range && !axes.is_empty(), "the walls or the axes are out of range")?;
         require(duration > 0.0 && axes.iter().all(|x| x.is_finite()), "the axes are not finite")?;
-        let bent = (0..count).filter(|&row| !magnitudes.rows.list(row).is_empty()).collect();
-        let others = (0..count).filter(|row| walls.binary_search(row).is_err()).collect();
-        let split = walls.len().next_multiple_of(PADDING);
-        let len = split + width.next_multiple_of(PADDING);
-        let mut billiard = Self {
-            rows,
-            magnitudes,
-            walls,
-            bent,
-            others,
-            duration,
-            split,
-            len,
-            axes: Vec::new(),
-            gram: Vec::new(),
-        };
+
+        let split = hinges.rows.len().next_multiple_of(BLOCK);
+        let padded = hinges.rows.lists().chain(std::iter::repeat(&[][..])).take(split);
+        let forms = Matrix::new(width, padded.chain(rows.rows.lists()).map(<[_]>::to_vec))?;
+        let len = (split + walls).next_multiple_of(BLOCK);
         let mut changes = try_filled(0.0, axes.len() / width * len)?;
-        for (axis, change) in axes.chunks_exact(width).zip(changes.chunks_exact_mut(len)) {
-            billiard.load(axis, change);
-        }
-        billiard.gram = try_filled(0.0, len * len)?;
-        for (entry, row) in billiard.gram.chunks_exact_mut(len).enumerate() {
+        let mut scales = Vec::new();
+        for (entry, terms) in forms.rows.lists().take(split + walls).enumerate() {
             stop.check()?;
-            dispatch!(explicit(), simd => {
-                for change in changes.chunks_exact(len) {
-                    add_scaled(simd, row, change[entry], change);
+            let rates: Vec<f64> = axes.chunks_exact(width).map(|axis| dot(terms, axis)).collect();
+            let deviation = rates.iter().map(|rate| rate * rate).sum::<f64>().sqrt();
+            let scale = deviation.max(LEAST_DEVIATION).recip();
+            for (change, rate) in changes.chunks_exact_mut(len).zip(rates) {
+                change[entry] = rate * scale;
+            }
+            scales.push(scale);
+        }
+        let mut scaled_bends = Ragged::default();
+        for (terms, scale) in bends.rows.lists().zip(&scales[split..]) {
+            let scaled = |&(hinge, weight): &_| (hinge, (weight * scale / scales[hinge]) as f32);
+            scaled_bends.push(terms.iter().map::<(usize, f32), _>(scaled));
+        }
+        let columns = (0..width).flat_map(|column| axes[column..].iter().step_by(width));
+        Ok(Self {
+            walls: Walls::new(&changes, split, len, scaled_bends, stop)?,
+            forms,
+            split,
+            bends: bends.clone(),
+            scales,
+            transposed_axes: columns.copied().collect(),
+            axes: axes.to_vec(),
+            duration,
+        })
+    }
+
+    /// The first `count` forms.
+    fn evaluate(&self, points: &[Reals], count: usize) -> Vec<Reals> {
+        let mut values = Vec::with_capacity(count);
+        dispatch(
+            #[inline(always)]
+            || {
+                for terms in self.forms.rows.lists().take(count) {
+                    values.push(dot_lanes(terms, points));
                 }
-            });
-        }
-        billiard.axes = changes;
-        Ok(billiard)
+            },
+        );
+        values
     }
 
-    fn load(&self, point: &[f64], state: &mut [f64]) {
-        for (slack, &wall) in state.iter_mut().zip(&self.walls) {
-            *slack = dot(self.rows.rows.list(wall), point);
-        }
-        state[self.split..][..point.len()].copy_from_slice(point);
+    /// One lane of what flights follow, in their units.
+    fn scaled<'a>(&'a self, values: &'a [Reals], lane: usize) -> impl Iterator<Item = f64> + 'a {
+        values.iter().zip(&self.scales).map(move |(value, scale)| value.0[lane] * scale)
     }
 
-    fn contains(&self, state: &[f64]) -> bool {
-        let (slacks, point) = state.split_at(self.split);
-        let holds = |&row: &usize| {
-            let sizes = self.magnitudes.rows.list(row).iter();
-            dot(self.rows.rows.list(row), point)
-                >= sizes.map(|&(j, weight)| weight * point[j].abs()).sum()
-        };
-        slacks.iter().all(|&slack| slack >= 0.0) && self.others.iter().all(holds)
+    /// Which lanes lie in the body, from the values of all forms.
+    fn contains(&self, values: &[Reals]) -> [bool; LANES] {
+        let (hinges, rows) = values.split_at(self.split);
+        let folded: Vec<Reals> = hinges.iter().map(|hinge| hinge.min(Reals::splat(0.0))).collect();
+        let mut bends = self.bends.rows.lists();
+        let mut inside = [true; LANES];
+        for &row in rows {
+            let slack = bends.next().map_or(row, |terms| row + dot_lanes(terms, &folded));
+            inside.iter_mut().zip(slack.0).for_each(|(inside, slack)| *inside &= slack >= 0.0);
+        }
+        inside
     }
 
-    #[inline(always)]
-    fn fly<S: Simd>(
-        &self,
-        simd: S,
-        flight: &mut Flight,
-        state: &mut [f64],
-        duration: f64,
-        rng: &mut ScalarRng,
-        stop: &Stop,
-    ) -> Result<()> {
-        flight.state.copy_from_slice(state);
-        flight.rates.fill(0.0);
-        for axis in self.axes.chunks_exact(self.len) {
-            add_scaled(simd, &mut flight.rates, rng.sample(StandardNormal), axis);
-        }
-        flight.work += self.axes.len() / 2;
-        let mut left = duration * (0.5 + rng.random::<f64>());
-        let (mut time, mut hit) = self.advance(simd, flight, 0.0, Hit::Nothing, left);
-        for _ in 0..PATIENCE * self.len {
-            stop.check()?;
-            (time, hit) = self.earlier_bent(flight, time, hit);
-            left -= time;
-            if let Hit::Nothing = hit {
-                add_scaled(simd, &mut flight.state, time, &flight.rates);
-                if self.contains(&flight.state) {
-                    state.copy_from_slice(&flight.state);
-                }
-                break;
-            }
-            (time, hit) = self.advance(simd, flight, time, hit, left);
-        }
-        Ok(())
-    }
-
-    /// Moves on by `time`, bounces, and finds the first wall within the time that is `left`.
-    #[inline(always)]
-    fn advance<S: Simd>(
-        &self,
-        simd: S,
-        flight: &mut Flight,
-        time: f64,
-        hit: Hit,
-        left: f64,
-    ) -> (f64, Hit) {
-        let (push, factor) = match hit {
-            Hit::Nothing => (&self.gram[..self.len], 0.0),
-            Hit::Wall(wall) => {
-                let push = &self.gram[wall * self.len..][..self.len];
-                (push, -2.0 * flight.rates[wall] / push[wall])
-            }
-            Hit::Bent(row) => {
-                let factor = self.bent_push(simd, flight, row, time);
-                (&flight.push[..], factor)
-            }
-        };
-        let (mut first, mut next) = (left, Hit::Nothing);
-        let parts = flight
-            .state
-            .as_chunks_mut::<PADDING>()
-            .0
-            .iter_mut()
-            .zip(flight.rates.as_chunks_mut::<PADDING>().0);
-        for (part, ((state, rates), push)) in parts.zip(push.as_chunks::<PADDING>().0).enumerate() {
-            let before = f64x8::load_array(simd, *rates);
-            let moved = f64x8::load_array(simd, *state) + before * time;
-            let after = before + f64x8::load_array(simd, *push) * factor;
-            (*state, *rates) = (moved.to_array(), after.to_array());
-            if part * PADDING < self.split && (moved + after * first).simd_lt(0.0).any_true() {
-                for (lane, (&slack, &rate)) in state.iter().zip(&*rates).enumerate() {
-                    if rate < 0.0 && slack + rate * first < 0.0 {
-                        (first, next) = (slack.max(0.0) / -rate, Hit::Wall(part * PADDING + lane));
+    /// How far the bounces have moved each chain from its straight course.
+    fn deflections(&self, flights: &[Flight]) -> Vec<Reals> {
+        let mut pulls = vec![Reals::splat(0.0); self.width()];
+        dispatch(
+            #[inline(always)]
+            || {
+                for (entry, (terms, &scale)) in
+                    self.forms.rows.lists().zip(&self.scales).enumerate()
+                {
+                    let impulse: Reals =
+                        Lanes(std::array::from_fn(|lane| flights[lane].impulses[entry]));
+                    for &(column, weight) in terms {
+                        pulls[column] = pulls[column] + impulse * (weight * scale);
                     }
                 }
-            }
-        }
-        flight.work += self.len + 300;
-        (first, next)
+            },
+        );
+        combine(&self.axes, &combine(&self.transposed_axes, &pulls))
     }
 
-    /// A bent row's slack is concave along the flight. So it holds all the way if it holds at
-    /// the end, and otherwise Newton's method from there lands on its zero, piece by piece.
-    #[inline(always)]
-    fn earlier_bent(&self, flight: &mut Flight, mut time: f64, mut hit: Hit) -> (f64, Hit) {
-        let (point, rates) = (&flight.state[self.split..], &flight.rates[self.split..]);
-        for &row in &self.bent {
-            let (terms, sizes) = (self.rows.rows.list(row), self.magnitudes.rows.list(row));
-            for _ in 0..=sizes.len() {
-                let (mut slack, mut rate) = (dot(terms, point), dot(terms, rates));
-                for &(j, weight) in sizes {
-                    let signed = weight.copysign(point[j] + time * rates[j]);
-                    (slack, rate) = (slack - signed * point[j], rate - signed * rates[j]);
-                }
-                flight.work += 5 * sizes.len();
-                let root = slack.max(0.0) / -rate;
-                if rate >= 0.0 || root >= time {
-                    break;
-                }
-                (time, hit) = (root, Hit::Bent(row));
+    /// Moves `chains` by `count` flights of about `duration` each.
+    fn round(&self, chains: &mut Chains, count: usize, duration: f64, stop: &Stop) -> Result<()> {
+        let Chains { points, values, flights, rng } = chains;
+        for (lane, flight) in flights.iter_mut().enumerate() {
+            flight.place(self.scaled(values, lane));
+        }
+        let (mut ends, mut landed) = (points.clone(), [true; LANES]);
+        for _ in 0..count {
+            let durations = Lanes([(); LANES].map(|()| duration * (0.5 + rng.random::<f64>())));
+            let normal = |_| Lanes([(); LANES].map(|()| rng.sample(StandardNormal)));
+            let normals: Vec<Reals> = (0..self.axes.len() / self.width()).map(normal).collect();
+            let velocities = combine(&self.axes, &normals);
+            let rates = self.evaluate(&velocities, self.scales.len());
+            for (lane, flight) in flights.iter_mut().enumerate() {
+                flight.aim(self.scaled(&rates, lane));
+                landed[lane] &= self.walls.fly(flight, durations.0[lane], stop)?;
             }
+            ends.iter_mut().zip(velocities).for_each(|(end, rate)| *end = *end + rate * durations);
         }
-        (time, hit)
-    }
-
-    /// Leaves the Gram row of the facet that is hit after `time` in `push`, and gives its factor.
-    #[inline(always)]
-    fn bent_push<S: Simd>(&self, simd: S, flight: &mut Flight, row: usize, time: f64) -> f64 {
-        let Flight { state, rates, normal, push, work } = flight;
-        let (point, rates) = (&state[self.split..], &rates[self.split..]);
-        normal.clear();
-        normal.extend(self.rows.rows.list(row));
-        for &(j, weight) in self.magnitudes.rows.list(row) {
-            normal.push((j, -weight.copysign(point[j] + time * rates[j])));
+        ends.iter_mut().zip(self.deflections(flights)).for_each(|(end, by)| *end = *end + by);
+        let mut end_values = self.evaluate(&ends, values.len());
+        let inside = self.contains(&end_values);
+        for lane in (0..LANES).filter(|&lane| !(landed[lane] && inside[lane])) {
+            let pairs = ends.iter_mut().zip(&*points).chain(end_values.iter_mut().zip(&*values));
+            pairs.for_each(|(end, start)| end.0[lane] = start.0[lane]);
         }
-        push.fill(0.0);
-        for &(j, weight) in &*normal {
-            add_scaled(simd, push, weight, &self.gram[(self.split + j) * self.len..][..self.len]);
-        }
-        *work += normal.len() * self.len / 2;
-        -2.0 * dot(normal, rates) / dot(normal, &push[self.split..])
+        (*points, *values) = (ends, end_values);
+        Ok(())
     }
 }
 
-#[inline(always)]
-fn add_scaled<S: Simd>(simd: S, sums: &mut [f64], factor: f64, terms: &[f64]) {
-    for (sum, term) in
-        sums.as_chunks_mut::<PADDING>().0.iter_mut().zip(terms.as_chunks::<PADDING>().0)
-    {
-        *sum = (f64x8::load_array(simd, *sum) + f64x8::load_array(simd, *term) * factor).to_array();
-    }
+struct Chains {
+    points: Vec<Reals>,
+    /// Of all forms, at the points.
+    values: Vec<Reals>,
+    flights: Vec<Flight>,
+    rng: ScalarRng,
+}
+
+/// The sum of a matrix's rows, each times its factor.
+fn combine(matrix: &[f64], factors: &[Reals]) -> Vec<Reals> {
+    let width = matrix.len() / factors.len();
+    let mut sums = vec![Reals::splat(0.0); width];
+    fearless_simd::dispatch!(explicit(), simd => {
+        let halves = |lanes: &Reals| {
+            [f64x8::from_slice(simd, &lanes.0[..8]), f64x8::from_slice(simd, &lanes.0[8..])]
+        };
+        // Four rows at a time save most loads and stores of the sums.
+        let (fours, rest) = factors.as_chunks::<4>();
+        for ([a, b, c, d], rows) in fours.iter().zip(matrix.chunks_exact(4 * width)) {
+            let [a, b, c, d] = [halves(a), halves(b), halves(c), halves(d)];
+            let [p, q, r, s] = [0, 1, 2, 3].map(|row| &rows[row * width..][..width]);
+            for (sum, &p, &q, &r, &s) in izip!(&mut sums, p, q, r, s) {
+                for (i, half) in sum.0.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+                    let more = (a[i] * p + b[i] * q) + (c[i] * r + d[i] * s);
+                    *half = (f64x8::load_array(simd, *half) + more).to_array();
+                }
+            }
+        }
+        for (&factor, row) in rest.iter().rev().zip(matrix.rchunks_exact(width)) {
+            sums.iter_mut().zip(row).for_each(|(sum, &entry)| *sum = *sum + factor * entry);
+        }
+    });
+    sums
 }
 
 impl Kernel for Billiard {
     fn width(&self) -> usize {
-        self.rows.columns
+        self.forms.columns
     }
 
     fn run(
@@ -275,36 +227,60 @@ impl Kernel for Billiard {
         stop: &Stop,
         record: &mut dyn FnMut(&[Reals]),
     ) -> Result<Walked> {
-        let zeros = || try_filled(0.0, self.len);
-        let mut flight = Flight {
-            state: zeros()?,
-            rates: zeros()?,
-            normal: Vec::new(),
-            push: zeros()?,
-            work: 0,
+        let mut points = try_filled(Reals::splat(0.0), self.width())?;
+        rows_to_lanes(starts, &mut points);
+        let mut chains = Chains {
+            values: self.evaluate(&points, self.forms.rows.len()),
+            points,
+            flights: (0..LANES).map(|_| Flight::new(&self.walls)).collect::<Result<_>>()?,
+            rng: seed.scalar(0),
         };
-        let (mut points, mut rng) = (starts.to_vec(), seed.scalar(0));
-        let mut states = try_filled(0.0, LANES * self.len)?;
-        let mut lanes = try_filled(Reals::splat(0.0), self.width())?;
+        let mut products = 0;
         for index in 0..schedule.records {
             let sweeps = schedule.sweeps_before(index);
-            let flights = sweeps.div_ceil(SWEEPS_PER_FLIGHT);
+            let mut flights = sweeps.div_ceil(SWEEPS_PER_FLIGHT);
             let duration = self.duration * sweeps as f64 / flights as f64;
-            let chains =
-                points.chunks_exact_mut(self.width()).zip(states.chunks_exact_mut(self.len));
-            for (point, state) in chains {
-                if index % REFRESH == 0 {
-                    self.load(point, state);
-                }
-                for _ in 0..flights {
-                    dispatch!(explicit(), simd => self.fly(simd, &mut flight, state, duration, &mut rng, stop))?;
-                }
-                point.copy_from_slice(&state[self.split..][..self.width()]);
+            while flights > 0 {
+                let count = flights.min(FLIGHTS_PER_ROUND);
+                self.round(&mut chains, count, duration, stop)?;
+                (flights, products) = (flights - count, products + count + 2);
             }
-            rows_to_lanes(&points, &mut lanes);
-            record(&lanes);
+            record(&chains.points);
         }
-        // Four numbers here take about as long as one vector operation of a Gibbs sweep.
-        Ok(Walked { end: lanes, operations: flight.work as f64 / 4.0 })
+        let bounces: usize = chains.flights.iter().map(|flight| flight.work).sum();
+        let terms = self.axes.len() / 2 + self.forms.rows.item_count();
+        Ok(Walked { end: chains.points, operations: (bounces + products * terms) as f64 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A simplex of 60 dimensions whose axes differ a billionfold. Rounding in the flights must
+    /// hardly ever leave a chain outside, and a chain must not notice the units.
+    #[test]
+    fn flights_land_inside_a_thin_body() {
+        let (width, stop) = (61, Stop::default());
+        let unit = |j: usize| 10f64.powi(-(j as i32 % 10));
+        let cap = (0..60).map(|j| (j, -1.0 / unit(j))).chain([(60, 1.0)]).collect();
+        let rows = Matrix::new(width, (0..60).map(|j| vec![(j, 1.0)]).chain([cap])).unwrap();
+        let none = |columns| Matrix::new(columns, [[(0, 0.0)]; 0]).unwrap();
+        let mut axes = vec![0.0; 60 * width];
+        (0..60).for_each(|j| axes[j * width + j] = unit(j) / 61.0);
+        let (hinges, bends) = (&none(width), &none(0));
+        let table = Table { rows: &rows, hinges, bends, walls: 61, axes: &axes, duration: 0.5 };
+        let start: Vec<f64> = (0..60).map(|j| unit(j) / 61.0).chain([1.0]).collect();
+        let (schedule, mut seen) = (Schedule { warmup: 40, thin: 40, records: 500 }, Vec::new());
+        let mut record = |point: &[Reals]| seen.extend(point[9].0.map(|x| x / unit(9)));
+        let (billiard, seed) =
+            (Billiard::new(table, &stop).unwrap(), Seed { key: [1; 32], batch: 0 });
+        billiard.run(&start.repeat(LANES), schedule, seed, &stop, &mut record).unwrap();
+
+        let stayed = seen.iter().zip(&seen[LANES..]).filter(|(a, b)| a == b).count();
+        assert!(stayed <= seen.len() / 1000, "{stayed} rounds ended outside");
+        // The coordinate is Beta(1, 60). Four standard errors make the level about 1e-4.
+        let mean = seen.iter().sum::<f64>() / seen.len() as f64;
+        assert!((61.0 * mean - 1.0).abs() < 4.0 / (seen.len() as f64).sqrt());
     }
 }

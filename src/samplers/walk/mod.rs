@@ -5,6 +5,7 @@
 
 mod billiard;
 mod chains;
+mod flight;
 mod gibbs;
 mod moves;
 

@@ -1,6 +1,7 @@
-"""One generator, measured in a process of its own: a peer may crash, and memory must be its own.
+"""One generator, measured in a process of its own: a peer may crash.
 
-Usage: contenders.py NAME N SECONDS. It prints one line of JSON.
+Usage: contenders.py NAME N SECONDS. It prints one line of JSON. A name is "capgen METHOD" or
+"pyfmtools FUNCTION STEPS".
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from common import peak_mebibytes, seconds
+from common import seconds
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,25 +19,23 @@ from numpy.typing import NDArray
 import capgen
 
 Draw = Callable[[int], NDArray[np.float64]]
-SWAPS = 1000
 
 
-def pyfmtools(function: str, n: int) -> Draw:
+def pyfmtools(function: str, steps: int, n: int) -> Draw:
     import pyfmtools as fm
 
     env = fm.fm_init(n)
     calls = {
-        "sorting": lambda size: fm.generate_fm_sorting(size, n, SWAPS, 1, env),
-        "minimals": lambda size: fm.generate_fm_minimals(size, n, SWAPS, 0.35, None, env),
-        "minplus": lambda size: fm.generate_fm_minplus(size, n, n - 1, SWAPS, 0, 1.0, env)[1],
+        "sorting": lambda size: fm.generate_fm_sorting(size, n, steps, 1, env),
+        "minimals": lambda size: fm.generate_fm_minimals(size, n, steps, 0.35, None, env),
     }
     return lambda size: np.asarray(calls[function](size)).reshape(size, 2**n)
 
 
 def set_up(name: str, n: int) -> Draw:
-    tool, _, method = name.partition(" ")
+    tool, method, *steps = name.split()
     if tool == "pyfmtools":
-        return pyfmtools(method, n)
+        return pyfmtools(method, int(steps[0]), n)
     return capgen.Sampler(n, method=method, workers=1).draw
 
 
@@ -46,10 +45,10 @@ def measure(name: str, n: int, budget: float) -> dict[str, object]:
         import scipy.optimize  # noqa: F401  (an import is no part of the set-up)
     elif name.startswith("pyfmtools"):
         import pyfmtools  # noqa: F401
-    before, start = peak_mebibytes(), time.perf_counter()
+    start = time.perf_counter()
     draw = set_up(name, n)
     ready = time.perf_counter() - start
-    columns = np.arange(1, n + 1) if name.endswith("minplus") else 1 << np.arange(n)
+    columns = 1 << np.arange(n)
     size, count, total, squares, spent, rates, history = 1, 0, 0.0, 0.0, 0.0, [], []
     while spent < budget:
         batch: list[NDArray[np.float64]] = []
@@ -67,9 +66,7 @@ def measure(name: str, n: int, budget: float) -> dict[str, object]:
     # The later half leaves out draws that the walk had made during its set-up.
     sizes, times = zip(*rates[len(rates) * 2 // 3 :], strict=True)
     return {
-        "set_up": ready,
         "rate": sum(sizes) / sum(times),
-        "memory": peak_mebibytes() - before,
         "mean": total / count,
         "error": (max(squares / count - (total / count) ** 2, 0) / count) ** 0.5,
         "history": history,

@@ -17,8 +17,7 @@ import numpy as np
 
 import capgen
 
-SIZES = {4: 1_000_000, 5: 500_000, 6: 200_000, 8: 10_000, 10: 2_000}
-GOALS = {4: 2.5, 5: 2.5, 6: 15, 8: 50, 10: 100}
+SIZES = {4: 1_000_000, 5: 500_000, 6: 200_000, 8: 20_000, 10: 3_000, 12: 300}
 
 
 def speeds() -> Iterator[tuple[object, ...]]:
@@ -30,7 +29,7 @@ def speeds() -> Iterator[tuple[object, ...]]:
             partial(capgen.sample, n, size, method="exact", workers=2),
             rounds=11,
         )
-        yield n, 1e6 * one / size, 1e6 * noise / size, one / noise, GOALS[n], one / two
+        yield n, 1e6 * one / size, 1e6 * noise / size, one / noise, one / two
 
 
 def memory() -> Iterator[tuple[object, ...]]:
@@ -64,7 +63,7 @@ def interruptions() -> Iterator[tuple[object, ...]]:
 if __name__ == "__main__" and len(sys.argv) == 3:
     print(beyond_output(*map(int, sys.argv[1:])))
 elif __name__ == "__main__":
-    header = ["n", "µs a draw", "NumPy, µs a row", "Ratio", "Goal", "Gain of two threads"]
+    header = ["n", "µs a draw", "NumPy, µs a row", "Ratio", "Gain of two threads"]
     table(f"Exact draws ({capgen.Sampler(2).diagnostics['simd']})", header, speeds())
     table("Memory", ["n", "Draws", "MiB beyond the output"], memory())
     table("Ctrl-C", ["Method", "n", "Seconds to stop"], interruptions())

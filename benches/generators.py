@@ -1,4 +1,4 @@
-"""Speed, set-up time, peak memory and bias of capgen and pyfmtools, for n = 3 to 14."""
+"""Speed and bias of capgen and pyfmtools, without constraints."""
 
 from __future__ import annotations
 
@@ -15,69 +15,53 @@ from matplotlib.figure import Figure
 
 import capgen
 
-NAMES = [
-    "capgen exact",
-    "capgen walk",
-    "pyfmtools minimals",
-    "pyfmtools sorting",
-    "pyfmtools minplus",
-]
-# The work that the goals name: n, our method, and the least ratio to pyfmtools minimals.
-GOALS = [(4, "exact", 50), (6, "exact", 4), (8, "walk", 2), (10, "walk", 2)]
+# `minimals` is fastest without Markov steps, and no more biased.
+NAMES = ["capgen exact", "capgen walk", "pyfmtools minimals 0"]
+SIZES = [4, 6, 7, 8, 9, 10, 12]
+STEPS = [2**power for power in range(4, 20)]
 Result = dict[str, Any]
 
 
-def run(name: str, n: int, budget: float) -> Result | str:
+def run(name: str, n: int, budget: float) -> Result:
     command = [sys.executable, str(ROOT / "benches" / "contenders.py"), name, str(n), str(budget)]
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=15 + 2 * budget)
-    except subprocess.TimeoutExpired:
-        return "timed out"
-    return json.loads(done.stdout.splitlines()[-1]) if done.returncode == 0 else "crashed"
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
+    return json.loads(done.stdout.splitlines()[-1])
 
 
 def true_mean(n: int) -> float:
     return float(capgen.rank_law(n)[1] @ np.arange(2**n)) / (2**n - 1)
 
 
-def survey() -> Iterator[tuple[object, ...]]:
-    given_up = set()
-    for n in range(3, 15):
-        results = {name: run(name, n, 1 + 3 * (n > 11)) for name in NAMES if name not in given_up}
-        exact = results[NAMES[0]]
-        truth, doubt = (true_mean(n), 0) if n <= 6 else (exact["mean"], exact["error"])
-        for name, found in results.items():
-            if isinstance(found, str):
-                given_up |= {name} if found == "timed out" else set()
-                yield n, name, found, "", "", ""
-                continue
-            bias = (
-                f"{found['mean'] / truth - 1:+.1%} ± {np.hypot(found['error'], doubt) / truth:.1%}"
-            )
-            is_yardstick = found is exact and n > 6
-            yield (
-                n,
-                name,
-                found["rate"],
-                found["set_up"],
-                round(found["memory"]),
-                "yardstick" if is_yardstick else bias,
-            )
+def against_minimals() -> Iterator[tuple[object, ...]]:
+    for n in SIZES:
+        rounds = [[run(name, n, 0.7) for name in NAMES] for _ in range(3)]
+        exact, walk, peer = np.median([[found["rate"] for found in row] for row in rounds], axis=0)
+        means = np.mean([[found["mean"] for found in row] for row in rounds], axis=0)
+        truth = true_mean(n) if n <= 6 else means[0]
+        yield n, exact, walk, peer, exact / peer, walk / peer, f"{means[2] / truth - 1:+.0%}"
 
 
-def goals() -> Iterator[tuple[object, ...]]:
-    for n, method, goal in GOALS:
-        rounds = [
-            [run(name, n, 1)["rate"] for name in (f"capgen {method}", NAMES[2])] for _ in range(3)
-        ]
+def steps_without_bias(n: int) -> int:
+    """The fewest at which a second of `sorting` shows no bias. Noise can only favour the peer."""
+    for steps in STEPS:
+        found = run(f"pyfmtools sorting {steps}", n, 1)
+        if abs(found["mean"] - true_mean(n)) < 3 * found["error"]:
+            return steps
+    raise RuntimeError(f"sorting is still biased after {STEPS[-1]} steps")
+
+
+def against_sorting(needed: dict[int, int]) -> Iterator[tuple[object, ...]]:
+    for n, steps in needed.items():
+        names = ["capgen exact", f"pyfmtools sorting {steps}"]
+        rounds = [[run(name, n, 0.7)["rate"] for name in names] for _ in range(3)]
         ours, theirs = np.median(rounds, axis=0)
-        yield n, method, ours, theirs, ours / theirs, goal
+        yield n, f"{steps:,}", ours, theirs, ours / theirs
 
 
-def plot_error_against_time(n: int = 6, repeats: int = 6) -> None:
+def plot_error_against_time(steps: int, n: int = 6, repeats: int = 4) -> None:
     figure = Figure((7, 4.2), layout="constrained")
     axes, times = figure.add_subplot(), np.geomspace(0.003, 3, 40)
-    for name in NAMES:
+    for name in [*NAMES, f"pyfmtools sorting {steps}"]:
         errors = []
         for _ in range(repeats):
             when, estimate = np.transpose(run(name, n, 3)["history"])
@@ -99,12 +83,9 @@ def plot_error_against_time(n: int = 6, repeats: int = 6) -> None:
 
 
 if __name__ == "__main__":
-    table(
-        "Against pyfmtools minimals",
-        ["n", "Method", "capgen, draws/s", "pyfmtools, draws/s", "Ratio", "Goal"],
-        goals(),
-    )
-    table(
-        "All generators", ["n", "Generator", "Draws/s", "Set-up, s", "Peak MiB", "Bias"], survey()
-    )
-    plot_error_against_time()
+    header = ["n", "Exact", "Walk", "minimals", "Exact ratio", "Walk ratio", "Bias of minimals"]
+    table("Draws a second, against minimals", header, against_minimals())
+    needed = {n: steps_without_bias(n) for n in (4, 5, 6)}
+    header = ["n", "Steps", "Exact", "sorting", "Ratio"]
+    table("Draws a second, against sorting at equal bias", header, against_sorting(needed))
+    plot_error_against_time(needed[6])

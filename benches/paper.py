@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from common import OUTPUT, ROOT, seconds, side_by_side, table
+from common import OUTPUT, ROOT, side_by_side, table
 
 import numpy as np
 
@@ -64,7 +64,7 @@ def timings() -> Iterator[Row]:
         slow, fast = side_by_side(
             partial(reference.sample, n, size, method=method, rng=0),
             partial(core, n, size, method=method),
-            rounds=3,
+            rounds=5,
         )
         yield n, method, slow * SIZE / size, fast * SIZE / size, slow / fast
 
@@ -95,8 +95,11 @@ def revised(space: capgen.Space, method: str, reference_size: int) -> Row:
         sampler = capgen.Sampler(space, method=method, tighten=tighten, rng=0)
         sampler.draw(10 * SIZE)
         options = {"method": method, "tighten": tighten}
-        slow = seconds(partial(reference.sample, space, reference_size, rng=0, **options))
-        fast = side_by_side(partial(core, space, SIZE, **options), rounds=3)[0]
+        slow, fast = side_by_side(
+            partial(reference.sample, space, reference_size, rng=0, **options),
+            partial(core, space, SIZE, **options),
+            rounds=3,
+        )
         row += [sampler.diagnostics["acceptance_rate"], fast, slow * SIZE / reference_size]
     return tuple(row)
 

@@ -1,12 +1,14 @@
-"""The walk beside hopsy, in effective draws a second on the six preference problems."""
+"""The walk beside hopsy, in effective draws a second."""
 
 from __future__ import annotations
 
+import multiprocessing
 import time
 import warnings
 from collections.abc import Iterator
 
-from common import PROBLEMS, problem_space, seconds, table
+from common import PROBLEMS, table
+from hard_bodies import BODIES, HARD, ranked
 
 import arviz
 import hopsy
@@ -14,63 +16,89 @@ import numpy as np
 from numpy.typing import NDArray
 
 import capgen
+from capgen._geometry.programs import Program
 
-SIZE = 200_000
-HOPSY_SECONDS = 6
+SIZE, HARD_SIZE = 200_000, 10_000
+# How long hopsy draws in each setting, and its limit for that and the set-up together.
+HOPSY_SECONDS, HOPSY_LIMIT = 6, 90
+SETTINGS = ["coordinate", "rounded coordinate", "billiard"]
 
 
 def least_ess(chains: NDArray[np.float64]) -> float:
     """Over the coordinates and their sum. The axes are chain, record and coordinate."""
     quantities = [chains.sum(axis=2), *np.moveaxis(chains, 2, 0)]
-    return min(float(arviz.ess(quantity, method="mean")) for quantity in quantities)
+    varying = (quantity for quantity in quantities if np.ptp(quantity) > 1e-12)
+    return min(float(arviz.ess(quantity, method="mean")) for quantity in varying)
 
 
 def ours(name: str, seed: int) -> float:
+    space, size = BODIES[name](), HARD_SIZE if name in HARD else SIZE
     start = time.perf_counter()
-    sampler = capgen.Sampler(problem_space(name), method="walk", rng=seed, workers=1)
-    mu = sampler.draw(SIZE)[:, 1:-1]
+    sampler = capgen.Sampler(space, method="walk", rng=seed, workers=1, compact="additive" in name)
+    draws = sampler.draw(size)
     took = time.perf_counter() - start
+    mu = getattr(draws, "masses", draws)
     lanes, length = (sampler.diagnostics[key] for key in ("chains", "chain_length"))
-    whole = mu[: SIZE - SIZE % (lanes * length)].reshape(-1, length, lanes, mu.shape[1])
+    whole = mu[: size - size % (lanes * length)].reshape(-1, length, lanes, mu.shape[1])
     chains = whole.transpose(0, 2, 1, 3).reshape(-1, length, mu.shape[1])
-    return min(least_ess(chains), SIZE) / took
+    return min(least_ess(chains), size) / took
 
 
-def theirs(name: str) -> Iterator[tuple[float, str]]:
+def as_inequalities(name: str) -> hopsy.Problem:
+    """The body in free coordinates. Listing a 2-additive model's n * 2^(n-1) rows is hopeless, so
+    each absolute value gets a variable. That changes the law, but it is a body of the same kind."""
+    program = Program.of(BODIES[name]()._region.geometry.polytope)
+    rows, last = program.inequalities.toarray(), program.width - 1
+    if program.equalities.shape[0]:
+        total = program.equalities.toarray()[0]
+        rows -= np.outer(rows[:, 1], total / total[1])
+    fixed = [0, last, 1] if program.equalities.shape[0] else [0, last]
+    return hopsy.Problem(-np.delete(rows, fixed, axis=1), rows[:, last])
+
+
+def theirs(name: str, setting: str) -> float:
     """hopsy's rounding and warm-up are not counted."""
-    rows = problem_space(name)._region.geometry.polytope.inequalities.toarray()
-    plain = hopsy.Problem(-rows[:, 1:-1], rows[:, -1])
-    dimension = rows.shape[1] - 2
-    settings = [("coordinate", plain, hopsy.UniformCoordinateHitAndRunProposal, 3 * dimension)]
-    if dimension < 100:
-        rounded = hopsy.round(plain)
-        settings.append(("rounded coordinate", rounded, *settings[0][2:]))
-        settings.append(("billiard", rounded, hopsy.BilliardWalkProposal, 2))
-    for label, problem, proposal, thinning in settings:
-        centre = hopsy.compute_chebyshev_center(problem)
-        chain = hopsy.MarkovChain(problem, proposal=proposal, starting_point=centre)
-        if label == "billiard":
-            chain.proposal.stepsize = 5
-        rng = hopsy.RandomNumberGenerator(0)
-        start = time.perf_counter()
-        hopsy.sample(chain, rng, n_samples=500, thinning=thinning)
-        size = int(500 * HOPSY_SECONDS / (time.perf_counter() - start))
-        start = time.perf_counter()
-        draws = hopsy.sample(chain, rng, n_samples=size, thinning=thinning)[1]
-        took = time.perf_counter() - start
-        yield least_ess(np.asarray(draws)) / took, label
+    problem = as_inequalities(name)
+    if setting != "coordinate":
+        problem = hopsy.round(problem)
+    proposal, thinning = hopsy.UniformCoordinateHitAndRunProposal, 3 * problem.A.shape[1]
+    if setting == "billiard":
+        proposal, thinning = hopsy.BilliardWalkProposal, 2
+    centre = hopsy.compute_chebyshev_center(problem)
+    chain = hopsy.MarkovChain(problem, proposal=proposal, starting_point=centre)
+    if setting == "billiard":
+        chain.proposal.stepsize = 5
+    rng = hopsy.RandomNumberGenerator(0)
+    start = time.perf_counter()
+    hopsy.sample(chain, rng, n_samples=300, thinning=thinning)
+    size = max(int(300 * HOPSY_SECONDS / (time.perf_counter() - start)), 100)
+    start = time.perf_counter()
+    draws = hopsy.sample(chain, rng, n_samples=size, thinning=thinning)[1]
+    took = time.perf_counter() - start
+    return least_ess(np.asarray(draws)) / took
+
+
+def within_the_limit(name: str, setting: str) -> float | None:
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            return pool.apply_async(theirs, (name, setting)).get(HOPSY_LIMIT)
+        except (multiprocessing.TimeoutError, ValueError):
+            # Its rounding can also break down on NaN.
+            return None
 
 
 def comparisons() -> Iterator[tuple[object, ...]]:
-    capgen.sample(3, 1, method="walk")
-    for name in PROBLEMS:
+    # This imports the solver, which is no part of any one call.
+    capgen.sample(ranked("general", 3, 2), 1, method="walk")
+    for name in [*PROBLEMS, *HARD]:
         rate = float(np.median([ours(name, seed) for seed in range(3)]))
-        best, label = max(theirs(name))
-        wait = seconds(lambda name=name: capgen.sample(problem_space(name), 10_000))
-        yield name, rate, best, label, rate / best, wait
+        rates = {setting: within_the_limit(name, setting) for setting in SETTINGS}
+        late = ", ".join(setting for setting, found in rates.items() if found is None)
+        best, setting = max((found or 0.0, setting) for setting, found in rates.items())
+        yield name, rate, best, setting, rate / best if best else "", late
 
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "More chains")
-    header = ["Problem", "capgen", "hopsy", "hopsy's best", "Ratio", "10,000 draws, s"]
+    header = ["Problem", "capgen", "hopsy", "hopsy's best", "Ratio", "Failed or out of time"]
     table("Effective draws a second", header, comparisons())

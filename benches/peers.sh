@@ -9,3 +9,4 @@ CXXFLAGS="-O3 -DNDEBUG -fwrapv -include cstring" \
 .venv/bin/pip install --quiet ..
 .venv/bin/python generators.py
 .venv/bin/python polytopes.py
+.venv/bin/python fitting.py

@@ -20,6 +20,7 @@ LEVEL = 1e-3
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 PROBLEMS = json.loads((ROOT / "tests" / "problems.json").read_text())
+KAPPALAB = json.loads((ROOT / "tests" / "kappalab.json").read_text())
 PAPER_TABLE = np.loadtxt(EXAMPLES / "paper.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3))
 PAPER_MEANS = [0, 0.645, 0.222, 0.834, 0.256, 0.815, 0.579, 1]
 # The paper's five order constraints at n = 4, as (larger, smaller).

@@ -24,8 +24,17 @@ from ._api.smaa import smaa
 from ._api.space import Outer, Space
 from ._api.table import Table, read_table
 from ._capacities.compact import CompactCapacities
-from ._capacities.indices import banzhaf, entropy, interaction, orness, shapley
-from ._capacities.integrals import choquet, sugeno
+from ._capacities.indices import (
+    banzhaf,
+    entropy,
+    favor,
+    interaction,
+    orness,
+    shapley,
+    variance,
+    veto,
+)
+from ._capacities.integrals import choquet, sipos, sugeno
 from ._capacities.membership import check_capacity, is_capacity
 from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
 from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
@@ -56,6 +65,7 @@ __all__ = [
     "count_linear_extensions",
     "dual",
     "entropy",
+    "favor",
     "from_layout",
     "interaction",
     "irng_bounds",
@@ -72,9 +82,12 @@ __all__ = [
     "sample",
     "save_rank_law",
     "shapley",
+    "sipos",
     "smaa",
     "sugeno",
     "to_layout",
+    "variance",
+    "veto",
     "zeta",
 ]
 __version__: str = _core.VERSION

@@ -6,6 +6,7 @@ import inspect
 
 import capgen
 import pytest
+from capgen import learn
 from capgen._cli.options import parser
 from support import ROOT
 
@@ -30,6 +31,8 @@ def described(name, value):
     if value in (capgen.Space, capgen.Sampler, capgen.Table, capgen.CompactCapacities):
         yield name + signature(value)
     members = {*vars(value), *getattr(value, "__dataclass_fields__", ())}
+    # scikit-learn adds this one by itself.
+    members.discard("set_score_request")
     if value is capgen.SmaaResult:
         members |= set(vars(capgen.smaa([[1]], size=1)))
     for member in sorted(m for m in members if not m.startswith("_")):
@@ -40,6 +43,10 @@ def surface():
     for name in capgen.__all__:
         yield from described(name, getattr(capgen, name))
     yield from described("reference.sample", capgen.reference.sample)
+    for name in learn.__all__:
+        estimator = getattr(learn, name)
+        yield f"learn.{name}{signature(estimator)}"
+        yield from described(f"learn.{name}", estimator)
     for command, options in parser()._subparsers._group_actions[0].choices.items():
         for action in options._actions:
             yield f"capgen {command} {' '.join(action.option_strings) or action.metavar}"
@@ -106,7 +113,7 @@ def test_sample_takes_every_option_of_a_sampler(function):
 
 
 def test_nothing_else_is_exposed():
-    assert {name for name in vars(capgen) if not name.startswith("_")} == set(capgen.__all__)
+    assert {name for name in vars(capgen) if not name.startswith("_")} == {*capgen.__all__, "learn"}
 
 
 def test_the_manual_mentions_every_name_and_flag():

@@ -14,7 +14,7 @@ def test_plain_sampling_loads_no_heavy_library():
     code = """
 import capgen, sys
 capgen.shapley(capgen.sample(5, 1)), capgen.sample(7, 5)
-print({"scipy", "tqdm", "matplotlib", "pandas"} & set(sys.modules))
+print({"scipy", "tqdm", "matplotlib", "pandas", "sklearn", "clarabel"} & set(sys.modules))
 """
     assert run_python(code).stdout.strip() == "set()"
 

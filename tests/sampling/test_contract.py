@@ -149,6 +149,9 @@ print(os.wait()[1])
         "capgen.sample(10, 100000, method='irng')",
         "capgen.sample(16, 1000, method='random-node')",
         "capgen.smaa([[1, 2], [2, 1]], size=10**12)",
+        "x = capgen.sample(4, 3000)[:, 1:12]; capgen.Space(11).fit_pairs(x[1:], x[:-1])",
+        "x = capgen.sample(6, 9000)[:, 1:41]; "
+        "capgen.Space(40, family='2-additive').fit(x, x[::-1, 9], loss='absolute')",
     ],
 )
 def test_ctrl_c_stops_work_that_would_take_minutes(work):
@@ -168,6 +171,7 @@ except KeyboardInterrupt:
             time.sleep(0.7)
             child.send_signal(signal.SIGINT)
             assert child.communicate(timeout=15)[0].strip() == "stopped"
+            assert child.returncode == 0
         finally:
             child.kill()
 

@@ -83,3 +83,9 @@ def test_a_table_of_levels_alone(read):
     for bad in ({"Looks": ["good"]}, {"Looks": ["good", "Good"]}, {"Lucks": ["poor", "good"]}):
         with pytest.raises(ValueError, match="levels"):
             read(text, levels=bad)
+
+
+def test_an_ordinal_column_can_be_dropped_from_a_table_that_was_read():
+    columns = {"Flat": ["Mill", "Park"], "Area": [50, 60], "Looks": ["good", "poor"]}
+    table = capgen.read_table(columns, levels={"Looks": ["poor", "good"]})
+    assert capgen.smaa(table, criteria=["Area"], size=10).ranking[0] == "Park"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from .._analysis.volume import Volume, measure
 from .._capacities.compact import CompactCapacities, Output
 from .._capacities.membership import contains
 from .._geometry.conflicts import ConflictError
+from .._geometry.fits import pairs, values
 from .._geometry.outer import essential_pairs
 from .._geometry.picks import pick
 from .._geometry.region import Region
@@ -25,6 +26,7 @@ from .._model import forms
 from .._model.forms import Comparison, Linear
 from .._model.model import Model
 from .._statements.reading import is_path, read_file, read_statements
+from . import examples
 from .forms import Constraint, Form, InfeasibleError
 
 
@@ -108,6 +110,10 @@ class Space:
         """The Shapley interaction index of two criteria; positive if they complement each other."""
         return Form(forms.interaction(self.criteria, i, j))
 
+    def orness(self) -> Form:
+        """How near the Choquet integral is to the maximum (1) rather than the minimum (0)."""
+        return Form(forms.orness(self.criteria))
+
     def choquet(self, x: ArrayLike) -> Form:
         """The Choquet value of an alternative with one score for each criterion. A Series or
         a mapping is matched by label."""
@@ -190,6 +196,50 @@ class Space:
         any, one that keeps clear of every inequality."""
         return self._pick("margin", compact)
 
+    @advising_on_keywords
+    def fit(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        loss: Literal["squared", "absolute"] = "squared",
+        penalty: float = 0.0,
+        compact: bool | None = None,
+    ) -> Floats | CompactCapacities:
+        """The capacity of the space whose Choquet values of the rows of ``x`` best match ``y``.
+
+        It has the least mean ``loss`` plus ``penalty`` times its :func:`variance`, and among
+        equally good ones the least variance. Nothing is rescaled, so ``x`` and ``y`` must share
+        one scale; :mod:`capgen.learn` scales for you. A frame's columns are matched by label.
+
+        >>> Space(2).fit([[1, 0], [0, 1]], [0.25, 0.5]).round(6)
+        array([0.  , 0.25, 0.5 , 1.  ])
+        """
+        output = Output.of(self._region.model, compact)
+        settings = check.choice(loss, "loss", values.LOSSES), check.real(penalty, "penalty", 0)
+        data = examples.with_targets(self.criteria, x, y)
+        return output.convert(values.fit(self._region, *data, *settings))
+
+    @advising_on_keywords
+    def fit_pairs(
+        self,
+        better: ArrayLike,
+        worse: ArrayLike,
+        *,
+        penalty: float = 0.01,
+        compact: bool | None = None,
+    ) -> Floats | CompactCapacities:
+        """The capacity of the space that best explains why each row of ``better`` was preferred to
+        the same row of ``worse``. The comparisons may contradict each other.
+
+        The chance of a preference is a logistic function of the difference in Choquet value, with
+        a sharpness that is fitted too. The result has the least mean log loss plus ``penalty``
+        times its :func:`variance`.
+        """
+        output, penalty = Output.of(self._region.model, compact), check.real(penalty, "penalty", 0)
+        data = examples.compared(self.criteria, better, worse)
+        return output.convert(pairs.fit(self._region, *data, penalty))
+
     def _pick(self, goal: str, compact: bool | None) -> Floats | CompactCapacities:
         return Output.of(self._region.model, compact).convert(pick(self._region.geometry, goal))
 
@@ -214,8 +264,8 @@ class Outer:
         """All capacities within these bounds and differences."""
         general = Space(self._criteria)
         mu = [general.mu(*subsets.members(subset)) for subset in range(len(self.lower))]
-        pairs = essential_pairs(self.difference).tolist()
-        return general.where(*(mu[s] - mu[t] <= self.difference[s, t] for s, t in pairs))
+        needed = essential_pairs(self.difference).tolist()
+        return general.where(*(mu[s] - mu[t] <= self.difference[s, t] for s, t in needed))
 
 
 def _infeasible(constraints: Sequence[Constraint], conflict: ConflictError) -> InfeasibleError:

@@ -12,6 +12,7 @@ from .._ground import core, subsets
 from .._ground.types import Floats
 from .._model.bases import Masses
 from .batch import Batch, Capacities
+from .compact import CompactCapacities
 
 
 def shapley(mu: Capacities) -> Floats:
@@ -36,13 +37,44 @@ def banzhaf(mu: Capacities) -> Floats:
     return batch.shaped(batch.evaluate(forms))
 
 
-def interaction(mu: Capacities) -> Floats:
+def interaction(mu: Capacities, *, all_subsets: bool = False) -> Floats:
     """The Shapley interaction index of each pair, as a symmetric n by n matrix with a zero
-    diagonal. It is positive where two criteria complement each other."""
+    diagonal. It is positive where two criteria complement each other.
+
+    With ``all_subsets``, the index of every subset instead, in binary order. That of a single
+    criterion is its Shapley value.
+
+    >>> interaction([0, 0.25, 0.5, 1], all_subsets=True).round(3)
+    array([0.458, 0.375, 0.625, 0.25 ])
+    """
+    if check.flag(all_subsets, "all_subsets"):
+        return _every_interaction(Batch.of(mu, expand=True))
     batch = Batch.of(mu)
     pairs = itertools.combinations(range(batch.n), 2)
     values = batch.evaluate(batch.basis.interaction(1 << i | 1 << j) for i, j in pairs)
     return batch.shaped(pair_matrix(values, batch.n))
+
+
+def _every_interaction(batch: Batch) -> Floats:
+    """Each index is the mean of a derivative of the multilinear extension along the diagonal.
+    That is a polynomial of degree n, which Gauss's rule integrates exactly."""
+    total = check.empty(batch.rows.shape, "the result")
+    total[:] = 0
+    nodes, weights = np.polynomial.legendre.leggauss(batch.n // 2 + 1)
+    for part, (node, weight) in itertools.product(_pieces(batch), zip(nodes, weights, strict=True)):
+        derivatives = batch.rows[part].T.copy()
+        for i in range(batch.n):
+            without, with_it = derivatives.reshape(-1, 2, derivatives.shape[1] << i).swapaxes(0, 1)
+            with_it -= without
+            without += (node + 1) / 2 * with_it
+        total[part] += weight / 2 * derivatives.T
+    return batch.shaped(total)
+
+
+def _pieces(batch: Batch) -> list[slice]:
+    """Few enough rows at a time to stay in the cache."""
+    step = max((1 << 16) // batch.rows.shape[1], 1)
+    return [slice(start, start + step) for start in range(0, len(batch.rows), step)]
 
 
 def pair_matrix(values: Floats, n: int) -> Floats:
@@ -58,10 +90,71 @@ def entropy(mu: Capacities) -> Floats:
     """Marichal's entropy, in nats: the Shannon entropy of the marginal contributions, averaged
     over all orders. It runs from 0 to log(n), which equal weights attain."""
     batch = Batch.of(mu, expand=True)
-    weights = [1 / (batch.n * math.comb(batch.n - 1, size)) for size in range(batch.n)]
+    weights = subsets.increment_weights(batch.n).tolist()
     out = np.empty(len(batch.rows))
     core.entropy(batch.rows, weights, out, check.worker_count())
     return batch.shaped(out)
+
+
+def variance(mu: Capacities) -> Floats:
+    """The variance of the marginal contributions over all orders, scaled as Kojadinovic does: from
+    0 for equal weights to 1 where every order gives all weight to one criterion.
+
+    >>> float(variance([0, 0.25, 0.75, 1]))
+    0.25
+    """
+    batch = Batch.of(mu, expand=isinstance(mu, CompactCapacities) and mu.order > 2)
+    n, basis, spread = batch.n, batch.basis, np.zeros(len(batch.rows))
+    if isinstance(basis, Masses):
+        # An increment is the Shapley value plus or minus half of each interaction, and those
+        # signs have correlation 1/3.
+        pairs = batch.rows[:, n:]
+        sums = pairs @ basis.membership[n:]
+        squares = (batch.rows[:, :n] + sums / 2 - 1 / n) ** 2 + sums**2 / 12
+        spread = squares.sum(axis=1) + (pairs**2).sum(axis=1) / 3
+    else:
+        low, high = subsets.covers(n).T
+        weights = subsets.increment_weights(n)[subsets.sizes(n)[low]]
+        for part in _pieces(batch):
+            spread[part] = (batch.rows[part, high] - batch.rows[part, low] - 1 / n) ** 2 @ weights
+    return batch.shaped(spread * n / max(n - 1, 1))
+
+
+def veto(mu: Capacities) -> Floats:
+    """For each criterion, how far a bad score on it keeps the Choquet value down: Marichal's index,
+    from 0 to 1. The mean over the criteria is 1 less the orness.
+
+    >>> veto([0, 0.25, 0.5, 1])
+    array([0.5 , 0.75])
+    """
+    batch = Batch.of(mu)
+    if batch.n == 1:
+        return batch.shaped(np.ones((len(batch.rows), 1)))
+    return batch.shaped(1 - batch.n / (batch.n - 1) * _mean_values_at_zero(batch))
+
+
+def favor(mu: Capacities) -> Floats:
+    """For each criterion, how far a good score on it lifts the Choquet value: Marichal's index,
+    from 0 to 1. The mean over the criteria is the orness.
+
+    >>> favor([0, 0.25, 0.5, 1])
+    array([0.25, 0.5 ])
+    """
+    batch = Batch.of(mu)
+    n = batch.n
+    if n == 1:
+        return batch.shaped(np.ones((len(batch.rows), 1)))
+    gains = batch.evaluate(batch.basis.interaction(1 << i) for i in range(n))
+    return batch.shaped((n * (_mean_values_at_zero(batch) + gains) - 1) / (n - 1))
+
+
+def _mean_values_at_zero(batch: Batch) -> Floats:
+    """For each criterion, the mean Choquet value where it scores 0 and the others are uniform."""
+    basis, n = batch.basis, batch.n
+    if isinstance(basis, Masses):
+        return batch.evaluate(np.pad(~basis.membership.T / (basis.sizes + 1), [(0, 0), (1, 1)]))
+    weights = np.append(subsets.increment_weights(n), 0)[subsets.sizes(n)]
+    return batch.evaluate(~subsets.membership(np.arange(basis.width), n).T * weights)
 
 
 def orness(mu: Capacities) -> Floats:

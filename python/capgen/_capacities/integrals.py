@@ -1,4 +1,4 @@
-"""The Choquet and Sugeno integrals."""
+"""The Choquet, Sipos and Sugeno integrals."""
 
 from __future__ import annotations
 
@@ -6,9 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._ground import arguments as check
+from .._ground import subsets
 from .._ground.csr import Csr
-from .._ground.types import Floats, Ints
+from .._ground.types import Floats
+from .._model.bases import Masses
 from .batch import Batch, Capacities, apply
+
+# Alternatives whose terms are made at a time.
+_PIECE = 256
 
 
 def _scores(x: ArrayLike, n: int) -> Floats:
@@ -16,17 +21,6 @@ def _scores(x: ArrayLike, n: int) -> Floats:
     if scores.ndim not in (1, 2) or scores.shape[-1] != n:
         raise ValueError(f"x must have {n} scores in each row, but has shape {scores.shape}")
     return scores
-
-
-def _level_sets(table: Floats) -> tuple[Ints, Floats]:
-    """Each row's scores from the best down, and the criteria that reach each of them."""
-    order = np.argsort(-table, axis=1, kind="stable").astype(np.int64)
-    return np.cumsum(1 << order, axis=1), np.take_along_axis(table, order, axis=1)
-
-
-def _rows(sets: Ints, values: Floats, width: int) -> Csr:
-    starts = np.arange(0, sets.size + 1, sets.shape[1], dtype=np.int64)
-    return Csr(starts, sets.ravel(), values.ravel(), width)
 
 
 def choquet(mu: Capacities, x: ArrayLike) -> Floats:
@@ -41,14 +35,31 @@ def choquet(mu: Capacities, x: ArrayLike) -> Floats:
     batch = Batch.of(mu)
     scores = _scores(x, batch.n)
     table = np.atleast_2d(scores)
-    if batch.is_compact:
-        values = batch.evaluate(map(batch.basis.choquet, table))
-    else:
-        sets, levels = _level_sets(table)
-        values = apply(
-            batch.rows, _rows(sets, -np.diff(levels, axis=1, append=0), batch.basis.width)
+    if isinstance(batch.basis, Masses):
+        values, terms = (
+            check.empty((len(batch.rows), len(table)), "the result"),
+            batch.rows.shape[1],
         )
+        for start in range(0, len(table), _PIECE):
+            minima = batch.basis.minima(table[start : start + _PIECE])
+            forms = Csr.of_equal_rows(np.arange(terms, dtype=np.int64), minima, terms)
+            values[:, start : start + _PIECE] = apply(batch.rows, forms)
+    else:
+        sets, levels = subsets.level_sets(table)
+        steps = -np.diff(levels, axis=1, append=0)
+        values = apply(batch.rows, Csr.of_equal_rows(sets, steps, batch.basis.width))
     return batch.shaped(values if scores.ndim == 2 else values[:, 0])
+
+
+def sipos(mu: Capacities, x: ArrayLike) -> Floats:
+    """The Sipos, or symmetric Choquet, integral: that of the gains less that of the losses, for
+    scales on which 0 is neutral. Shapes are as for :func:`choquet`.
+
+    >>> float(sipos([0, 0.25, 0.5, 1], [4, -4]))
+    -1.0
+    """
+    scores = check.floats(x, "x")
+    return choquet(mu, np.maximum(scores, 0)) - choquet(mu, np.maximum(-scores, 0))
 
 
 def sugeno(mu: Capacities, x: ArrayLike) -> Floats:
@@ -61,12 +72,12 @@ def sugeno(mu: Capacities, x: ArrayLike) -> Floats:
     scores = _scores(x, batch.n)
     if scores.size and not 0 <= scores.min() <= scores.max() <= 1:
         raise ValueError("x must lie in [0, 1], since the Sugeno integral compares it with mu")
-    sets, levels = _level_sets(np.atleast_2d(scores))
+    sets, levels = subsets.level_sets(np.atleast_2d(scores))
     if batch.is_compact:
         values = check.empty((len(batch.rows), len(sets)), "the result")
         for column, chain in enumerate(sets.tolist()):
             weights = batch.evaluate(map(batch.basis.mu, chain))
             values[:, column] = np.minimum(weights, levels[column]).max(axis=1)
     else:
-        values = apply(batch.rows, _rows(sets, levels, batch.basis.width), max_min=True)
+        values = apply(batch.rows, Csr.of_equal_rows(sets, levels, batch.basis.width), max_min=True)
     return batch.shaped(values if scores.ndim == 2 else values[:, 0])

@@ -13,7 +13,7 @@ from types import FrameType
 
 from .._ground.advice import speaking_of_flags
 from .._ground.errors import InputWarning
-from . import ask, audit, bounds, sample, smaa
+from . import ask, audit, bounds, fit, sample, smaa
 from .options import parse
 from .output import note
 
@@ -24,6 +24,7 @@ _COMMANDS = {
     "bounds": bounds.run,
     "audit": audit.run,
     "ask": ask.run,
+    "fit": fit.run,
 }
 
 

@@ -13,6 +13,7 @@ from .._ground import core
 from .._sampling.methods import METHODS
 from .._tables.request import MISSING
 
+_NEED_TABLES = ("smaa", "ask", "fit")
 _STATEMENTS = """\
 statements, one to a line of the preferences file:
   Old Mill > Hillside, Park View        preferred to each; >=, <, <= and ~ work too
@@ -22,6 +23,7 @@ statements, one to a line of the preferences file:
   10% <= importance(Rent) <= 40%
   importance(Rent) / importance(Area) >= 2
   interaction(Area, Quiet) < 0          the two make up for each other
+  orness <= 0.4                         a bad score counts for more than a good one
   mu(Rent, Area) >= 0.5                 the weight of a set of criteria"""
 
 
@@ -67,8 +69,8 @@ def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
         "--family",
         action="append",
         metavar="NAME",
-        help="general (default), additive, 2-additive, 3-additive, ..., belief, plausibility, "
-        "symmetric, supermodular or submodular; several intersect",
+        help="general (default, but 2-additive for fit), additive, 3-additive, ..., belief, "
+        "plausibility, symmetric, supermodular or submodular; several intersect",
     )
     group.add_argument("--epsilon", type=float, default=1e-3, help="the margin of > and < (0.001)")
     group = parser.add_argument_group("reading the table")
@@ -157,7 +159,7 @@ def parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("-o", "--output", metavar="FILE", help=f"write {output}")
         sub.add_argument("--json", action="store_true", help="JSON, keyed by Python's names")
-        _model(sub, table_is_argument=name in ("smaa", "ask"))
+        _model(sub, table_is_argument=name in _NEED_TABLES)
         return sub
 
     sample = command("sample", "draw capacities", ".csv, .npy or .json")
@@ -185,6 +187,15 @@ def parser() -> argparse.ArgumentParser:
             help="add the necessary and possible relations to the JSON",
         )
 
+    fit = command(
+        "fit", "learn a capacity that predicts one column", "text, .json, or the capacity as .csv"
+    )
+    fit.add_argument("--target", metavar="COLUMN", required=True, help="the column to predict")
+    fit.add_argument(
+        "--penalty", type=float, help="the pull towards equal weights (0, or 0.01 for classes)"
+    )
+    fit.add_argument("--seed", type=int, default=0, help="deals the rows into folds (0)")
+
     command("bounds", "print the tightest bounds on mu(S) and mu(S) - mu(T)", "text or .json")
 
     audit = command(
@@ -210,7 +221,7 @@ def parser() -> argparse.ArgumentParser:
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     top = parser()
     arguments = top.parse_args(argv)
-    if arguments.command in ("smaa", "ask") and arguments.table is None:
+    if arguments.command in _NEED_TABLES and arguments.table is None:
         # In "--minimize price cars.csv", the list of names has swallowed the table.
         lists = filter(
             None, (arguments.criteria, arguments.minimize, arguments.names, arguments.exclude)

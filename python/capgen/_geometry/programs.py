@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -134,20 +134,22 @@ def _solve(
     raise MethodError(f"the linear program could not be solved: {result.message}")
 
 
-def interruptibly(job: Callable[[], Any]) -> Any:
-    """HiGHS never looks for Ctrl-C, so the caller waits for it from another thread."""
+def interruptibly(job: Callable[[], Any], *, can_be_stopped: bool = False) -> Any:
+    """Solvers never look for Ctrl-C, so the caller waits for them from another thread.
+
+    The interpreter's exit waits for a job that the caller can stop, and abandons any other.
+    """
     future: Future[Any] = Future()
 
     def work() -> None:
         try:
             future.set_result(job())
-        except Exception as error:
+        except BaseException as error:
             future.set_exception(error)
 
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(0.1)
+    threading.Thread(target=work, daemon=not can_be_stopped).start()
+    while not future.done():
+        wait([future], 0.1)
     return future.result()
 
 

@@ -45,6 +45,12 @@ class Csr(NamedTuple):
         return cls(starts, np.concatenate(columns), np.concatenate(values), width)
 
     @classmethod
+    def of_equal_rows(cls, columns: Ints, values: Floats, width: int) -> Csr:
+        """Row i has ``values[i]`` at ``columns[i]``."""
+        starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int64)
+        return cls(starts, np.broadcast_to(columns, values.shape).flatten(), values.ravel(), width)
+
+    @classmethod
     def from_scipy(cls, matrix: Sparse) -> Csr:
         rows = matrix.tocsr(copy=True)
         rows.sum_duplicates()

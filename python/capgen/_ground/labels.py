@@ -22,27 +22,49 @@ def in_order_of(criteria: Sequence[str], x: Any) -> Any:
     """The scores of a Series or a mapping, in the order of the criteria. Others pass through."""
     if not isinstance(x, Mapping) and not (hasattr(x, "items") and getattr(x, "ndim", 0) == 1):
         return x
-    labelled = [(str(label), score) for label, score in x.items()]
+    labels, scores = zip(*x.items(), strict=True) if len(x) else ((), ())
+    order = _matched(criteria, labels, "x", "score", isinstance(x, Mapping))
+    return x if order is None else [scores[j] for j in order]
+
+
+def columns_in_order_of(criteria: Sequence[str], x: Any, name: str) -> Any:
+    """The same for the columns of a frame or a mapping."""
+    is_mapping = isinstance(x, Mapping)
+    header = x if is_mapping else getattr(x, "column_names", getattr(x, "columns", None))
+    if header is None:
+        return x
+    labels = list(header)
+    order = _matched(criteria, labels, name, "column", is_mapping)
+    if order is None:
+        return x
+    columns = [np.asarray(x[labels[j]]) for j in order]
+    if len({column.shape for column in columns}) > 1:
+        raise ValueError(f"{name} must have columns of equal length")
+    return np.column_stack(columns)
+
+
+def _matched(
+    criteria: Sequence[str], labels: Sequence[Any], name: str, part: str, is_required: bool
+) -> list[int] | None:
+    """Where each criterion is among the labels. None if the labels say nothing."""
     known = Names(criteria, "criterion")
-    matched = [(name, score) for label, score in labelled if (name := known.find(label))]
-    if not matched and not isinstance(x, Mapping):
-        are_words = any(isinstance(label, str) for label, _ in x.items())
+    names = [known.find(str(label)) for label in labels]
+    if not any(names) and not is_required:
+        are_words = any(isinstance(label, str) for label in labels)
         if are_words and tuple(criteria) != subsets.default_names(len(criteria)):
             warn(
                 InputWarning(
-                    "No label of x is a criterion, so its scores were taken in order. Rename them, "
-                    "or pass x.to_numpy()."
+                    f"No label of {name} is a criterion, so its {part}s were taken in order. "
+                    f"Rename them, or pass {name}.to_numpy()."
                 )
             )
-        return x
-    names = [name for name, _ in matched]
+        return None
     for criterion in criteria:
         if names.count(criterion) != 1:
             raise ValueError(
-                f"x must have one score labelled {criterion!r}, not {names.count(criterion)}"
+                f"{name} must have one {part} labelled {criterion!r}, not {names.count(criterion)}"
             )
-    scores = dict(matched)
-    return [scores[criterion] for criterion in criteria]
+    return [names.index(criterion) for criterion in criteria]
 
 
 class SubsetColumns(NamedTuple):

@@ -13,6 +13,7 @@ EXTRAS = {
     "plot": ("matplotlib",),
     "tables": ("charset-normalizer", "openpyxl", "defusedxml", "xlrd"),
     "pandas": ("pandas",),
+    "learn": ("scikit-learn",),
 }
 
 
@@ -30,6 +31,7 @@ class _Deferred:
 
 
 # Importing SciPy takes longer than most draws do.
+clarabel = _Deferred("clarabel")
 csgraph = _Deferred("scipy.sparse.csgraph")
 linalg = _Deferred("scipy.linalg")
 optimize = _Deferred("scipy.optimize")

@@ -11,14 +11,14 @@ from typing import Any
 class Progress:
     """A context manager. Nothing is shown, and tqdm is not loaded, unless ``shown`` is true."""
 
-    def __init__(self, total: int = 0, shown: bool = False) -> None:
+    def __init__(self, total: int = 0, shown: bool = False, unit: str = "draws") -> None:
         self._done = 0
         self._bar: Any = None
         if shown and total > 0 and sys.stderr is not None:
             from tqdm.auto import tqdm
 
             # tqdm shows nothing on a terminal that reports no height, unless it is given one.
-            self._bar = tqdm(total=total, unit=" draws", miniters=0, nrows=20)
+            self._bar = tqdm(total=total, unit=f" {unit}", miniters=0, nrows=20)
 
     def __enter__(self) -> Progress:
         return self

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from .arguments import integer
 from .errors import suggestion
-from .types import Criterion, Flags, Ints
+from .types import Criterion, Flags, Floats, Ints
 
 MOST_CRITERIA = 16
 MOST_COMPACT_CRITERIA = 40
@@ -67,9 +68,20 @@ def covers(n: int) -> Ints:
     return np.column_stack([smaller, smaller | 1 << added]).astype(np.int64)
 
 
+def increment_weights(n: int) -> Floats:
+    """By the size of S, the share of all orders in which a given criterion comes right after S."""
+    return np.array([1 / (n * math.comb(n - 1, size)) for size in range(n)])
+
+
 def chain(n: int) -> Ints:
     """The pairs (k, k + 1) of the sizes from 0 to n."""
     return np.column_stack([np.arange(n), np.arange(1, n + 1)]).astype(np.int64)
+
+
+def level_sets(table: Floats) -> tuple[Ints, Floats]:
+    """The criteria that reach each of a row's scores from the best down, and those scores."""
+    order = np.argsort(-table, axis=1, kind="stable").astype(np.int64)
+    return np.cumsum(1 << order, axis=1), np.take_along_axis(table, order, axis=1)
 
 
 def over_subsets(values: Any, combine: np.ufunc) -> Any:

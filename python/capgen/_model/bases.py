@@ -17,7 +17,7 @@ import numpy as np
 
 from .._ground import subsets
 from .._ground.csr import Csr
-from .._ground.types import Flags, Floats, Sparse
+from .._ground.types import Flags, Floats, Ints, Sparse
 from .families import Family
 from .forms import Atom, Linear
 
@@ -34,10 +34,19 @@ class Basis(ABC):
 
     @abstractmethod
     def interaction(self, subset: int) -> Floats:
-        """The Shapley interaction index; for a single criterion, its Shapley value."""
+        """The Shapley interaction index; for a single criterion, its Shapley value; and for none,
+        the mean Choquet value of uniform scores."""
 
     @abstractmethod
     def choquet(self, scores: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Floats | Sparse: ...
+
+    def choquet_rows(self, table: Floats) -> Floats | Sparse:
+        """The Choquet value of each row of scores. Sparse where that saves much."""
+        least = table.min(axis=1)
+        return self._choquet_rows(table - least[:, None], least)
 
     @abstractmethod
     def to_values(self) -> tuple[Csr | None, Transform]:
@@ -70,7 +79,17 @@ class Basis(ABC):
             row = self.choquet(np.array(atom.scores) - least)
             row[-1] += least
             return row
+        if atom.kind == "orness":
+            return self._orness()
         return self.mu(atom.subset) if atom.kind == "mu" else self.interaction(atom.subset)
+
+    def _orness(self) -> Floats:
+        """Where the mean value lies between the minimum's 1 / (n + 1) and the maximum's."""
+        if self.n == 1:
+            return np.eye(self.width)[-1] / 2
+        row = (self.n + 1) * self.interaction(0)
+        row[-1] -= 1
+        return row / (self.n - 1)
 
 
 class Values(Basis):
@@ -98,6 +117,11 @@ class Values(Basis):
         row[np.cumsum(1 << order)] = steps
         return row
 
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Sparse:
+        sets, levels = subsets.level_sets(table)
+        steps = np.column_stack([-np.diff(levels, axis=1), constants])
+        return Csr.of_equal_rows(sets, steps, self.width).to_scipy()
+
     def to_values(self) -> tuple[Csr | None, Transform]:
         return None, "tidy"
 
@@ -120,6 +144,10 @@ class Levels(Basis):
 
     def choquet(self, scores: Floats) -> Floats:
         return np.concatenate([[0], -np.diff(np.sort(scores)[::-1], append=0)])
+
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Floats:
+        steps = np.diff(np.sort(table, axis=1), axis=1)[:, ::-1]
+        return np.column_stack([np.zeros(len(table)), steps, constants])
 
     def to_values(self) -> tuple[Csr | None, Transform]:
         sizes = subsets.sizes(self.n)
@@ -177,6 +205,26 @@ class Masses(Terms):
     def choquet(self, scores: Floats) -> Floats:
         return _padded(np.where(self.membership, scores, np.inf).min(axis=1))
 
+    def minima(self, table: Floats) -> Floats:
+        """Each row's least score in each term's subset."""
+        least = np.empty((len(self.masks), len(table)))
+        least[: self.n] = table.T
+        for terms, shorter, added in self._extensions:
+            np.minimum(least[shorter], least[added], out=least[terms])
+        return least.T
+
+    @functools.cached_property
+    def _extensions(self) -> list[tuple[slice, Ints, Ints]]:
+        """For each size from 2: its terms, each without its first criterion, and that criterion."""
+        first, by_mask = self.membership.argmax(axis=1), np.argsort(self.masks)
+        shorter = by_mask[np.searchsorted(self.masks[by_mask], self.masks & (self.masks - 1))]
+        ends = np.searchsorted(self.sizes, np.arange(2, self.order + 2))
+        parts = itertools.starmap(slice, itertools.pairwise(ends))
+        return [(part, shorter[part], first[part]) for part in parts]
+
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Floats:
+        return np.column_stack([np.zeros(len(table)), self.minima(table), constants])
+
     def to_masses(self) -> Csr:
         terms = np.arange(len(self.masks))
         return Csr.from_entries(terms, terms + 1, 1, (len(terms), self.width))
@@ -189,10 +237,15 @@ class DualMasses(Masses):
         return _padded(self.masks & subset != 0)
 
     def interaction(self, subset: int) -> Floats:
+        if not subset:
+            return _padded(self.sizes / (self.sizes + 1))
         return (-1) ** (subset.bit_count() + 1) * super().interaction(subset)
 
     def choquet(self, scores: Floats) -> Floats:
         return -super().choquet(-scores)
+
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Floats:
+        return -super()._choquet_rows(-table, -constants)
 
     def to_masses(self) -> Csr:
         return self._from_supersets(lambda size, _: (-1) ** (size + 1))
@@ -225,6 +278,11 @@ class Interactions(Terms):
 
     def choquet(self, scores: Floats) -> Floats:
         return self._pull_back(self._masses.choquet(scores))
+
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Floats:
+        rows = self._masses.minima(table) @ self._map.to_scipy()
+        rows[:, -1] = constants
+        return rows
 
     def to_masses(self) -> Csr:
         return self._map

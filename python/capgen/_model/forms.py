@@ -20,9 +20,9 @@ _RELATIONS: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "
 
 
 class Atom(NamedTuple):
-    """mu of a subset, the interaction index of a subset, or the Choquet value of some scores."""
+    """mu or the interaction index of a subset, the Choquet value of some scores, or the orness."""
 
-    kind: Literal["mu", "interaction", "choquet"]
+    kind: Literal["mu", "interaction", "choquet", "orness"]
     subset: int = 0
     scores: tuple[float, ...] = ()
 
@@ -131,6 +131,10 @@ def shapley(criteria: tuple[str, ...], i: Criterion) -> Linear:
 
 def interaction(criteria: tuple[str, ...], i: Criterion, j: Criterion) -> Linear:
     return _of_subset(criteria, [i, j], "interaction", "interaction")
+
+
+def orness(criteria: tuple[str, ...]) -> Linear:
+    return Linear(criteria, {Atom("orness"): 1.0}, 0.0, "orness()")
 
 
 def _of_subset(

@@ -102,7 +102,7 @@ def shortened(name: str, most: int) -> str:
     return name if len(name) <= most else f"{name[: most - 9]}\u2026{name[-8:]}"
 
 
-def _aligned(rows: Sequence[Sequence[str]], name_column: int) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]], name_column: int) -> list[str]:
     cells = [[shortened(cell, 48) for cell in row] for row in rows]
     widths = [max(map(_display_width, column)) for column in zip(*cells, strict=True)]
 
@@ -130,7 +130,7 @@ def side_by_side(table: Reading, minimize: Sequence[str], pair: tuple[int, int])
     for j, name in enumerate(table.criteria):
         label = f"{shortened(name, 28)} (less is better)" if name in minimize else name
         rows.append((label, *(table.text(i, j) for i in pair)))
-    return _aligned(rows, 0)
+    return aligned(rows, 0)
 
 
 def _reason(found: Findings) -> list[str]:
@@ -150,7 +150,7 @@ def terminal_text(found: Findings, with_warnings: bool = True) -> str:
         *verdict.conclusion(found),
         *_reason(found),
         "",
-        *_aligned([ranking_header(found), *ranking_rows(found, MOST_LISTED)], 1),
+        *aligned([ranking_header(found), *ranking_rows(found, MOST_LISTED)], 1),
     ]
     if (hidden := len(found.alternatives) - MOST_LISTED) > 0:
         lines.append(f"... and {hidden} more, which the CSV, the JSON and the report list.")
@@ -163,7 +163,7 @@ def terminal_text(found: Findings, with_warnings: bool = True) -> str:
         )
         for j in np.argsort(-shapley.mean, kind="stable")
     ]
-    lines += ["", *_aligned([("Criterion", "Importance", "90% range"), *importance], 0), ""]
+    lines += ["", *aligned([("Criterion", "Importance", "90% range"), *importance], 0), ""]
     lines += [f"Statements used: {len(found.statements)}.", *notes(found), provenance(found)]
     return "\n".join(printable(line).replace("\n", " ") for line in lines)
 

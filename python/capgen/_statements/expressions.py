@@ -29,6 +29,7 @@ _FUNCTIONS = {
     "shapley": 1,
     "weight": 1,
     "interaction": 2,
+    "orness": 0,
 }
 _NOT_LINEAR = "this is not linear: multiply by numbers only, and compare a ratio with a number"
 
@@ -96,7 +97,7 @@ class Expressions:
         if (
             token.casefold() in _FUNCTIONS
             and is_call
-            and not self._names_weight(token, start, named)
+            and not self._is_name_with_unit(token, start, named)
         ):
             return self._call(token.casefold())
         if re.fullmatch(NUMBER, token) and (not named or named[1] == after_token):
@@ -127,9 +128,9 @@ class Expressions:
         # A typo can start with a real name, as "a1 0" or "Model Y Plus" do.
         return self._named(cursor.words(start))
 
-    def _names_weight(self, token: str, start: int, named: tuple[str, int] | None) -> bool:
+    def _is_name_with_unit(self, token: str, start: int, named: tuple[str, int] | None) -> bool:
         """Whether this is a name such as "Weight (kg)", and so no call."""
-        if token.casefold() != "weight":
+        if token.casefold() not in ("weight", "orness"):
             return False
         found = named or self.scope.criteria.longest_at(self.cursor.text, start)
         return found is not None and found[1] > self.cursor.at
@@ -167,6 +168,8 @@ class Expressions:
         if name := scope.criteria.find(text):
             return self._importance(name)
         word = text.strip()[:80]
+        if word.casefold() == "orness":
+            return forms.orness(scope.names)
         if not scope.alternatives.all:
             raise ValueError(
                 f"{word!r} is unknown: no table of alternatives was given, and it is no "
@@ -212,8 +215,10 @@ class Expressions:
         if wanted is None:
             return forms.mu(criteria, names)
         if len(names) != wanted:
-            needs = "one criterion" if wanted == 1 else "two criteria"
+            needs = ("no criteria", "one criterion", "two criteria")[wanted]
             raise ValueError(f"{function} takes {needs}, not {len(names)}")
+        if wanted == 0:
+            return forms.orness(criteria)
         if wanted == 1:
             return forms.shapley(criteria, *names)
         return forms.interaction(criteria, *names)

@@ -177,6 +177,8 @@ def _chance(values: Floats, others: Floats, statistic: str) -> float:
     else:
         step = np.maximum(common_step(both), last_place(values))
         ties = (others == values).mean(axis=0)
+        # A whole number among fractions of 1 could be nearly anything, rounded.
+        ties[last_place(values) >= np.ptp(both, axis=0)] = 1
     if (
         statistic == "sum"
         and len(others) > 2
@@ -207,13 +209,16 @@ def _by_numbers_alone(values: Floats) -> Iterator[tuple[int, str]]:
     rows = list(range(len(values)))
     for _ in range(2):
         for count in range(min(_MOST_SUMMARIES, len(rows) - 2), 0, -1):
-            others, reasons, chance = values[rows[:-count]], [], 1.0
+            others, chance = values[rows[:-count]], 1.0
+            reasons: list[tuple[int, str]] = []
             for row in rows[-count:]:
                 explained = _explain(values[row], others)
                 if explained is None:
                     break
+                # Similar rows match the same statistic together, which is no further evidence.
+                if all(reason != explained[0] for _, reason in reasons):
+                    chance *= explained[1]
                 reasons.append((row, explained[0]))
-                chance *= explained[1]
             if len(reasons) == count and chance < _COINCIDENCE:
                 yield from reasons
                 del rows[-count:]

@@ -127,10 +127,14 @@ def _interpret(
         raise ValueError(f"{source}: no alternatives follow the header")
     _check_height(len(found.rows), source, request)
     columns.check_titles(table, found.criteria, found.rows)
-    if found.naming:
+    is_numbered = not (found.naming or index or request.exclude)
+    if found.naming and request.target and not rows.have_own_names(found.rows, found.names):
+        titles = listed([repr(table.handle(j)) for j in found.naming])
+        remarks.note(f"Set aside as text that does not tell the rows apart: {titles}.")
+        is_numbered = True
+    elif found.naming:
         rows.check_names(table, found.rows, found.names, found.naming[0])
     signs = _signs(table, found, request, remarks)
-    is_numbered = not (found.naming or index or request.exclude)
     names = (
         numbered(len(found.rows)) if is_numbered else tuple(found.names[row] for row in found.rows)
     )

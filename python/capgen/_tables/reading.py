@@ -73,6 +73,7 @@ class Reading:
             criteria=criteria,
             scores=self.scores[np.ix_(rows, columns)],
             minimize=tuple(name for name in self.minimize if name in criteria),
+            ordinal=tuple(name for name in self.ordinal if name in criteria),
             laws={
                 (new_row[i], new_column[j]): law
                 for (i, j), law in self.laws.items()

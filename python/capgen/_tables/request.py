@@ -71,6 +71,8 @@ class Request:
     # Columns that the caller speaks of elsewhere, and so knows to be criteria.
     vouched: tuple[Any, ...] = ()
     most_rows: int = MOST_ALTERNATIVES
+    # In a data set, the column to predict. Its rows then need no names.
+    target: str | None = None
 
     @classmethod
     def of(
@@ -123,6 +125,7 @@ class Request:
     def mentioned(self, labels: Sequence[str]) -> set[str]:
         """The labels that the caller asked for by name."""
         items = (*(self.criteria or ()), *self.names, *self.vouched, *self.levels)
+        items += () if self.target is None else (self.target,)
         known, found = Names(set(filter(None, labels)) if items else (), "column"), set()
         for item in items:
             for part in [item, *item.split(",")] if isinstance(item, str) else []:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._ground.advice import Remarks, opening, option
+from .._ground.names import Names
 from .._ground.types import Floats
 from . import columns, directions, numbers, odd_columns, odd_rows, orientation, rows, scores
 from .directions import Stated
@@ -184,6 +185,9 @@ def _keep_columns(
     vouched = request.mentioned(labels)
     leads = not roles.naming or roles.criteria[0] < roles.naming[0]
     aside = set()
+    # The others are meant to explain a target, so it is no evidence against any of them.
+    target = request.target and Names(filter(None, labels), "column").find(request.target)
+    values = np.where([label == target for label in labels], np.nan, values)
     for finding in odd_columns.examine(values, labels, leads):
         j, label = roles.criteria[finding.column], labels[finding.column]
         has_direction = roles.stated and directions.sign_of(roles.stated.cells.get(j, ""))

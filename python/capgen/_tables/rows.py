@@ -202,6 +202,10 @@ def without_text(
     return kept
 
 
+def have_own_names(rows: Sequence[int], names: Sequence[str]) -> bool:
+    return len({plain(names[row]).strip() for row in rows} - {""}) == len(rows)
+
+
 def check_names(table: Headed, rows: Sequence[int], names: Sequence[str], column: int) -> None:
     seen: dict[str, int] = {}
     for row in rows:

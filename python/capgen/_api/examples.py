@@ -1,0 +1,49 @@
+"""Checks on the data that a capacity is fitted to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._ground import arguments as check
+from .._ground.labels import columns_in_order_of
+from .._ground.types import Floats
+
+
+def scores(criteria: Sequence[str], x: Any, name: str) -> Floats:
+    table = _numbers(columns_in_order_of(criteria, x, name), name)
+    if table.ndim != 2 or table.shape[1] != len(criteria):
+        raise ValueError(
+            f"{name} must have rows of {len(criteria)} scores, but has shape {table.shape}"
+        )
+    return table
+
+
+def with_targets(criteria: Sequence[str], x: Any, y: Any) -> tuple[Floats, Floats]:
+    table, targets = scores(criteria, x, "x"), _numbers(y, "y")
+    if targets.shape not in ((len(table),), (len(table), 1)):
+        raise ValueError(
+            f"y must have one value for each of the {len(table):,} rows of x, but has shape "
+            f"{targets.shape}"
+        )
+    return table, targets.ravel()
+
+
+def compared(criteria: Sequence[str], better: Any, worse: Any) -> tuple[Floats, Floats]:
+    first, second = scores(criteria, better, "better"), scores(criteria, worse, "worse")
+    if len(first) != len(second):
+        raise ValueError(
+            f"better and worse must have equally many rows, not {len(first):,} and {len(second):,}"
+        )
+    return first, second
+
+
+def _numbers(values: Any, name: str) -> Floats:
+    array = check.floats(values, name)
+    if array.ndim and not len(array):
+        raise ValueError(f"{name} has no rows, so there is nothing to fit")
+    if np.abs(array).max(initial=0) > 1e100:
+        raise ValueError(f"{name} must hold numbers below 1e100 in size")
+    return array

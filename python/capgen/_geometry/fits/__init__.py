@@ -1,0 +1,1 @@
+"""Capacities that match data."""

@@ -2,6 +2,7 @@
 
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
+use itertools::izip;
 
 use super::cells::choose_precisely;
 use super::grid::{Grid, TILE, Tile};
@@ -79,14 +80,11 @@ impl Narrow<'_> {
     fn sweep<S: Simd>(&mut self, simd: S, step: &mut impl Step<S>) {
         let mask = self.slots.len() - 1;
         let slots = &mut self.slots[..=mask];
-        let mut bounds = [[Both::splat(simd, 0); TILE]; 2];
+        let mut bounds: Bounds<S> = [[Both::splat(simd, 0); TILE]; 2];
         for tile in &self.grid.tiles {
             gather::<S, 0>(simd, tile, slots, &mut bounds[0]);
             gather::<S, 1>(simd, tile, slots, &mut bounds[1]);
-            let ends = bounds[0].iter().zip(&bounds[1]);
-            for (slot, (&low, &high)) in slots[tile.first..][..tile.len].iter_mut().zip(ends) {
-                slot.0 = step.update(simd, load(simd, slot), low, high).to_array();
-            }
+            step.update(simd, &mut slots[tile.first..][..tile.len], &bounds);
         }
     }
 }
@@ -141,8 +139,11 @@ fn gather<S: Simd, const SIDE: usize>(
     }
 }
 
+/// For each slot of a tile, the bound from below, and that from above.
+type Bounds<S> = [[Both<S>; TILE]; 2];
+
 trait Step<S: Simd> {
-    fn update(&mut self, simd: S, here: Both<S>, low: Both<S>, high: Both<S>) -> Both<S>;
+    fn update(&mut self, simd: S, tile: &mut [Slot], bounds: &Bounds<S>);
 }
 
 struct InBlocks<S: Simd> {
@@ -152,8 +153,11 @@ struct InBlocks<S: Simd> {
 
 impl<S: Simd> Step<S> for InBlocks<S> {
     #[inline(always)]
-    fn update(&mut self, _: S, here: Both<S>, low: Both<S>, high: Both<S>) -> Both<S> {
-        within_block(here, low, high, self.blocks, PROPOSALS, &mut self.noise)
+    fn update(&mut self, simd: S, tile: &mut [Slot], [lows, highs]: &Bounds<S>) {
+        for (slot, &low, &high) in izip!(tile, lows, highs) {
+            let (here, noise) = (load(simd, slot), &mut self.noise);
+            slot.0 = within_block(here, low, high, self.blocks, PROPOSALS, noise).to_array();
+        }
     }
 }
 
@@ -167,18 +171,24 @@ struct Gibbs<S: Simd> {
 
 impl<S: Simd> Step<S> for Gibbs<S> {
     #[inline(always)]
-    fn update(&mut self, simd: S, _: Both<S>, low: Both<S>, high: Both<S>) -> Both<S> {
-        let bits = self.noise.shared_bits();
-        let [chosen, flags] = choose(simd, low, high, bits);
-        let doubts = flags.simd_eq(u16::MAX);
-        self.updates += 1;
-        if doubts.any_true() {
-            let inputs = [chosen, low, high, bits[0], bits[1]].map(|lanes| lanes.to_array());
-            let settled =
-                settle(inputs, doubts.to_bitmask(), self.seed, self.purpose, self.updates);
-            return Both::load_array(simd, settled);
+    fn update(&mut self, simd: S, tile: &mut [Slot], [lows, highs]: &Bounds<S>) {
+        let (mut replay, mut worst) = (self.noise, Both::splat(simd, 0));
+        for (slot, &low, &high) in izip!(&mut *tile, lows, highs) {
+            let [chosen, flags] = choose(simd, low, high, self.noise.shared_bits());
+            (slot.0, worst) = (chosen.to_array(), worst.max(flags));
         }
-        chosen
+        let first = self.updates;
+        self.updates += tile.len() as u64;
+        if worst.simd_eq(u16::MAX).any_true() {
+            for (update, slot, &low, &high) in izip!(first.., tile, lows, highs) {
+                let bits = replay.shared_bits();
+                let doubts = choose(simd, low, high, bits)[1].simd_eq(u16::MAX).to_bitmask();
+                if doubts != 0 {
+                    let inputs = [low, high, bits[0], bits[1]].map(|lanes| lanes.to_array());
+                    settle(&mut slot.0, inputs, doubts, self.seed, self.purpose, update);
+                }
+            }
+        }
     }
 }
 
@@ -186,16 +196,16 @@ impl<S: Simd> Step<S> for Gibbs<S> {
 #[cold]
 #[inline(never)]
 fn settle(
-    [mut chosen, low, high, first, second]: [[u16; 2 * LANES]; 5],
+    chosen: &mut [u16; 2 * LANES],
+    [low, high, first, second]: [[u16; 2 * LANES]; 4],
     doubts: u64,
     seed: Seed,
     purpose: u8,
     update: u64,
-) -> [u16; 2 * LANES] {
+) {
     for i in (0..2 * LANES).filter(|i| doubts >> i & 1 == 1) {
         let leading = u32::from(first[i]) << 16 | u32::from(second[i]);
         let trailing = seed.word_at(purpose, update * LANES as u64 + (i % LANES) as u64);
         chosen[i] = choose_precisely(low[i].into(), high[i].into(), leading, trailing) as u16;
     }
-    chosen
 }

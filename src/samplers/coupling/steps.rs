@@ -11,6 +11,7 @@ use rand::Rng;
 pub type Both<S> = u16x32<S>;
 
 /// Eight SFC64 generators (Doty-Humphrey), which need few enough operations to run in registers.
+#[derive(Clone, Copy)]
 pub struct Noise<S: Simd>([u64x8<S>; 4]);
 
 impl<S: Simd> Noise<S> {

@@ -46,6 +46,8 @@ def beyond_output(n: int, size: int) -> float:
 
 
 def interruptions() -> Iterator[tuple[object, ...]]:
+    # A background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for method, n in [("exact", 16), ("walk", 14), ("markov", 9), ("irng", 12)]:
         sent: list[float] = []
 

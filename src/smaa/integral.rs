@@ -1,7 +1,6 @@
 //! The Choquet integral, for capacities given by their values or by their Moebius masses.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x4, u64x4};
 
 use crate::error::{Result, require};
 use crate::simd::{LANES, Reals, explicit};
@@ -102,29 +101,30 @@ fn by_insertion<S: Simd, const ROOM: usize>(
     capacity: &[Reals],
 ) -> Reals {
     let (full, mut sums) = (capacity.len() - 1, Reals::splat(0.0));
-    for start in (0..LANES).step_by(4) {
-        let mut sorted = [f64x4::splat(simd, 0.0); ROOM];
+    let lanes = S::f64s::LEN;
+    for start in (0..LANES).step_by(lanes) {
+        let mut sorted = [S::f64s::splat(simd, 0.0); ROOM];
         for (criterion, score) in scores.iter().enumerate() {
-            let bits = f64x4::from_slice(simd, &score.0[start..start + 4]).to_bits();
-            let mut carried = f64x4::from_bits(bits & !CRITERION_MASK | criterion as u64);
+            let bits = S::f64s::from_slice(simd, &score.0[start..start + lanes]).to_bits();
+            let mut carried = S::f64s::from_bits(bits & !CRITERION_MASK | criterion as u64);
             for other in &mut sorted[..criterion] {
                 (*other, carried) = (other.min(carried), other.max(carried));
             }
             sorted[criterion] = carried;
         }
-        let mut level = f64x4::from_bits(sorted[0].to_bits() & !CRITERION_MASK);
-        let (mut sum, mut sets) = (level, u64x4::splat(simd, full as u64));
+        let mut level = S::f64s::from_bits(sorted[0].to_bits() & !CRITERION_MASK);
+        let (mut sum, mut sets) = (level, S::u64s::splat(simd, full as u64));
         for pair in sorted[..scores.len()].windows(2) {
-            sets ^= u64x4::splat(simd, 1) << (pair[0].to_bits() & CRITERION_MASK);
-            let mut weights = [0.0; 4];
-            for (lane, weight) in weights.iter_mut().enumerate() {
+            sets ^= S::u64s::splat(simd, 1) << (pair[0].to_bits() & CRITERION_MASK);
+            let mut weights = [0.0; LANES];
+            for (lane, weight) in weights[..lanes].iter_mut().enumerate() {
                 *weight = capacity[sets[lane] as usize & full].0[start + lane];
             }
-            let next = f64x4::from_bits(pair[1].to_bits() & !CRITERION_MASK);
-            sum += (next - level) * f64x4::load_array(simd, weights);
+            let next = S::f64s::from_bits(pair[1].to_bits() & !CRITERION_MASK);
+            sum += (next - level) * S::f64s::from_slice(simd, &weights[..lanes]);
             level = next;
         }
-        sum.store_slice(&mut sums.0[start..start + 4]);
+        sum.store_slice(&mut sums.0[start..start + lanes]);
     }
     sums
 }

@@ -23,7 +23,7 @@ from .systems import Differences, rows_beyond
 _MOST_DOWNSETS = 150_000
 _NARROW_CELLS = 65_535
 # Starting this much further back than the mean meeting time makes restarts rare.
-_HEAD_START = 1.2
+_HEAD_START = 1.25
 _MOST_AFFORDABLE_CRITERIA = 12
 _MOST_TIGHTENED_CRITERIA = 5
 

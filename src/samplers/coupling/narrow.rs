@@ -15,11 +15,12 @@ use crate::simd::{LANES, Lanes, Reals, explicit};
 
 /// The purpose of the block steps' proposals.
 const BLOCK_PROPOSALS: u8 = 127;
-/// The sweeps of block steps that end at time zero, and the proposals in each step.
-const BLOCK_SWEEPS: u16 = 4;
+/// The proposals in each block step.
 const PROPOSALS: usize = 8;
 /// Smaller blocks part more pairs of chains, and in larger ones fewer proposals fit.
-const BLOCK_CELLS: u16 = 8192;
+const BLOCK_CELLS: u16 = 16_384;
+/// From one sweep to the next, blocks move by the golden section, so no edge stays in place.
+const BLOCK_SHIFT: u16 = 6258;
 
 /// The lower chain's lanes, then the upper one's, in one cache line.
 type Slot = Lanes<u16, { 2 * LANES }>;
@@ -55,12 +56,14 @@ impl<'a> Pair<'a> for Narrow<'a> {
 
     #[inline(never)]
     fn finish(&mut self, seed: Seed) {
+        // More nodes leave more stragglers, and each sweep merges only most of them.
+        let sweeps = (self.slots.len() / 64).clamp(4, 14);
         dispatch!(explicit(), simd => {
             let noise = Noise::new(simd, &mut seed.scalar(BLOCK_PROPOSALS));
             let mut step = InBlocks { noise, blocks: Blocks { mask: BLOCK_CELLS - 1, offset: 0 } };
-            for _ in 0..BLOCK_SWEEPS {
+            for _ in 0..sweeps {
                 self.sweep(simd, &mut step);
-                step.blocks.offset += BLOCK_CELLS / BLOCK_SWEEPS;
+                step.blocks.offset = (step.blocks.offset + BLOCK_SHIFT) % BLOCK_CELLS;
             }
         });
     }

@@ -7,7 +7,6 @@ that criterion i is in S. Start with :func:`sample`, :class:`Space` and :func:`s
 import os as _os
 
 from . import _core, reference
-from ._analysis.findings import Spread
 from ._analysis.volume import Volume
 from ._api.audit import AuditResult, audit
 from ._api.extensions import (
@@ -37,6 +36,7 @@ from ._capacities.indices import (
 from ._capacities.integrals import choquet, sipos, sugeno
 from ._capacities.membership import check_capacity, is_capacity
 from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
+from ._decisions.findings import Spread
 from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
 from ._sampling.rank_law import marginal_cdf, marginal_pdf
 from ._sampling.rank_tables import load_rank_law, save_rank_law

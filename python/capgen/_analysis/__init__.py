@@ -1,1 +1,1 @@
-"""What is learnt from draws: tallies, relations, tests of uniformity and volumes."""
+"""What is learnt from draws and data: tests of uniformity, volumes and predictors."""

@@ -12,9 +12,9 @@ from .._geometry.region import Region
 from .._ground.progress import Progress
 from .._ground.types import Floats, Ints
 from .._model.families import Family
+from .._problem.problem import Problem
 from . import learning
 from .learning import Predictor
-from .problem import Problem
 
 FOLDS = 5
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._analysis.findings import Findings
+from .._decisions.findings import Findings
 from .._files.atomic import replacing
 from .._ground import arguments as check
 from .._ground.names import Names

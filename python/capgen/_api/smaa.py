@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from .._analysis.problem import Problem
-from .._analysis.run import analyse
-from .._analysis.scaling import Scaled
+from .._decisions.run import analyse
 from .._ground import arguments as check
 from .._ground.advice import Remarks, advising_on_keywords
 from .._ground.names import several
 from .._ground.types import Criterion, Rng
+from .._problem.problem import Problem
+from .._problem.scaling import Scaled
 from .._sampling.methods import Method
 from .._tables.reading import Reading
 from .._tables.request import Request

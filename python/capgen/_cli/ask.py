@@ -12,17 +12,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._analysis.findings import Findings
-from .._analysis.problem import Problem
-from .._analysis.questions import Pair
-from .._analysis.run import analyse
 from .._api.table import reading_of
+from .._decisions.findings import Findings
+from .._decisions.questions import Pair
+from .._decisions.run import analyse
 from .._files.journal import Journal
 from .._geometry.consistency import model_fits
 from .._ground.errors import InputWarning
 from .._ground.libraries import optimize
 from .._ground.names import printable
 from .._presentation import text
+from .._problem.problem import Problem
 from .._statements.writing import comparison_line
 from . import smaa
 from .inputs import drawing_of, posed, request_of

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._analysis.problem import Problem
 from .._api.smaa import pose
 from .._api.space import Space, with_preferences
 from .._api.table import reading_of
@@ -16,6 +15,7 @@ from .._ground import arguments as check
 from .._ground.advice import READING_OPTIONS
 from .._ground.names import several
 from .._presentation.text import what_was_read
+from .._problem.problem import Problem
 from .._tables.reading import Reading
 from .._tables.request import Request
 from .output import note

@@ -7,9 +7,9 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from .._analysis.scaling import SCALES
 from .._capacities.transforms import LAYOUTS
 from .._ground import core
+from .._problem.scaling import SCALES
 from .._sampling.methods import METHODS
 from .._tables.request import MISSING
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from .._analysis.findings import Findings
-from .._analysis.run import analyse
+from .._decisions.findings import Findings
+from .._decisions.run import analyse
 from .._files.atomic import replacing
 from .._ground.libraries import optional
 from .._presentation import report, text

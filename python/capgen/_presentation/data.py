@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.findings import Findings
+from .._decisions.findings import Findings
 from .._ground import arguments as check
 from .._ground.libraries import optional
 

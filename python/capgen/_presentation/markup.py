@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._analysis.findings import Findings
+from .._decisions.findings import Findings
 from .._ground.names import printable
 from . import text
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .._analysis.findings import Findings
+from .._decisions.findings import Findings
 from .._ground import arguments as check
 from .._ground.libraries import optional
 from .._ground.types import Floats

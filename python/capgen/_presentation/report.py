@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._analysis.findings import Findings
+from .._decisions.findings import Findings
 from .._ground import core
 from .._ground.names import printable
 from .._ground.types import PathLike

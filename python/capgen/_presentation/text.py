@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._analysis.findings import Findings
-from .._analysis.scaling import Scaled
+from .._decisions.findings import Findings
 from .._ground.advice import option
 from .._ground.names import counted, printable
+from .._problem.scaling import Scaled
 from .._tables.reading import Reading
 from .._tables.writing import csv_line
 from . import verdict

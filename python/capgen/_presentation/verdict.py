@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._analysis.findings import Findings
 from .._capacities.batch import Capacities
 from .._capacities.indices import interaction, shapley
+from .._decisions.findings import Findings
 from .._ground.types import Floats
 
 _FAMILY_WORDS = {

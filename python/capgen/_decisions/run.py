@@ -12,10 +12,10 @@ from concurrent.futures import Executor, Future
 from .._ground import arguments as check
 from .._ground.progress import Progress
 from .._ground.types import Rng
+from .._problem.problem import Problem
 from .._sampling.methods import Choice
 from .._sampling.supply import Supply
 from .findings import Findings
-from .problem import Problem
 from .tally import PIECE, Tally, index_forms, tally_piece
 from .valuation import Valuation
 

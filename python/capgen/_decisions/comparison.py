@@ -14,10 +14,10 @@ from .._ground.errors import MethodError
 from .._ground.types import Floats
 from .._model.families import Family
 from .._model.model import Model
+from .._problem.problem import Problem
 from .._sampling.methods import Choice
 from .._sampling.plan import derived_rng
 from .._sampling.supply import Supply
-from .problem import Problem
 from .valuation import Valuation
 
 FAMILIES = {"additive": Family(1), "2-additive": Family(2), "general": Family()}

@@ -11,10 +11,10 @@ import numpy as np
 from .._capacities.indices import pair_matrix
 from .._ground import arguments as check
 from .._ground.types import Flags, Floats
+from .._problem.problem import Problem
 from .._sampling.plan import derived_rng
 from .._sampling.supply import Supply
 from .comparison import first_ranks
-from .problem import Problem
 from .questions import Questions
 from .reasons import confidence, contributions
 from .relations import Relations

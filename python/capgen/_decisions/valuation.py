@@ -10,8 +10,8 @@ from .._ground import subsets
 from .._ground.csr import Csr, aligned
 from .._ground.types import Floats, Ints
 from .._model.bases import Basis, Masses, Values
+from .._problem.scaling import Scaled
 from .._tables.laws import Law
-from .scaling import Scaled
 
 # The most values in one step of work.
 _STEP_VALUES = 1 << 22

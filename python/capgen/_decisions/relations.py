@@ -8,7 +8,7 @@ from .._geometry.differences import Squeeze
 from .._geometry.programs import Program, projected
 from .._ground.csr import Csr
 from .._ground.types import Flags, Floats, Ints
-from .problem import Problem
+from .._problem.problem import Problem
 from .valuation import unit_scores
 
 # Above the solver's error, and far below any margin that means something.

@@ -1,0 +1,1 @@
+"""From a table and some statements to findings about its alternatives."""

@@ -1,7 +1,8 @@
 """Uniform random capacities (fuzzy measures), with preferences and SMAA.
 
 A capacity is a float64 row of length 2^n. Column ``s`` holds mu(S), where bit i of ``s`` says
-that criterion i is in S. Start with :func:`sample`, :class:`Space` and :func:`smaa`.
+that criterion i is in S. Start with :func:`sample` and :class:`Space` to draw capacities, or with
+:func:`decide` to choose among the alternatives of a table.
 """
 
 import os as _os
@@ -9,6 +10,7 @@ import os as _os
 from . import _core, reference
 from ._analysis.volume import Volume
 from ._api.audit import AuditResult, audit
+from ._api.decide import Decision, Question, decide
 from ._api.extensions import (
     IrngBounds,
     count_linear_extensions,
@@ -36,7 +38,7 @@ from ._capacities.indices import (
 from ._capacities.integrals import choquet, sipos, sugeno
 from ._capacities.membership import check_capacity, is_capacity
 from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
-from ._decisions.findings import Spread
+from ._decisions.parts import Spread
 from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
 from ._sampling.rank_law import marginal_cdf, marginal_pdf
 from ._sampling.rank_tables import load_rank_law, save_rank_law
@@ -46,12 +48,14 @@ __all__ = [
     "CompactCapacities",
     "Constraint",
     "ConvergenceWarning",
+    "Decision",
     "Form",
     "InfeasibleError",
     "InputWarning",
     "IrngBounds",
     "MethodError",
     "Outer",
+    "Question",
     "Sampler",
     "SmaaResult",
     "Space",
@@ -63,6 +67,7 @@ __all__ = [
     "check_capacity",
     "choquet",
     "count_linear_extensions",
+    "decide",
     "dual",
     "entropy",
     "favor",

@@ -12,6 +12,7 @@ __all__ = [
     "Extensions",
     "Kernel",
     "LimitError",
+    "Mover",
     "Source",
     "Stream",
     "apply_forms",
@@ -38,6 +39,7 @@ class _Scores(Protocol):
     parameters: Floats
     inner_levels: list[int]
     sets: list[tuple[int, int]] | None
+    bend: tuple[float, float] | None
     samples: Floats
     picks: Ints
     key: bytes
@@ -108,6 +110,21 @@ class Kernel:
         rows: Csr, hinges: Csr, bends: Csr, walls: int, axes: Floats, duration: float
     ) -> Kernel: ...
     def trace(self, points: Floats, thin: int, monitors: Csr, key: bytes, out: Floats) -> float: ...
+
+@final
+class Mover:
+    def __new__(
+        cls,
+        edges: Ints,
+        rows: Csr,
+        magnitudes: Csr,
+        directions: Csr,
+        reciprocals: int,
+        odds: Sequence[float],
+    ) -> Self: ...
+    @property
+    def cost(self) -> int: ...
+    def advance(self, points: Floats, cycles: int, key: bytes, workers: int) -> None: ...
 
 @final
 class Extensions:

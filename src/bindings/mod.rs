@@ -127,7 +127,7 @@ mod _core {
     #[pymodule_export]
     use super::stream::{Stream, finish};
     #[pymodule_export]
-    use super::walk::Kernel;
+    use super::walk::{Kernel, Mover};
     #[pymodule_export]
     use super::{LimitError, simd};
 

@@ -18,6 +18,7 @@ pub struct Scores<'py> {
     parameters: Input<'py>,
     inner_levels: Vec<usize>,
     sets: Option<Vec<(usize, usize)>>,
+    bend: Option<(f64, f64)>,
     samples: Input<'py>,
     picks: PyReadonlyArray1<'py, i64>,
     key: Key,
@@ -33,7 +34,10 @@ impl Scores<'_> {
         Ok(scores::Scores {
             cells: self.laws.iter().zip(parameters).map(cell).collect::<PyResult<_>>()?,
             inner_levels: self.inner_levels.clone(),
-            integral: self.sets.clone().map_or(Integral::Values, Integral::Masses),
+            integral: match self.bend {
+                Some((low, high)) => Integral::Bent(low, high),
+                None => self.sets.clone().map_or(Integral::Values, Integral::Masses),
+            },
             samples: rows(&self.samples)?,
             picks: self.picks.as_slice()?,
             key: self.key,

@@ -1,13 +1,14 @@
-//! The walk's kernel, which Python runs for a while before it settles on a schedule.
+//! The walk's kernel, which Python runs for a while before it settles on a schedule, and the
+//! sweeps that move a whole population of draws.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyReadwriteArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use super::{Csr, Edges, cancellable, pairs};
+use super::{Csr, Edges, cancellable, in_parallel, pairs};
 use crate::random::{Key, Seed};
-use crate::samplers::walk::{self, Billiard, Body, Gibbs, Schedule, Table};
+use crate::samplers::walk::{self, Billiard, Body, Factor, Gibbs, Schedule, Table};
 
 #[pyclass(frozen, module = "capgen._core")]
 pub struct Kernel(pub Arc<dyn walk::Kernel>);
@@ -72,5 +73,49 @@ impl Kernel {
             let (points, out) = &mut *arrays.lock().unwrap_or_else(PoisonError::into_inner);
             self.0.trace(points, schedule, &monitors, Seed { key, batch: 0 }, out, stop)
         })
+    }
+}
+
+#[pyclass(frozen, module = "capgen._core")]
+pub struct Mover(walk::Mover);
+
+#[pymethods]
+impl Mover {
+    /// The last rows are soft. First come `reciprocals` of them, and then one for each of `odds`.
+    #[new]
+    fn new(
+        py: Python,
+        edges: Edges,
+        rows: Csr,
+        magnitudes: Csr,
+        directions: Csr,
+        reciprocals: u16,
+        odds: Vec<f64>,
+    ) -> PyResult<Self> {
+        let body =
+            Body { edges: pairs(&edges)?, rows: rows.matrix()?, magnitudes: magnitudes.matrix()? };
+        let directions = directions.matrix()?;
+        let mut factors = vec![Factor::Reciprocal; reciprocals.into()];
+        factors.extend(odds.into_iter().map(Factor::Step));
+        cancellable(py, |stop| {
+            Ok(Self(walk::Mover::new(body.clone(), &directions, factors.clone(), stop)?))
+        })
+    }
+
+    #[getter]
+    fn cost(&self) -> usize {
+        self.0.cost()
+    }
+
+    fn advance(
+        &self,
+        py: Python,
+        mut points: PyReadwriteArray2<f64>,
+        cycles: u32,
+        key: Key,
+        workers: usize,
+    ) -> PyResult<()> {
+        let points = points.as_slice_mut()?;
+        in_parallel(py, workers, |threads| self.0.advance(points, cycles as usize, key, threads))
     }
 }

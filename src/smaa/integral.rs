@@ -1,4 +1,5 @@
-//! The Choquet integral, for capacities given by their values or by their Moebius masses.
+//! The Choquet integral, for capacities given by their values or by their Moebius masses, and the
+//! weighted sum of bent scales.
 
 use fearless_simd::prelude::*;
 
@@ -16,6 +17,9 @@ pub enum Integral {
     /// A row holds the masses of the single criteria, and then those of larger sets. Each of
     /// these is given as an earlier column and the criterion that joins it.
     Masses(Vec<(usize, usize)>),
+    /// A row holds each criterion's weight, and then each one's bend. A bend multiplies the
+    /// score's distance from the nearer of these ends of the scale, or 0 beyond them.
+    Bent(f64, f64),
 }
 
 impl Integral {
@@ -28,6 +32,7 @@ impl Integral {
                 require(sets.iter().enumerate().all(fits), "a set is out of order")?;
                 Ok(n + sets.len())
             }
+            Self::Bent(..) => Ok(2 * n),
         }
     }
 
@@ -36,6 +41,7 @@ impl Integral {
         match self {
             Self::Values => n,
             Self::Masses(sets) => n + sets.len(),
+            Self::Bent(..) => n,
         }
     }
 
@@ -52,6 +58,14 @@ impl Integral {
                 let mut sum = Reals::splat(0.0);
                 for (&least, &mass) in work.iter().zip(capacity) {
                     sum = sum + least * mass;
+                }
+                sum
+            }
+            &Self::Bent(low, high) => {
+                let (weights, bends) = capacity.split_at(work.len());
+                let mut sum = Reals::splat(0.0);
+                for ((&score, &weight), &bend) in work.iter().zip(weights).zip(bends) {
+                    sum = sum + score * weight + score.map(|x| tent(x, low, high)) * bend;
                 }
                 sum
             }
@@ -76,8 +90,18 @@ impl Integral {
                     terms.push((terms.len(), terms[rest].1.min(terms[last].1)));
                 }
             }
+            &Self::Bent(low, high) => {
+                for i in 0..terms.len() {
+                    terms.push((terms.len(), tent(terms[i].1, low, high)));
+                }
+            }
         }
     }
+}
+
+#[inline(always)]
+fn tent(score: f64, low: f64, high: f64) -> f64 {
+    (score - low).min(high - score).max(0.0)
 }
 
 #[inline(never)]
@@ -138,7 +162,8 @@ mod tests {
     #[test]
     fn lanes_agree_with_the_form() {
         let mut rng = Seed { key: [2; 32], batch: 0 }.lanes(0);
-        for integral in [Integral::Values, Integral::Masses(vec![(0, 1), (0, 2), (1, 2), (3, 2)])] {
+        let masses = Integral::Masses(vec![(0, 1), (0, 2), (1, 2), (3, 2)]);
+        for integral in [Integral::Values, masses, Integral::Bent(-0.25, 2.0)] {
             let width = integral.width(3).unwrap();
             let mut capacity: Vec<Reals> = (0..width).map(|_| rng.uniforms()).collect();
             capacity[width - 1] = Reals::splat(1.0);

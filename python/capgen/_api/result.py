@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._decisions.findings import Findings
+from .._decisions.parts import Spread
 from .._files.atomic import replacing
 from .._ground import arguments as check
 from .._ground.names import Names
@@ -17,23 +19,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class SmaaResult:
-    """Made by :func:`smaa`. Arrays follow the order of ``alternatives`` and ``criteria``.
+class Result:
+    """What :class:`SmaaResult` and :class:`Decision` have in common."""
 
-    An alternative's rank is 1 plus the number of strictly better ones, so ties share the better
-    rank. Column ``r`` of ``rank_acceptability`` is the share of rank ``r + 1``.
-    ``pairwise_winning[a, b]`` is the share in which ``a`` is strictly better than ``b``. Names
-    that end in ``_se`` are Monte Carlo standard errors. ``central_capacity`` maps each alternative
-    that is ever first to the mean of the capacities that make it so.
-    """
-
-    def __init__(self, space: Space, found: Findings) -> None:
-        self.space, self._found = space, found
+    def __init__(self, found: Findings) -> None:
+        self._found = found
         self.alternatives = found.alternatives
         self.criteria = found.criteria
         self.scores = found.scores
-        self.family = found.family
-        self.epsilon = found.epsilon
         self.minimize = found.minimize
         self.scale = found.scale
         self.notes = found.notes
@@ -45,16 +38,26 @@ class SmaaResult:
         self.size = found.size
         self.effective_size = found.effective_size
         self.rank_acceptability = found.rank_acceptability
-        self.pairwise_winning = found.pairwise_winning
         self.expected_rank = found.expected_rank
         self.expected_rank_se = found.expected_rank_se
         self.best_rank = found.best_rank
         self.worst_rank = found.worst_rank
         self.ranking = found.ranking
-        self.mean_capacity = found.mean_capacity
-        self.central_capacity = found.central_capacity
-        self.shapley = found.shapley
-        self.interaction = found.interaction
+
+    @cached_property
+    def pairwise_winning(self) -> Floats:
+        """``[a, b]``: the share of the draws in which ``a`` is strictly better than ``b``."""
+        return self._found.pairwise_winning
+
+    @cached_property
+    def shapley(self) -> Spread:
+        """The importance of each criterion, and how it varies over the draws."""
+        return self._found.shapley
+
+    @cached_property
+    def interaction(self) -> Spread:
+        """The interaction of each pair of criteria, and how it varies over the draws."""
+        return self._found.interaction
 
     @property
     def rank_acceptability_se(self) -> Floats:
@@ -63,35 +66,6 @@ class SmaaResult:
     @property
     def pairwise_winning_se(self) -> Floats:
         return self._found.pairwise_winning_se
-
-    @property
-    def necessary(self) -> Flags:
-        """``[a, b]``: ``a`` is at least as good as ``b`` for every compatible capacity."""
-        return self._found.necessary
-
-    @property
-    def possible(self) -> Flags:
-        """``[a, b]``: ``a`` is at least as good as ``b`` for some compatible capacity."""
-        return self._found.possible
-
-    @property
-    def robust_winner(self) -> str | None:
-        """An alternative that no compatible capacity lets any other beat, proved by linear
-        programs. Among several that always tie, it is the first. None if scores are uncertain."""
-        return self._found.robust_winner
-
-    @property
-    def next_question(self) -> tuple[str, str] | None:
-        """The pair whose comparison tells most about the winner. Once all draws agree on the
-        winner it is the pair nearest to even, and None once they agree on every pair."""
-        return self._found.next_question
-
-    @property
-    def first_rank_by_family(self) -> dict[str, Floats | None]:
-        """The shares of first ranks under ``"additive"``, ``"2-additive"`` and ``"general"``, with
-        the same statements. They are None where those do not fit, and absent where a family is
-        out of reach. Other families get up to 10,000 draws, on first use."""
-        return self._found.first_rank_by_family
 
     @property
     def confidence_factor(self) -> dict[str, float]:
@@ -151,3 +125,49 @@ class SmaaResult:
 
     def _repr_html_(self) -> str:
         return report.fragment(self._found)
+
+
+class SmaaResult(Result):
+    """Made by :func:`smaa`. Arrays follow the order of ``alternatives`` and ``criteria``.
+
+    An alternative's rank is 1 plus the number of strictly better ones, so ties share the better
+    rank. Column ``r`` of ``rank_acceptability`` is the share of rank ``r + 1``.
+    ``pairwise_winning[a, b]`` is the share in which ``a`` is strictly better than ``b``. Names
+    that end in ``_se`` are Monte Carlo standard errors. ``central_capacity`` maps each alternative
+    that is ever first to the mean of the capacities that make it so.
+    """
+
+    def __init__(self, space: Space, found: Findings) -> None:
+        super().__init__(found)
+        self.space, self.family, self.epsilon = space, found.family, found.epsilon
+        self.mean_capacity = found.mean_capacity
+        self.central_capacity = found.central_capacity
+
+    @property
+    def necessary(self) -> Flags:
+        """``[a, b]``: ``a`` is at least as good as ``b`` for every compatible capacity."""
+        return self._found.necessary
+
+    @property
+    def possible(self) -> Flags:
+        """``[a, b]``: ``a`` is at least as good as ``b`` for some compatible capacity."""
+        return self._found.possible
+
+    @property
+    def robust_winner(self) -> str | None:
+        """An alternative that no compatible capacity lets any other beat, proved by linear
+        programs. Among several that always tie, it is the first. None if scores are uncertain."""
+        return self._found.robust_winner
+
+    @property
+    def next_question(self) -> tuple[str, str] | None:
+        """The pair whose comparison tells most about the winner. Once all draws agree on the
+        winner it is the pair nearest to even, and None once they agree on every pair."""
+        return self._found.next_question
+
+    @property
+    def first_rank_by_family(self) -> dict[str, Floats | None]:
+        """The shares of first ranks under ``"additive"``, ``"2-additive"`` and ``"general"``, with
+        the same statements. They are None where those do not fit, and absent where a family is
+        out of reach. Other families get up to 10,000 draws, on first use."""
+        return self._found.first_rank_by_family

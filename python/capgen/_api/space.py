@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, Literal
@@ -275,6 +276,17 @@ def _infeasible(constraints: Sequence[Constraint], conflict: ConflictError) -> I
     return error
 
 
+@contextlib.contextmanager
+def conflicts_within(space: Space) -> Iterator[None]:
+    """Rewords a conflict in a model that was built from some of the space's constraints."""
+    try:
+        yield
+    except ConflictError as conflict:
+        given = {c._comparison: c for c in space.constraints}
+        constraints = [given[c] if c in given else Constraint(c) for c in conflict.among]
+        raise _infeasible(constraints, conflict) from None
+
+
 def as_space(space: Any) -> Space:
     if isinstance(space, Space):
         return space
@@ -306,3 +318,11 @@ def with_preferences(
     if not isinstance(items, Iterable):
         raise TypeError("preferences must be statements or the path of a file of them")
     return space._narrowed(list(items), alternatives, remarks), remarks
+
+
+def with_statement(
+    space: Space, statement: Any, alternatives: Mapping[str, ArrayLike]
+) -> tuple[Space, Remarks]:
+    """Unlike preferences, a statement is never taken for a path."""
+    remarks = Remarks()
+    return space._narrowed([statement], alternatives, remarks), remarks

@@ -6,9 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
+
+from .._ground import arguments as check
 from .._ground.types import Criterion, Floats
 from .._tables.reader import read
-from .._tables.reading import Reading
+from .._tables.reading import Reading, Weights
 from .._tables.request import Request
 
 
@@ -18,7 +21,8 @@ class Table:
 
     An uncertain score shows as its mean, and a level as its mean between 0 and 1.
     ``minimize`` names the criteria that the table itself marks as costs. ``notes`` says what was
-    inferred or set aside, and repeats each warning.
+    inferred or set aside, and repeats each warning. ``weights`` is the table's row of weights, in
+    the order of the criteria and scaled to add up to 1, or None if it has no such row.
     """
 
     alternatives: tuple[str, ...]
@@ -26,18 +30,20 @@ class Table:
     scores: Floats
     minimize: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    weights: Floats | None = None
     _reading: Reading | None = field(default=None, repr=False, kw_only=True)
 
     @classmethod
     def _of(cls, reading: Reading) -> Table:
         notes = (*reading.notes, *(f"Warning: {text}" for text in reading.warnings))
-        scores = reading.scores.copy()
+        scores, weights = reading.scores.copy(), reading.weights.values if reading.weights else None
         return cls(
             reading.alternatives,
             reading.criteria,
             scores,
             reading.minimize,
             notes,
+            None if weights is None else weights.copy(),
             _reading=reading,
         )
 
@@ -53,6 +59,7 @@ class Table:
         if known is None or known.scores.shape != cells.scores.shape:
             known = replace(cells, notes=(*self.notes, *cells.notes))
         is_same = known.scores == cells.scores
+        renamed = dict(zip(known.criteria, labels[1], strict=True))
         return replace(
             known,
             alternatives=labels[0],
@@ -65,12 +72,23 @@ class Table:
                 **cells.laws,
             },
             joint=known.joint if is_same.all() else cells.joint,
-            ordinal=tuple(
-                new
-                for old, new in zip(known.criteria, labels[1], strict=True)
-                if old in known.ordinal
-            ),
+            ordinal=tuple(renamed[name] for name in known.ordinal),
+            words={new: known.words[old] for old, new in renamed.items() if old in known.words},
+            weights=self._weights(known.weights),
         )
+
+    def _weights(self, read: Weights | None) -> Weights | None:
+        """Those that were read, with their origin, unless they have been changed since."""
+        if self.weights is None:
+            return read if read and read.values is None else None
+        values = check.floats(self.weights, "weights")
+        if values.shape != (len(self.criteria),):
+            # A table whose columns were changed by hand still serves whoever needs no weights.
+            doubt = "The table's weights were not used, since there is not one for each criterion."
+            return Weights(None, doubt=doubt)
+        if read and read.values is not None and np.array_equal(read.values, values):
+            return read
+        return Weights(check.shares(values, "weights"), "the table")
 
 
 def read_table(

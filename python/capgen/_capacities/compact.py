@@ -101,15 +101,20 @@ class Output:
     def wrap(self, rows: Floats) -> Floats | CompactCapacities:
         return rows if self.order is None else CompactCapacities(rows, self.n, self.order)
 
-    def plainest(self, row: Floats) -> Floats | CompactCapacities:
-        """One row of this form as 2^n values, wherever n allows that."""
-        wrapped = self.wrap(row)
-        if isinstance(wrapped, CompactCapacities) and self.n <= subsets.MOST_CRITERIA:
-            return wrapped.expand()
-        return wrapped
-
     def convert(self, point: Floats) -> Floats | CompactCapacities:
         return self.wrap(core.finish(point.tolist(), self.map, self.transform))
+
+    def rows_of(self, points: Floats, workers: int) -> Floats:
+        """Many points at once, and without tidying away what rounding has done to them."""
+        rows = points
+        if self.map is not None:
+            rows = np.empty((len(points), self.width))
+            core.apply_forms(points, self.map, False, rows, workers)
+        if self.transform in ("none", "tidy"):
+            return rows
+        values = np.empty_like(rows)
+        core.transform(rows, False, values, workers)
+        return values if self.transform == "zeta" else 1 - values[:, ::-1]
 
     def column_names(self, criteria: tuple[str, ...]) -> list[str]:
         if self.order is None:

@@ -13,13 +13,14 @@ from types import FrameType
 
 from .._ground.advice import speaking_of_flags
 from .._ground.errors import InputWarning
-from . import ask, audit, bounds, fit, sample, smaa
+from . import ask, audit, bounds, decide, fit, sample, smaa
 from .options import parse
 from .output import note
 
 _FAILURE = 2
 _COMMANDS = {
     "sample": sample.run,
+    "decide": decide.run,
     "smaa": smaa.run,
     "bounds": bounds.run,
     "audit": audit.run,

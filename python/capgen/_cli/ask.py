@@ -12,43 +12,34 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._api.table import reading_of
-from .._decisions.findings import Findings
-from .._decisions.questions import Pair
-from .._decisions.run import analyse
 from .._files.journal import Journal
-from .._geometry.consistency import model_fits
 from .._ground.errors import InputWarning
 from .._ground.libraries import optimize
 from .._ground.names import printable
-from .._presentation import text
+from .._presentation import interview, text
 from .._problem.problem import Problem
-from .._statements.writing import comparison_line
+from .._statements.writing import ANSWERS, comparison_line
 from . import smaa
-from .inputs import drawing_of, posed, request_of
-from .output import note
+from .advisers import OneFamily, Put, SeveralFamilies
+from .inputs import drawing_of, reading_of_table, stated
+from .output import note, takes_styles
 
-# Enough to choose a question by. The result at the end gets all the draws asked for.
-_DRAWS = 2_000
-# From here on, the walk makes those draws of general capacities sooner than exact sampling.
-_WALKING_CRITERIA = 8
-_SIGNS = {"first": ">", "second": "<", "equal": "~"}
 _REPLIES = {"1": "first", "2": "second", "=": "equal", "~": "equal", "exit": "quit"}
-_WORDS = (*_SIGNS, "skip", "undo", "quit")
+_WORDS = (*ANSWERS, "skip", "undo", "quit")
 _PROMPT = "Which is better? first (1), second (2), equal (=), skip, undo or quit: "
 
 
 def run(arguments: Namespace) -> int:
     kind, options = smaa.check_outputs(arguments), drawing_of(arguments)
-    interview = _Interview(arguments, options, sys.stderr if kind == "json" else sys.stdout)
+    talk = _Interview(arguments, options, sys.stderr if kind == "json" else sys.stdout)
     try:
-        interview.conduct()
+        talk.conduct()
     except KeyboardInterrupt:
-        interview.say("")
+        talk.say("")
         note(f"every answer is in {arguments.preferences}; run this command again to go on")
         raise
-    interview.say("")
-    smaa.show(analyse(interview.problem(), arguments.size, **options), kind, arguments)
+    talk.say("")
+    smaa.show(talk.adviser.result(talk.problem()), kind, arguments)
     return 0
 
 
@@ -71,13 +62,15 @@ def _undisturbed() -> Iterator[None]:
 class _Interview:
     def __init__(self, arguments: Namespace, options: dict[str, Any], screen: Any) -> None:
         self._arguments, self._screen = arguments, screen
-        self._options: dict[str, Any] = options | {"progress": False}
-        self._table = reading_of(arguments.table, request_of(arguments))
-        words = [*self._table.criteria, *self._table.alternatives]
+        self._table = table = reading_of_table(arguments)
+        levels = [word for words in table.words.values() for word in words]
+        words = [*table.criteria, *table.alternatives, *levels, *(table.units or ())]
         self._journal = Journal(Path(arguments.preferences), arguments.encoding, words)
-        # Each pair that was put, with the line that it added, or None if it was skipped.
-        self._history: list[tuple[Pair, str | None]] = []
+        # Each question that was put, with the line that it added, or None if it was skipped.
+        self._history: list[tuple[Put, str | None]] = []
         self._has_warned = False
+        kind = OneFamily if arguments.family else SeveralFamilies
+        self.adviser = kind(self.problem(), arguments, options)
 
     def say(self, *lines: str, end: str = "\n") -> None:
         print(printable("\n".join(lines)), end=end, file=self._screen, flush=True)
@@ -89,47 +82,38 @@ class _Interview:
             if self._has_warned:
                 warnings.simplefilter("ignore", InputWarning)
             self._has_warned = True
-            return posed(self._arguments, self._table, path if path.exists() else ())[1]
-
-    def _findings(self) -> Findings:
-        problem, options = self.problem(), self._options
-        model = problem.region.model
-        if options["method"] == "auto" and model.family.is_general and model.n >= _WALKING_CRITERIA:
-            options = options | {"method": "walk"}
-        return analyse(problem, min(self._arguments.size, _DRAWS), **options)
+            return stated(self._arguments, self._table, path if path.exists() else ())
 
     def conduct(self) -> None:
         # Loading the solver would otherwise hold up the second question.
         _ = optimize.linprog
-        found = self._findings()
-        self.say(*text.what_was_read(found.problem.table))
-        while pair := self._next_pair(found):
-            self.say(
-                "",
-                text.standing(found),
-                "",
-                *text.side_by_side(self._table, found.minimize, pair),
-                "",
-            )
-            reply = self._reply(pair)
+        self.say(*text.what_was_read(self.adviser.found.problem.table))
+        again = None
+        while put := again or self._next_question():
+            self.say("", interview.standing(self.adviser.found), "", *put.lines, "")
+            reply, again = self._reply(put), None
             if reply == "quit":
                 return
             if reply == "skip":
-                self._history.append((pair, None))
-            elif self._undo() if reply == "undo" else self._record(pair, _SIGNS[reply]):
-                found = self._findings()
-        self.say("", "No question is left.")
+                self._history.append((put, None))
+            elif reply == "undo":
+                again = self._undo()
+            else:
+                self._record(put, reply)
 
-    def _next_pair(self, found: Findings) -> Pair | None:
-        asked = {pair for pair, _ in self._history}
-        return next((pair for pair in found.questions if pair not in asked), None)
+    def _next_question(self) -> Put | None:
+        """If there is none, this says why."""
+        ending, asked = self.adviser.ending(), {put.texts for put, _ in self._history}
+        if ending is None:
+            for put in self.adviser.questions(takes_styles(self._screen)):
+                if put.texts not in asked:
+                    return put
+        self.say("", ending or "No question is left.")
+        return None
 
-    def _reply(self, pair: Pair) -> str:
+    def _reply(self, put: Put) -> str:
         """The end of the input counts as "quit"."""
-        names = {
-            self._table.alternatives[i].casefold(): word
-            for i, word in zip(pair, _SIGNS, strict=False)
-        }
+        names = {name.casefold(): word for name, word in zip(put.names, ANSWERS, strict=False)}
         while True:
             self.say(_PROMPT, end="")
             line = sys.stdin.readline() if sys.stdin else ""
@@ -143,44 +127,39 @@ class _Interview:
                 return reply
             self.say(f"{typed[:40]!r} is none of the answers.")
 
-    def _record(self, pair: Pair, sign: str) -> bool:
-        """Whether the answer was kept."""
-        first, second = (self._table.alternatives[i] for i in pair)
-        line = (
-            comparison_line(second, ">", first)
-            if sign == "<"
-            else comparison_line(first, sign, second)
-        )
+    def _record(self, put: Put, answer: str) -> None:
+        line = comparison_line(put.texts[0], answer, put.texts[1])
         with _undisturbed():
             self._journal.add(line)
             try:
-                fits = model_fits(self.problem().region.model)
+                fits = self.adviser.take(self.problem())
             except ValueError:
                 self._journal.take_back()
                 raise
             if not fits:
                 self._journal.take_back()
-        self._history.append((pair, line if fits else None))
+        self._history.append((put, line if fits else None))
         self.say(
             f"Saved: {line}"
             if fits
             else f"{line} contradicts the earlier statements, and was not saved."
         )
-        return fits
 
-    def _undo(self) -> bool:
-        """Whether the statements changed."""
+    def _undo(self) -> Put | None:
+        """The question to put again, if there is one."""
         if not self._history:
             self.say(
                 f"There is nothing to undo. Earlier answers can be deleted in {self._journal.path}."
             )
-            return False
-        line = self._history[-1][1]
+            return None
+        put, line = self._history[-1]
         if line and not self._journal.take_back():
             self.say(
                 f"{self._journal.path} has been edited since, so delete the line there: {line}"
             )
-            return False
+            return None
         self._history.pop()
         self.say(f"Taken back: {line}" if line else "The last question is back.")
-        return bool(line)
+        if line:
+            self.adviser.take(self.problem())
+        return put

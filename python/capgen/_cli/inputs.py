@@ -38,15 +38,27 @@ def family_of(arguments: Namespace, default: Any = "general") -> Any:
 
 
 def request_of(arguments: Namespace) -> Request:
-    return Request.of(
-        **{name: getattr(arguments, name) for name in _READING},
-        vouched=[*several(arguments.minimize), *several(arguments.range)],
-    )
+    weights = getattr(arguments, "weights", None)
+    weighted = weights if isinstance(weights, dict) else ()
+    vouched = [*several(arguments.minimize), *several(arguments.range), *weighted]
+    return Request.of(**{name: getattr(arguments, name) for name in _READING}, vouched=vouched)
+
+
+def reading_of_table(arguments: Namespace) -> Reading:
+    return reading_of(arguments.table, request_of(arguments))
+
+
+def preferences_of(arguments: Namespace) -> Path | tuple[()]:
+    return () if arguments.preferences is None else Path(arguments.preferences)
 
 
 def problem_of(arguments: Namespace, family: Any = "general") -> tuple[Space, Problem]:
-    preferences = () if arguments.preferences is None else Path(arguments.preferences)
-    return posed(arguments, reading_of(arguments.table, request_of(arguments)), preferences, family)
+    return posed(arguments, reading_of_table(arguments), preferences_of(arguments), family)
+
+
+def stated(arguments: Namespace, table: Reading, preferences: Any) -> Problem:
+    """Without --family, only the statements count, and additive allows the most criteria."""
+    return posed(arguments, table, preferences, "additive")[1]
 
 
 def posed(
@@ -86,8 +98,7 @@ def space_of(
         space = Space(
             criteria or arguments.n, family=family_of(arguments, family), epsilon=arguments.epsilon
         )
-        preferences = () if arguments.preferences is None else Path(arguments.preferences)
-        space, remarks = with_preferences(space, preferences, {}, arguments.encoding)
+        space, remarks = with_preferences(space, preferences_of(arguments), {}, arguments.encoding)
         notes, warnings = remarks.notes, tuple(remarks.doubts)
     for message in notes:
         note(message)

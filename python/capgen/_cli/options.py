@@ -12,12 +12,14 @@ from .._ground import core
 from .._problem.scaling import SCALES
 from .._sampling.methods import METHODS
 from .._tables.request import MISSING
+from . import person
 
-_NEED_TABLES = ("smaa", "ask", "fit")
+_NEED_TABLES = ("decide", "smaa", "ask", "fit")
 _STATEMENTS = """\
 statements, one to a line of the preferences file:
   Old Mill > Hillside, Park View        preferred to each; >=, <, <= and ~ work too
   Old Mill is best                      or: is last
+  Old Mill with (Rent = 1250) > Hillside     a made-up alternative
   A - B >= 2 * (C - D)                  strength of preference
   Rent > Area                           short for importance(Rent) > importance(Area)
   10% <= importance(Rent) <= 40%
@@ -53,9 +55,9 @@ def _ends(text: str) -> tuple[float, float]:
     return low, high
 
 
-def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
+def _model(parser: argparse.ArgumentParser, command: str) -> None:
     group = parser.add_argument_group("the model")
-    if table_is_argument:
+    if command in _NEED_TABLES:
         parser.add_argument(
             "table", nargs="?", metavar="TABLE", help="alternatives as CSV, TSV, xlsx, xls or ods"
         )
@@ -65,13 +67,17 @@ def _model(parser: argparse.ArgumentParser, table_is_argument: bool) -> None:
         )
     group.add_argument("-n", type=int, help="the number of criteria, named c1, c2, ...")
     group.add_argument("--preferences", metavar="FILE", help="statements, one to a line")
-    group.add_argument(
-        "--family",
-        action="append",
-        metavar="NAME",
-        help="general (default, but 2-additive for fit), additive, 3-additive, ..., belief, "
-        "plausibility, symmetric, supermodular or submodular; several intersect",
-    )
+    if command == "decide":
+        parser.set_defaults(family=None)
+    else:
+        default = {"fit": "2-additive", "ask": "all that decide weighs"}.get(command, "general")
+        group.add_argument(
+            "--family",
+            action="append",
+            metavar="NAME",
+            help="general, additive, 2-additive, ..., belief, plausibility, symmetric, "
+            f"supermodular or submodular; several intersect (default: {default})",
+        )
     group.add_argument("--epsilon", type=float, default=1e-3, help="the margin of > and < (0.001)")
     group = parser.add_argument_group("reading the table")
     for name, purpose in (
@@ -143,7 +149,9 @@ def _drawing(parser: argparse.ArgumentParser, size: int) -> argparse._ArgumentGr
 
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
-        "capgen", description="Uniform random capacities.", allow_abbrev=False
+        "capgen",
+        description="Advice from a table of alternatives, and uniform random capacities.",
+        allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"capgen {core.VERSION}")
     commands = top.add_subparsers(dest="command", required=True)
@@ -159,7 +167,7 @@ def parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("-o", "--output", metavar="FILE", help=f"write {output}")
         sub.add_argument("--json", action="store_true", help="JSON, keyed by Python's names")
-        _model(sub, table_is_argument=name in _NEED_TABLES)
+        _model(sub, name)
         return sub
 
     sample = command("sample", "draw capacities", ".csv, .npy or .json")
@@ -172,11 +180,14 @@ def parser() -> argparse.ArgumentParser:
     )
 
     purposes = {
-        "smaa": "rank the alternatives of a table",
-        "ask": "ask which of two alternatives is better, until the winner is clear",
+        "decide": "recommend an alternative of a table, and say how sure that is",
+        "ask": "ask about trade-offs until the choice is settled",
+        "smaa": "count how often each alternative wins under one family of capacities",
     }
     for name, purpose in purposes.items():
         analysis = command(name, purpose, ".csv or .json")
+        if name != "smaa":
+            person.add_options(analysis, takes_family=name == "ask")
         _drawing(analysis, 10_000)
         analysis.add_argument(
             "--report", metavar="FILE.html", help="write a page for a decision maker"
@@ -234,4 +245,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         arguments.table = swallowing.pop()
     if arguments.command == "ask" and arguments.preferences is None:
         top.error("ask needs --preferences FILE, where it keeps the answers")
+    if arguments.command == "ask" and arguments.family and (flag := person.any_given(arguments)):
+        top.error(
+            f"{flag} does not go with --family, which asks about one family and allows no slips"
+        )
     return arguments

@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 from .._files.atomic import replacing
 from .._ground.names import printable
@@ -60,6 +60,13 @@ def streams_are_joined() -> bool:
         return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
     except (OSError, ValueError):
         return False
+
+
+def takes_styles(screen: TextIO) -> bool:
+    """Whether bold text will show as such. Older Windows consoles would print the codes."""
+    is_capable = os.name != "nt" or "WT_SESSION" in os.environ
+    is_wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return screen.isatty() and is_capable and is_wanted
 
 
 def emit(text: str, path: str | None) -> None:

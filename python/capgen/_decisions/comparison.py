@@ -15,6 +15,7 @@ from .._ground.types import Floats
 from .._model.families import Family
 from .._model.model import Model
 from .._problem.problem import Problem
+from .._sampling import costs
 from .._sampling.methods import Choice
 from .._sampling.plan import derived_rng
 from .._sampling.supply import Supply
@@ -27,8 +28,11 @@ _MOST_VALUES, _FEWEST_DRAWS = 1 << 22, 2_048
 _MOST_GENERAL_CRITERIA = 12
 # From here on, the walk is many times cheaper than exact draws of general capacities.
 _WALKING_CRITERIA = 8
-# The share of the caller's effort that each other family may take to set up.
-_EFFORT = 0.2
+# Nobody asked for the comparison, so each other family gets only this share of the caller's effort
+# to set up, and this many nominal seconds to draw.
+_EFFORT, _BUDGET = 0.05, 1.5
+# About the sweeps that a walk makes before it hands out its first draw.
+_SWEEPS_TO_SET_UP = 4_000
 
 
 def first_ranks(
@@ -43,7 +47,7 @@ def first_ranks(
             model.n <= 2 and {family, model.family} <= {Family(2), Family()}
         ):
             shares[name] = own
-        elif family.is_general and model.n > _MOST_GENERAL_CRITERIA:
+        elif not _is_within_reach(other, effort):
             continue
         # Each family holds those before it, so what fits once fits from then on.
         elif all(found is None for found in shares.values()) and not model_fits(other):
@@ -53,6 +57,18 @@ def first_ranks(
         ) is not None:
             shares[name] = found
     return shares
+
+
+def _is_within_reach(model: Model, effort: float) -> bool:
+    """A guess from the number of coefficients, since even the first linear program can be slow."""
+    if model.family.is_general and model.n > _MOST_GENERAL_CRITERIA:
+        return False
+    if not model.constraints:
+        return True
+    basis = model.basis
+    terms = sum(int(np.count_nonzero(basis.lower(c.slack))) for c in model.constraints)
+    sweep = costs.walk(basis.width * (model.n + 12) + 5 * terms)
+    return _SWEEPS_TO_SET_UP * sweep <= _BUDGET * effort
 
 
 def _shares(
@@ -65,6 +81,8 @@ def _shares(
 ) -> Floats | None:
     """None if the family cannot be sampled well with so little effort."""
     walks = model.family.is_general and model.n >= _WALKING_CRITERIA
+    width = model.basis.width
+    size = min(size, _MOST_DRAWS, max(_MOST_VALUES // width, _FEWEST_DRAWS))
     try:
         supply = Supply.open(
             Region(model),
@@ -73,10 +91,12 @@ def _shares(
             workers=workers,
             compact=model.family.has_compact_form,
             effort=max(_EFFORT * effort, 1e-6),
+            most_cost=_BUDGET * effort / _FEWEST_DRAWS,
         )
         if supply.complaint:
             return None
-        size = min(size, _MOST_DRAWS, max(_MOST_VALUES // supply.output.width, _FEWEST_DRAWS))
+        affordable = _BUDGET * effort * supply.plan.acceptance / max(supply.plan.cost, 1e-9)
+        size = min(size, int(affordable))
         valuation = Valuation.of(problem.table, supply.output.order)
         firsts = np.zeros(valuation.forms.height, dtype=np.int64)
         for rows in supply.pieces(size, step=valuation.step):

@@ -2,113 +2,126 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._capacities.compact import CompactCapacities
 from .._capacities.indices import pair_matrix
 from .._ground import arguments as check
 from .._ground.types import Flags, Floats
 from .._problem.problem import Problem
-from .._sampling.plan import derived_rng
-from .._sampling.supply import Supply
+from .._sampling.plan import Guarantee, derived_rng
 from .comparison import first_ranks
+from .parts import Mixture, Part, Spread
 from .questions import Questions
 from .reasons import confidence, contributions
 from .relations import Relations
-from .tally import Tally
-from .valuation import Valuation
 
 
-@dataclass(frozen=True, eq=False)
-class Spread:
-    """How a quantity varies over the compatible capacities. ``low`` and ``high`` are the 5% and
-    95% quantiles; they and the ``median`` come from the first 16,384 draws."""
+@dataclass(frozen=True)
+class Settings:
+    """How much to draw, and with what."""
 
-    mean: Floats
-    sd: Floats
-    low: Floats
-    median: Floats
-    high: Floats
+    size: int
+    # None if the caller passed a generator.
+    seed: int | None
+    key: bytes
+    workers: int | None
+    effort: float
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How the draws were made, and what went wrong in making them."""
+
+    method: str
+    guarantee: Guarantee
+    complaints: tuple[str, ...]
 
 
 class Findings:
     """The attributes of :class:`SmaaResult`, and ``order``: the alternatives from the best down."""
 
     def __init__(
-        self, problem: Problem, tally: Tally, valuation: Valuation, supply: Supply, seed: int | None
+        self, problem: Problem, parts: Sequence[Part], settings: Settings, origin: Origin
     ) -> None:
-        self.problem, self._tally, self._valuation = problem, tally, valuation
-        self._key, self._workers, self._effort = supply.stream.key, supply.workers, supply.effort
+        self.problem, self.settings, self._draws = problem, settings, Mixture(parts)
         table, model = problem.table, problem.region.model
-        self.alternatives, self.criteria, self.scores = (
-            table.alternatives,
-            model.criteria,
-            table.scores,
-        )
+        self.alternatives, self.criteria = table.alternatives, model.criteria
+        self.scores, self.scores_vary = table.scores, table.varies
         self.family, self.epsilon = model.family.argument, model.epsilon
         self.minimize, self.scale, self.notes = table.minimize, table.scale, problem.notes
-        self.scores_vary = table.varies
         self.statements = tuple(map(str, model.constraints))
-        self.method, self.guarantee, self.seed = supply.plan.method, supply.plan.guarantee, seed
-        self.size = tally.count
-        self.effective_size = self.size * supply.efficiency
+        self.method, self.guarantee, self.seed = origin.method, origin.guarantee, settings.seed
+        self.size = settings.size
+        self.effective_size = min(self._draws.effective_size, float(self.size))
         if table.varies:
             self.notes += (
                 "Scores are uncertain, and were drawn afresh for every draw. Statements about "
                 "alternatives, the necessary and possible relations, and explanations use the mean "
                 "scores.",
             )
-        self.warnings = (*problem.warnings, *filter(None, [supply.complaint]))
+        self.warnings = (*problem.warnings, *origin.complaints)
         self.notes += tuple(f"Warning: {warning}" for warning in self.warnings)
 
-        self.rank_acceptability: Floats = tally.ranks / self.size
-        self.pairwise_winning: Floats = tally.wins / self.size
-        ranks, seen = np.arange(1, len(self.alternatives) + 1), tally.ranks > 0
-        self.expected_rank: Floats = tally.ranks @ ranks / self.size
-        variance = (self.rank_acceptability * (ranks - self.expected_rank[:, None]) ** 2).sum(
-            axis=1
+        self.rank_acceptability = self._draws.ranks
+        ranks, seen = np.arange(1, len(self.alternatives) + 1), self.rank_acceptability > 0
+        self.expected_rank = self._draws.mean(lambda tally: tally.ranks @ ranks)
+        self.expected_rank_se = self._draws.standard_error(
+            lambda tally: tally.ranks @ ranks, lambda tally: tally.ranks @ ranks**2
         )
-        self.expected_rank_se: Floats = self._standard_error(variance)
+        self.first_rank_se = self._draws.standard_error(lambda tally: tally.ranks[:, 0])
         self.best_rank = seen.argmax(axis=1) + 1
         self.worst_rank = len(ranks) - seen[:, ::-1].argmax(axis=1)
-        self.order = np.lexsort([self.expected_rank, -tally.ranks[:, 0]])
+        self.order = np.lexsort([self.expected_rank, -self.rank_acceptability[:, 0]])
         self.ranking = tuple(self.alternatives[i] for i in self.order)
 
-        output = supply.output
-        self.mean_capacity = output.plainest(tally.sums / self.size)
-        self.central_capacity = {
-            name: output.plainest(tally.first_sums[i] / tally.ranks[i, 0])
-            for i, name in enumerate(self.alternatives)
-            if tally.ranks[i, 0]
-        }
-        shift, square = tally.index_sums / self.size
-        quantiles = np.quantile(tally.index_sample, [0.05, 0.5, 0.95], axis=0)
-        spread = np.vstack(
-            [tally.index_origin + shift, np.sqrt(np.maximum(square - shift**2, 0)), quantiles]
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The alternatives for a reader: an id has the full name beside it."""
+        full = self.problem.table.reading.full_names
+        return tuple(
+            f"{name} ({full[name]})" if name in full else name for name in self.alternatives
         )
-        n = len(self.criteria)
-        self.shapley = Spread(*spread[:, :n])
-        self.interaction = Spread(*pair_matrix(spread[:, n:], n))
 
-    def _standard_error(self, variance: Floats) -> Floats:
-        return np.sqrt(variance / max(self.effective_size, 1))
+    @property
+    def pairwise_winning(self) -> Floats:
+        return self._draws.wins
 
     @property
     def rank_acceptability_se(self) -> Floats:
-        return self._standard_error(self.rank_acceptability * (1 - self.rank_acceptability))
+        return self._draws.standard_error(lambda tally: tally.ranks)
 
     @property
     def pairwise_winning_se(self) -> Floats:
-        return self._standard_error(self.pairwise_winning * (1 - self.pairwise_winning))
+        return self._draws.standard_error(lambda tally: tally.wins)
+
+    @cached_property
+    def mean_capacity(self) -> Floats | CompactCapacities:
+        return self._draws.capacity()
+
+    @cached_property
+    def central_capacity(self) -> dict[str, Floats | CompactCapacities]:
+        owners = np.flatnonzero(self.rank_acceptability[:, 0]).tolist()
+        return {self.alternatives[i]: self._draws.capacity(i) for i in owners}
+
+    @cached_property
+    def shapley(self) -> Spread:
+        return Spread(*self._draws.spread(slice(len(self.criteria))))
+
+    @cached_property
+    def interaction(self) -> Spread:
+        n = len(self.criteria)
+        return Spread(*pair_matrix(self._draws.spread(slice(n, None)), n))
 
     @cached_property
     def _relations(self) -> Relations:
         # A win with fresh scores proves nothing about the mean scores.
-        wins = np.zeros_like(self._tally.wins) if self.scores_vary else self._tally.wins
-        return Relations(self.problem, wins, self.order)
+        return Relations(self.problem, None if self.scores_vary else self._draws.wins, self.order)
 
     @cached_property
     def necessary(self) -> Flags:
@@ -127,7 +140,7 @@ class Findings:
 
     @cached_property
     def questions(self) -> Questions:
-        return Questions.of(self._tally, self.order, self._valuation.tolerance, self.scores_vary)
+        return Questions.of(self._draws, self.order, self.scores_vary)
 
     @cached_property
     def next_question(self) -> tuple[str, str] | None:
@@ -136,19 +149,32 @@ class Findings:
 
     @cached_property
     def first_rank_by_family(self) -> dict[str, Floats | None]:
-        own = self.rank_acceptability[:, 0]
-        return first_ranks(self.problem, own, self.size, self._key, self._workers, self._effort)
+        own, given = self.rank_acceptability[:, 0], self.settings
+        return first_ranks(self.problem, own, self.size, given.key, given.workers, given.effort)
 
     @cached_property
     def confidence_factor(self) -> dict[str, float]:
-        owners = np.flatnonzero(self._tally.ranks[:, 0])
-        centrals = self._tally.first_sums[owners] / self._tally.ranks[owners, :1]
-        rng, workers = derived_rng(self._key, "confidence"), check.worker_count(self._workers)
-        shares = confidence(self._valuation, centrals, owners.tolist(), self.size, rng, workers)
-        return dict(zip(self.central_capacity, shares.tolist(), strict=True))
+        """With several families, each counts by its part in the alternative's first ranks."""
+        rng = derived_rng(self.settings.key, "confidence")
+        workers = check.worker_count(self.settings.workers)
+        confident, weights = np.zeros((2, len(self.alternatives)))
+        for part in self._draws.parts:
+            tally, owners = part.tally, np.flatnonzero(part.tally.ranks[:, 0])
+            centrals = tally.first_sums[owners] / tally.ranks[owners, :1]
+            shares = confidence(part.valuation, centrals, owners.tolist(), self.size, rng, workers)
+            added = part.weight * tally.ranks[owners, 0] / tally.count
+            weights[owners] += added
+            confident[owners] += (shares - confident[owners]) * (added / weights[owners])
+        owners = np.flatnonzero(self.rank_acceptability[:, 0])
+        return {self.alternatives[i]: float(confident[i]) for i in owners}
 
     def explain(self, a: int, b: int) -> Floats:
-        return contributions(self.mean_capacity, self.scores[a], self.scores[b])
+        found = contributions(self.mean_capacity, self.scores[a], self.scores[b])
+        for part in self._draws.parts:
+            mean = part.tally.sums / part.tally.count
+            gains, losses = (part.valuation.added_by_bends(mean, self.scores[i]) for i in (a, b))
+            found += part.weight * (gains - losses)
+        return found
 
     def can_beat(self, a: int, b: int) -> bool:
         """Whether any compatible capacity puts ``a`` above ``b``, at their mean scores."""
@@ -157,7 +183,7 @@ class Findings:
     def summary(self) -> dict[str, Any]:
         columns: dict[str, Any] = {
             "first_rank": self.rank_acceptability[:, 0],
-            "first_rank_se": self.rank_acceptability_se[:, 0],
+            "first_rank_se": self.first_rank_se,
             "expected_rank": self.expected_rank,
             "best_rank": self.best_rank,
             "worst_rank": self.worst_rank,

@@ -1,4 +1,4 @@
-"""Which comparison to ask a person for next."""
+"""Which two alternatives of the table to ask a person to compare next."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._ground.types import Floats, Ints
-from .tally import Tally
+from .parts import Mixture
 
 # In a larger table, only this many leaders are compared.
 _MOST_CANDIDATES = 40
@@ -22,25 +22,25 @@ Pair = tuple[int, int]
 class Questions:
     # Pairs whose answer tells something about the winner, from the most telling down.
     telling: list[Pair]
-    # `[a, b]`: draws in which a beats b at their mean scores, which is what an answer is about.
-    wins: Ints
+    # `[a, b]`: how often a beats b at their mean scores, which is what an answer is about.
+    wins: Floats
     # The alternatives that are first in some draw, from the leader down.
     contenders: list[int]
 
     @classmethod
-    def of(cls, tally: Tally, order: Ints, tolerance: float, scores_vary: bool) -> Questions:
+    def of(cls, draws: Mixture, order: Ints, scores_vary: bool) -> Questions:
         candidates = np.sort(order[:_MOST_CANDIDATES])
-        counts = _answers_by_winner(
-            tally.value_sample[:, candidates], tally.winner_sample, tolerance
-        )
-        wins = tally.wins
+        values = draws.pooled(lambda tally: tally.value_sample[:, candidates])
+        winners = draws.pooled(lambda tally: tally.winner_sample)
+        counts = _answers_by_winner(values, winners, draws.parts[0].valuation.tolerance)
+        wins = draws.wins
         if scores_vary:
             wins = np.zeros_like(wins)
             wins[np.ix_(candidates, candidates)] = counts.sum(axis=2)
-        gains = np.triu(_gains(counts, np.unique(tally.winner_sample, return_counts=True)[1]), 1)
+        gains = np.triu(_gains(counts, np.unique(winners, return_counts=True)[1]), 1)
         pairs = np.argwhere(gains > _LEAST_GAIN)
         pairs = pairs[np.argsort(-gains[tuple(pairs.T)].round(12), kind="stable")]
-        contenders = [int(i) for i in order if tally.ranks[i, 0]]
+        contenders = [int(i) for i in order if draws.ranks[i, 0]]
         return cls([(a, b) for a, b in candidates[pairs].tolist()], wins, contenders)
 
     def __iter__(self) -> Iterator[Pair]:

@@ -18,8 +18,8 @@ _TIE = 2e-9
 class Relations:
     """Bounds on the most by which each alternative can beat each other, tightened on demand."""
 
-    def __init__(self, problem: Problem, wins: Ints, ranking: Ints) -> None:
-        """``wins`` counts the draws in which one beat another at their mean scores, or fewer."""
+    def __init__(self, problem: Problem, wins: Floats | None, ranking: Ints) -> None:
+        """``wins`` is positive where one has been seen to beat another at their mean scores."""
         scores, noise = unit_scores(problem.table.scores)
         self._tie = max(_TIE, noise)
         geometry = problem.region.geometry
@@ -30,7 +30,9 @@ class Relations:
         # No capacity turns a lead on single criteria into a larger one, which covers dominance.
         ceiling = np.array([(row - scores).max(axis=1) for row in scores])
         centre = geometry.body.embed(geometry.body.point)[kept]
-        seen = np.where(wins > 0, 2 * self._tie, self._attained(centre))
+        seen = self._attained(centre)
+        if wins is not None:
+            seen[wins > 0] = 2 * self._tie
         self._squeeze = Squeeze(seen, ceiling)
 
     def _attained(self, point: Floats) -> Floats:

@@ -15,8 +15,9 @@ from .._ground.types import Rng
 from .._problem.problem import Problem
 from .._sampling.methods import Choice
 from .._sampling.supply import Supply
-from .findings import Findings
-from .tally import PIECE, Tally, index_forms, tally_piece
+from .findings import Findings, Origin, Settings
+from .parts import Part
+from .tally import PIECE, Tally, tally_piece
 from .valuation import Valuation
 
 # Memory for the tallies of pieces that an executor has finished out of turn.
@@ -34,12 +35,8 @@ def analyse(
     executor: Executor | None = None,
     progress: bool = False,
 ) -> Findings:
-    size = check.integer(size, "size", 1)
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise TypeError("executor must be a concurrent.futures.Executor")
-    if rng is None:
-        # A seed that can be reported makes every run repeatable.
-        rng = int(check.generator(None).integers(2**32))
+    size, rng = check.integer(size, "size", 1), repeatable(rng)
+    check_executor(executor)
     region, compact = problem.region, problem.region.model.family.has_compact_form
     supply = Supply.open(
         region,
@@ -58,17 +55,32 @@ def analyse(
         for tally in tallies:
             total.add(tally)
             bar.advance(tally.count)
-    seed = int(rng) if isinstance(rng, numbers.Integral) else None
-    return Findings(problem, total, valuation, supply, seed)
+    plan, complaints = supply.plan, tuple(filter(None, [supply.complaint]))
+    settings = Settings(size, seed_of(rng), supply.stream.key, workers, supply.effort)
+    part = Part(total, valuation, size * supply.efficiency)
+    return Findings(problem, [part], settings, Origin(plan.method, plan.guarantee, complaints))
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError("executor must be a concurrent.futures.Executor")
+
+
+def repeatable(rng: Rng) -> Rng:
+    """A fresh seed in place of None, so that every run can be reported and made again."""
+    return int(check.generator(None).integers(2**32)) if rng is None else rng
+
+
+def seed_of(rng: Rng) -> int | None:
+    return int(rng) if isinstance(rng, numbers.Integral) else None
 
 
 def _tallies(
     supply: Supply, valuation: Valuation, size: int, executor: Executor | None
 ) -> Iterator[Tally]:
     """In the order of the pieces, whatever order they finish in."""
-    index_rows = index_forms(supply.output.n, supply.output.order)
     jobs = (
-        functools.partial(tally_piece, stream, count, valuation, index_rows, index == 0)
+        functools.partial(tally_piece, stream, count, valuation, index == 0)
         for index, (stream, count) in enumerate(supply.split(size, PIECE))
     )
     if executor is None:

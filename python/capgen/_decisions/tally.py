@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._ground import arguments as check
 from .._ground import core
-from .._ground.csr import Csr
 from .._ground.types import Floats, Ints
 from .._sampling.plan import derived_rng
 from .._sampling.stream import Stream
-from .valuation import Valuation, basis_of_draws
+from .valuation import Valuation
 
 # Draws in one independently seeded piece.
 PIECE = 16_384
 # The most values kept from the first piece, to choose questions by.
 _SAMPLE_VALUES = 1 << 21
-
-
-def index_forms(n: int, order: int | None) -> Csr:
-    """The Shapley values, then the interactions of the pairs."""
-    basis, columns = basis_of_draws(n, order)
-    first, second = np.triu_indices(n, 1)
-    groups = [1 << i for i in range(n)] + (1 << first | 1 << second).tolist()
-    return Csr.from_rows(
-        (basis.interaction(group)[columns] for group in groups), len(basis.mu(0)[columns])
-    )
 
 
 @dataclass(eq=False)
@@ -60,13 +50,23 @@ class Tally:
 
 
 def tally_piece(
-    stream: Stream,
+    stream: Stream, size: int, valuation: Valuation, is_first: bool, workers: int | None
+) -> Tally:
+    threads, rng = check.worker_count(workers), derived_rng(stream.key, "scores")
+    steps = stream.pieces(size, threads, step=valuation.step)
+    return tally_rows(steps, size, valuation, is_first, threads, rng)
+
+
+def tally_rows(
+    steps: Iterable[Floats],
     size: int,
     valuation: Valuation,
-    index_rows: Csr,
     is_first: bool,
-    workers: int | None,
+    threads: int,
+    rng: np.random.Generator,
 ) -> Tally:
+    """``steps`` hold ``size`` draws in all, and ``rng`` draws any uncertain scores."""
+    index_rows = valuation.index_forms
     alternatives, width = valuation.forms.height, valuation.forms.width
     first_sums = check.empty((alternatives, width), "table")
     first_sums[:] = 0
@@ -77,8 +77,8 @@ def tally_piece(
         np.zeros(size, dtype=np.int64),
     )
     values = np.empty((min(size, _SAMPLE_VALUES // alternatives) if is_first else 0, alternatives))
-    threads, rng, start = check.worker_count(workers), derived_rng(stream.key, "scores"), 0
-    for rows in stream.pieces(size, threads, step=valuation.step):
+    start = 0
+    for rows in steps:
         span, start = slice(start, start + len(rows)), start + len(rows)
         scores, totals = valuation.for_draws(len(rows), rng), (ranks, wins, first_sums)
         core.tally(rows, scores, valuation.tolerance, totals, winners[span], threads)

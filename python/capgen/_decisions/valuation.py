@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._capacities.compact import CompactCapacities
 from .._ground import subsets
 from .._ground.csr import Csr, aligned
 from .._ground.types import Floats, Ints
-from .._model.bases import Basis, Masses, Values
+from .._model.bases import Basis, Bent, Masses, Values
 from .._problem.scaling import Scaled
 from .._tables.laws import Law
 
@@ -27,6 +30,8 @@ class Cells:
     inner_levels: list[int]
     # For masses: each set of two or more criteria, as an earlier set and the criterion it adds.
     sets: list[tuple[int, int]] | None
+    # For bent scales: the ends of the scale.
+    bend: tuple[float, float] | None
     samples: Floats
     picks: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     key: bytes = bytes(32)
@@ -34,27 +39,56 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    # The Choquet value of each alternative's mean scores, mapped to [0, 1].
+    # What the columns of a draw mean: masses, values, or weights and bends.
+    basis: Basis
+    # The value of each alternative's mean scores, once the scores are mapped to [0, 1].
     forms: Csr
     # Values closer than this are tied.
     tolerance: float
+    # The least score of the table, and the distance from there to the greatest.
+    origin: float
+    span: float
     cells: Cells | None = None
     # The laws that only SciPy can draw from, in the order of the supplied columns.
     frozen: tuple[Law, ...] = ()
 
     @classmethod
-    def of(cls, table: Scaled, order: int | None) -> Valuation:
+    def of(cls, table: Scaled, order: int | None, bends: bool = False) -> Valuation:
         """For draws that are masses up to ``order``, or values if that is None."""
-        basis, columns = basis_of_draws(table.scores.shape[1], order)
-        unit, tolerance = unit_scores(table.scores)
-        forms = Csr.from_rows(
-            (basis.choquet(row)[columns] for row in unit), len(basis.mu(0)[columns])
-        )
-        return (
-            cls(forms, tolerance, *_cells(table, unit, order))
-            if table.varies
-            else cls(forms, tolerance)
-        )
+        (unit, tolerance), n = unit_scores(table.scores), table.scores.shape[1]
+        origin, span = float(table.scores.min()), float(np.ptp(table.scores)) or 1.0
+        low, high = ((end - origin) / span for end in table.ends)
+        basis = Bent(n, (low, high)) if bends else _plain_basis(n, order)
+        forms = _forms(basis, map(basis.choquet, unit))
+        cells = _cells(table, unit, basis) if table.varies else ()
+        return cls(basis, forms, tolerance, origin, span, *cells)
+
+    @property
+    def index_forms(self) -> Csr:
+        """The Shapley values, then the interactions of the pairs."""
+        return _index_forms(self.basis)
+
+    def values(self, rows: Floats, scores: Floats) -> Floats:
+        """``[option, draw]``: the worth of options with these scaled scores, from 0 to 1."""
+        forms = self.basis.choquet_rows((scores - self.origin) / self.span)
+        if isinstance(self.basis, Values):
+            return forms @ rows.T
+        return forms[:, 1:-1] @ rows.T + forms[:, -1:]
+
+    def capacity(self, row: Floats) -> Floats | CompactCapacities:
+        """A draw, or a mean of draws, as 2^n values wherever n allows that."""
+        n = self.basis.n
+        if isinstance(self.basis, Values):
+            return row
+        order = self.basis.order if isinstance(self.basis, Masses) else 1
+        compact = CompactCapacities(row[:n] if order == 1 else row, n, order)
+        return compact.expand() if n <= subsets.MOST_CRITERIA else compact
+
+    def added_by_bends(self, row: Floats, scores: Floats) -> Floats:
+        """What each criterion's bend adds to the value of these scaled scores."""
+        if not isinstance(self.basis, Bent):
+            return np.zeros(len(scores))
+        return row[len(scores) :] * self.basis.tent((scores - self.origin) / self.span) * self.span
 
     @property
     def step(self) -> int:
@@ -85,9 +119,23 @@ class Valuation:
         )
 
 
-def basis_of_draws(n: int, order: int | None) -> tuple[Basis, slice]:
-    """The basis whose forms apply to rows of draws, and the part of each form that does."""
-    return (Values(n), slice(None)) if order is None else (Masses(n, order), slice(1, -1))
+@functools.lru_cache(maxsize=8)
+def _plain_basis(n: int, order: int | None) -> Basis:
+    return Values(n) if order is None else Masses(n, order)
+
+
+def _forms(basis: Basis, rows: Iterable[Floats]) -> Csr:
+    """Only draws that are values hold the constants 0 and 1 at their ends."""
+    if isinstance(basis, Values):
+        return Csr.from_rows(rows, basis.width)
+    return Csr.from_rows((row[1:-1] for row in rows), basis.width - 2)
+
+
+@functools.lru_cache(maxsize=4)
+def _index_forms(basis: Basis) -> Csr:
+    first, second = np.triu_indices(basis.n, 1)
+    groups = [1 << i for i in range(basis.n)] + (1 << first | 1 << second).tolist()
+    return _forms(basis, map(basis.interaction, groups))
 
 
 def unit_scores(scores: Floats) -> tuple[Floats, float]:
@@ -96,7 +144,7 @@ def unit_scores(scores: Floats) -> tuple[Floats, float]:
     return (scores - scores.min()) / span, 1e-10 + 4e-16 * float(np.abs(scores).max()) / span
 
 
-def _cells(table: Scaled, unit: Floats, order: int | None) -> tuple[Cells, tuple[Law, ...]]:
+def _cells(table: Scaled, unit: Floats, basis: Basis) -> tuple[Cells, tuple[Law, ...]]:
     reading, (count, n) = table.reading, unit.shape
     gains = table.gains / (float(np.ptp(table.scores)) or 1.0)
     laws, parameters = np.full((count, n), "fixed", dtype=object), np.zeros((count, n, 4))
@@ -119,15 +167,16 @@ def _cells(table: Scaled, unit: Floats, order: int | None) -> tuple[Cells, tuple
         laws[i, j] = kind
         offset = unit[i, j] + gains[j] * (law.location - reading.scores[i, j])
         parameters[i, j, : 2 + len(shape)] = offset, gains[j] * law.scale, *shape
+    sets, bend = _sets(basis), basis.ends if isinstance(basis, Bent) else None
     cells = Cells(
-        laws.ravel().tolist(), parameters.reshape(-1, 4), inner_levels, _sets(n, order), samples
+        laws.ravel().tolist(), parameters.reshape(-1, 4), inner_levels, sets, bend, samples
     )
     return cells, tuple(frozen)
 
 
-def _sets(n: int, order: int | None) -> list[tuple[int, int]] | None:
-    if order is None:
+def _sets(basis: Basis) -> list[tuple[int, int]] | None:
+    if not isinstance(basis, Masses):
         return None
-    masks = subsets.by_cardinality(n, order).tolist()
+    masks, n = basis.masks.tolist(), basis.n
     column = {mask: j for j, mask in enumerate(masks)}
     return [(column[mask ^ 1 << (last := mask.bit_length() - 1)], last) for mask in masks[n:]]

@@ -31,6 +31,16 @@ class Body:
     def dimension(self) -> int:
         return self.polytope.width - 2 - self.polytope.equalities.shape[0]
 
+    @property
+    def coordinates(self) -> Ints:
+        """For each of this body's coordinates, one of the basis that always equals it."""
+        if self.embedding is None:
+            return np.arange(self.polytope.width)
+        # A set of merged variables is stood for by its first.
+        columns = self.embedding[:, 1:-1].tocsc().sorted_indices()
+        firsts = columns.indices[columns.indptr[:-1]]
+        return np.concatenate([[0], firsts, [self.embedding.shape[0] - 1]])
+
     def embed(self, point: Floats) -> Floats:
         return point if self.embedding is None else self.embedding @ point
 

@@ -15,8 +15,8 @@ from .repair import quick_repair, smallest_repair
 
 
 class ConflictError(ValueError):
-    """No capacity fits. ``positions`` are those of an irreducible set of the constraints, and
-    ``find_repair`` gives those of a smallest set to drop."""
+    """No capacity fits the constraints ``among``. ``positions`` are those of an irreducible set of
+    them, and ``find_repair`` gives those of a smallest set to drop."""
 
     def __init__(
         self,
@@ -24,10 +24,11 @@ class ConflictError(ValueError):
         positions: Sequence[int] = (),
         largest_epsilon: float | None = None,
         find_repair: Callable[[], Sequence[int]] | None = None,
+        among: Sequence[Comparison] = (),
     ) -> None:
         super().__init__(message)
         self.positions, self.largest_epsilon = positions, largest_epsilon
-        self.find_repair = find_repair
+        self.find_repair, self.among = find_repair, among
 
 
 def explain(model: Model, statements: Statements) -> ConflictError:
@@ -58,7 +59,7 @@ def explain(model: Model, statements: Statements) -> ConflictError:
         which = "this one" if len(repair) == 1 else f"these {len(repair)}, and no fewer will do"
         lines += [f"The rest fit without {which}:", *_cited([model.constraints[i] for i in repair])]
     find_repair = partial(list, repair) if repair else partial(smallest_repair, model, positions)
-    return ConflictError("\n".join(lines), positions, largest, find_repair)
+    return ConflictError("\n".join(lines), positions, largest, find_repair, model.constraints)
 
 
 def _cited(comparisons: list[Comparison]) -> Iterator[str]:

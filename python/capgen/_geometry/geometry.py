@@ -9,7 +9,7 @@ import numpy as np
 
 from .._ground import core, subsets
 from .._ground.types import Floats
-from .._model.bases import Masses, Values
+from .._model.bases import Interactions, Masses, Values
 from .._model.families import Family
 from .._model.forms import Linear
 from .._model.model import Model
@@ -63,6 +63,9 @@ class Geometry:
         if isinstance(self.basis, Masses):
             count = len(self.basis.masks)
             return np.concatenate([[0], np.full(count, 1 / count), [1]])
+        if isinstance(self.basis, Interactions) and self.model.family == Family(2):
+            n = self.basis.n
+            return np.concatenate([[0], np.full(n, 1 / n), np.zeros(self.basis.width - n - 2), [1]])
         return None
 
     @cached_property

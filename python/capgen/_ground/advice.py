@@ -47,11 +47,15 @@ def option(name: str, value: Any = None) -> str:
         shown = f'"{value}"' if isinstance(value, str) and value.isalnum() else repr(value)
         keyword = f"{name}=" if value is None else f"{name}={shown}"
         return f"read_table(..., {keyword})" if name in READING_OPTIONS else keyword
-    name = name.replace("_", "-")
+    name = "range" if name == "ranges" else name.replace("_", "-")
     if value is None or isinstance(value, bool):
         return f"--no-{name}" if value is False else f"--{name}"
     values = value if isinstance(value, list) else [value]
     return " ".join([f"--{name}", *(shlex.quote(str(item)) for item in values)])
+
+
+def for_caller(in_python: str, in_command: str) -> str:
+    return in_command if _in_command.get() else in_python
 
 
 def advising_on_keywords(function: _Function) -> _Function:

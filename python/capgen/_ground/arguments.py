@@ -73,6 +73,14 @@ def floats(value: Any, name: str, *, finite: bool = True) -> Floats:
     return array
 
 
+def shares(values: Floats, name: str) -> Floats:
+    """Numbers on any scale, as shares of their sum."""
+    if values.min() < 0 or not values.any():
+        raise ValueError(f"{name} must be 0 or more, and not all 0")
+    scaled = values / values.max()
+    return scaled / scaled.sum()
+
+
 def worker_count(workers: Any = None) -> int:
     if workers is not None:
         return min(integer(workers, "workers", 1), _MOST_WORKERS)

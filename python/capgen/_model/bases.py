@@ -293,6 +293,44 @@ class Interactions(Terms):
         return Csr.from_entries(criterion + 1, pair + 1, 0.5, (self.width, self.width))
 
 
+class Bent(Basis):
+    """A weighted sum of scales that bend at their middle: each weight, and then each bend.
+
+    A score x is worth ``weight * x + bend * tent(x)``, so the slope is ``weight + bend`` on the
+    lower half of the scale and ``weight - bend`` on the upper half. As a capacity it is additive.
+    """
+
+    def __init__(self, n: int, ends: tuple[float, float]) -> None:
+        super().__init__(n, 2 * n + 2)
+        self.ends, self._weights = ends, Masses(n, 1)
+
+    def tent(self, scores: Floats) -> Floats:
+        """The distance to the nearer end of the scale, or 0 beyond the ends."""
+        return np.maximum(np.minimum(scores - self.ends[0], self.ends[1] - scores), 0)
+
+    def mu(self, subset: int) -> Floats:
+        return np.pad(self._weights.mu(subset), (0, self.n))
+
+    def interaction(self, subset: int) -> Floats:
+        return np.pad(self._weights.interaction(subset), (0, self.n))
+
+    def choquet(self, scores: Floats) -> Floats:
+        return _padded(np.concatenate([scores, self.tent(scores)]))
+
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Floats:
+        tents = self.tent(table + constants[:, None])
+        return np.column_stack([np.zeros(len(table)), table, tents, constants])
+
+    def _lower_atom(self, atom: Atom) -> Floats:
+        if atom.kind == "choquet":
+            return self.choquet(np.array(atom.scores))
+        return super()._lower_atom(atom)
+
+    def to_values(self) -> tuple[Csr | None, Transform]:
+        masses, transform = self._weights.to_values()
+        return masses and masses._replace(width=self.width), transform
+
+
 @functools.lru_cache(maxsize=32)
 def basis_of(family: Family, n: int) -> Basis:
     if family.symmetric:

@@ -13,7 +13,7 @@ from .._ground.subsets import MOST_COMPACT_CRITERIA, MOST_CRITERIA
 # Each shape implies those before it in its row.
 _CONVEX = ("supermodular", "belief")
 _CONCAVE = ("submodular", "plausibility")
-_NAMES = ("general", "additive", "2-additive", "3-additive", "symmetric", *_CONVEX, *_CONCAVE)
+NAMES = ("general", "additive", "2-additive", "3-additive", "symmetric", *_CONVEX, *_CONCAVE)
 _MOST_CRITERIA_WITH_LISTED_ROWS = 10
 
 
@@ -35,8 +35,8 @@ class Family:
         for name in names:
             if match := re.fullmatch(r"(?:([1-9][0-9]{0,5})-)?additive", name):
                 orders.append(int(match[1] or 1))
-            elif name not in _NAMES:
-                raise ValueError(f"unknown family {name!r}{suggestion(name, _NAMES)}")
+            elif name not in NAMES:
+                raise ValueError(f"unknown family {name!r}{suggestion(name, NAMES)}")
         shapes = [[name for name in side if name in names] for side in (_CONVEX, _CONCAVE)]
         strongest = [side[-1] for side in shapes if side]
         order = 1 if len(strongest) == 2 else min(orders, default=None)

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from .._decisions.advice import Advice
 from .._decisions.findings import Findings
 from .._ground import arguments as check
 from .._ground.libraries import optional
+from .._statements.writing import ANSWERS
 
 _PLAIN = (
     "alternatives criteria family minimize scale epsilon statements notes warnings "
@@ -36,7 +38,28 @@ def as_dict(found: Findings, relations: bool) -> dict[str, Any]:
     names = _PLAIN.split()
     if relations:
         names += ["necessary", "possible"]
-    return {name: plain_data(getattr(found, name)) for name in names}
+    values = {name: getattr(found, name) for name in names}
+    return plain_data(values | (_of_advice(found) if isinstance(found, Advice) else {}))
+
+
+def _of_advice(found: Advice) -> dict[str, Any]:
+    given, trade, table = found.assumptions, found.question, found.problem.table.reading
+    question = trade and {
+        "first": trade.first.scores,
+        "second": trade.second.scores,
+        "statements": {answer: trade.statement(table, answer) for answer in ANSWERS},
+    }
+    return {
+        "settled": found.settled,
+        "family_weight": found.family_weight,
+        "doubt": found.doubt,
+        "stable_weights": found.stable_weights,
+        "best_by_weighted_sum": found.alternatives[found.weighted_sum.best[0]],
+        "question": question,
+        "weights": given.weights and given.weights.values,
+        "tolerance": given.tolerance,
+        "mistakes": given.mistakes,
+    }
 
 
 def as_json(found: Findings, relations: bool) -> str:

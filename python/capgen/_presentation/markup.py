@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from . import text
 
 # Tables and heat maps name this many leaders at first.
 LEADERS = 20
+# The characters that fit across the page beside the alternatives' names, and in one word.
+_CHARACTERS, _LONGEST_WORD = 62, 16
 
 
 def escaped(words: str) -> str:
@@ -33,8 +36,8 @@ def _table(kind: str, header: Iterable[str], rows: list[str]) -> str:
             f'class="{kind}">{head}<tbody>{"".join(chosen)}</tbody></table></div>'
         )
 
-    head = f"<thead><tr>{each('th', header)}</tr></thead>"
-    if len(rows) <= LEADERS:
+    head = f"<thead><tr>{_cells('th', header)}</tr></thead>"
+    if len(rows) <= LEADERS or kind == "figures":
         return part(rows)
     more = f"<summary>The other {len(rows) - LEADERS} alternatives</summary>{part(rows[LEADERS:])}"
     return f"{part(rows[:LEADERS])}<details>{more}</details>"
@@ -51,17 +54,31 @@ def ranking(found: Findings) -> str:
 
 
 def scores(found: Findings) -> str:
-    """The table as it was read, from the best alternative down."""
-    read, columns = found.problem.table.reading, range(len(found.criteria))
-    header = [
-        f"{name} ({'less' if name in found.minimize else 'more'} is better)"
-        for name in found.criteria
-    ]
-    rows = [
-        f"<tr>{each('td', [found.alternatives[i], *(read.text(i, j) for j in columns)])}</tr>"
-        for i in found.order.tolist()
-    ]
-    return _table("scores", ["Alternative", *header], rows)
+    """The table as it was read, from the best alternative down. A wide one comes in parts."""
+    read, order = found.problem.table.reading, found.order.tolist()
+    names = ["Alternative", *(found.labels[i] for i in order)]
+    parts, room = list[list[list[str]]](), 0
+    for j, name in enumerate(found.criteria):
+        header = f"{name} ({'less' if name in found.minimize else 'more'} is better)"
+        column = [header, *(read.text(i, j) for i in order)]
+        longest = max(len(word) for cell in column for word in cell.split())
+        if (width := min(longest, _LONGEST_WORD) + 2) > room:
+            parts.append([names])
+            room = _CHARACTERS
+        parts[-1].append(column)
+        room -= width
+    return "".join(plain_table("scores", list(zip(*part, strict=True))) for part in parts)
+
+
+def plain_table(kind: str, rows: Sequence[Sequence[str]]) -> str:
+    """The first row is the header."""
+    return _table(kind, rows[0], [f"<tr>{_cells('td', row)}</tr>" for row in rows[1:]])
+
+
+def _cells(tag: str, texts: Iterable[str]) -> str:
+    """A long word may break, so that it cannot push other columns off the page."""
+    pieces = (re.split(rf"(\S{{{_LONGEST_WORD}}})(?=\S)", text) for text in texts)
+    return "".join(f"<{tag}>{'<wbr>'.join(map(escaped, filter(None, p)))}</{tag}>" for p in pieces)
 
 
 def contributions(found: Findings, leader: int, rival: int) -> str:

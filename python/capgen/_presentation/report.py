@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._decisions.advice import Advice
 from .._decisions.findings import Findings
 from .._ground import core
 from .._ground.names import printable
 from .._ground.types import PathLike
-from . import markup, plots, text, verdict
+from . import markup, plots, recommendation, text, verdict
 from .figures import house_style, render
 from .markup import LEADERS, each, escaped
 
@@ -34,10 +35,12 @@ header p { margin: .3rem 0 }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { text-align: right; padding: .25rem .6rem; border-bottom: 1px solid #e1e5ea;
   white-space: nowrap }
-.ranking :is(th, td):nth-child(2), .scores :is(th, td):first-child { text-align: left;
-  white-space: normal; min-width: 6.5rem }
+.ranking :is(th, td):nth-child(2), :is(.scores, .figures) :is(th, td):first-child {
+  text-align: left; white-space: normal; min-width: 6.5rem }
 .ranking td:nth-child(3) { min-width: 4.5rem }
-.scores th { white-space: normal; overflow-wrap: normal; vertical-align: bottom }
+:is(.scores, .figures) :is(th, td) { white-space: normal; overflow-wrap: normal }
+th { vertical-align: bottom }
+.scores { margin-bottom: 1rem }
 .reason { display: grid; grid-template-columns: 2fr 3fr 4rem; gap: 0 .8rem; align-items: center;
   padding: .3rem 0; border-bottom: 1px solid #e1e5ea; font-variant-numeric: tabular-nums }
 .reason > :last-child { text-align: right; white-space: nowrap }
@@ -78,7 +81,7 @@ def check_name(path: PathLike) -> None:
 
 def fragment(found: Findings) -> str:
     """For a notebook."""
-    headline, *rest = verdict.conclusion(found)
+    headline, *rest = text.conclusion(found)
     notes = [*text.what_was_read(found.problem.table), *text.notes(found), text.provenance(found)]
     parts = [
         each("p", text.warnings(found)),
@@ -90,11 +93,13 @@ def fragment(found: Findings) -> str:
 
 
 def page(found: Findings) -> str:
-    headline, *rest = verdict.conclusion(found)
+    headline, *rest = text.conclusion(found)
     sections = [
+        _ranking(found),
         *_reasons(found),
+        *(_sensitivity(found) if isinstance(found, Advice) else ()),
         *_inputs(found),
-        *_rankings(found),
+        *_ranks(found),
         *_weights(found),
         _method(found),
     ]
@@ -142,24 +147,46 @@ def _inputs(found: Findings) -> Iterator[_Section]:
         "Check this first if the result surprises you.",
         read + markup.scores(found),
     )
-    statements = f"<ol>{each('li', found.statements)}</ol>" if found.statements else "<p>None.</p>"
+    said = recommendation.statements(found) if isinstance(found, Advice) else found.statements
+    statements = f"<ol>{each('li', said)}</ol>" if said else "<p>None.</p>"
     scores = " Those about alternatives refer to their mean scores." if found.scores_vary else ""
     yield _Section("Statements used", f"What the decision maker said.{scores}", statements)
 
 
-def _rankings(found: Findings) -> Iterator[_Section]:
+def _sensitivity(found: Advice) -> Iterator[_Section]:
+    if len(found.alternatives) == 1:
+        return
+    yield _Section(
+        "How far each weight can move",
+        recommendation.about_stable_weights(found),
+        markup.plain_table("figures", recommendation.stable_weights(found)),
+    )
+    yield _Section(
+        "Models of the decision maker",
+        "People combine criteria in different ways. Each model counts by how well it explains the "
+        "comparisons. The last column is the leader's chance if that model is the right one.",
+        markup.plain_table("figures", recommendation.models(found)),
+    )
+
+
+def _ranking(found: Findings) -> _Section:
     confidence = (
         " \u201cConfidence\u201d is how often it wins with the weights that suit it best."
         if found.scores_vary
         else ""
     )
-    yield _Section(
-        "Ranking",
-        "Each draw is one weighting that fits the statements. \u201cFirst\u201d is the share of "
-        "draws that an alternative wins, and \u00b1 is the standard error of that "
-        f"share.{confidence}",
-        markup.ranking(found),
+    meaning = (
+        "\u201cFirst\u201d is the chance that an alternative is the best one for the decision "
+        "maker. It is estimated from random draws, and \u00b1 is its standard error."
+        if isinstance(found, Advice)
+        else f"Each draw is one {found.problem.region.model.family} weighting that fits the "
+        "statements. \u201cFirst\u201d is the share of draws that an alternative wins, and \u00b1 "
+        "is the standard error of that share."
     )
+    return _Section("Ranking", meaning + confidence, markup.ranking(found))
+
+
+def _ranks(found: Findings) -> Iterator[_Section]:
     if (found.best_rank < found.worst_rank).any():
         yield _Section(
             "Rank acceptability",
@@ -171,7 +198,8 @@ def _rankings(found: Findings) -> Iterator[_Section]:
             "How often the alternative in the row is strictly better than the one in the column.",
             _maps(found, "pairwise_winning", "Heat map of pairwise winning shares"),
         )
-    if found.necessary.sum() > len(found.alternatives):
+    # A relation that holds for every weighting would have to believe every comparison.
+    if not isinstance(found, Advice) and found.necessary.sum() > len(found.alternatives):
         basis = (
             "This holds for the mean scores only."
             if found.scores_vary
@@ -187,7 +215,8 @@ def _rankings(found: Findings) -> Iterator[_Section]:
 
 def _weights(found: Findings) -> Iterator[_Section]:
     """Without statements, all criteria are alike, and these would show only noise."""
-    if found.statements and len(found.criteria) > 1:
+    has_weights = isinstance(found, Advice) and found.assumptions.weights
+    if (found.statements or has_weights) and len(found.criteria) > 1:
         yield _Section(
             "Importance of the criteria",
             "The dot is the mean, the band holds 90% of the draws, and the dotted line marks equal "

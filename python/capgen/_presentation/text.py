@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .._decisions.advice import Advice
 from .._decisions.findings import Findings
 from .._ground.advice import option
 from .._ground.names import counted, printable
 from .._problem.scaling import Scaled
-from .._tables.reading import Reading
 from .._tables.writing import csv_line
-from . import verdict
+from . import recommendation, verdict
 from .verdict import percent
 
 MOST_LISTED = 30
@@ -36,7 +36,8 @@ def what_was_read(table: Scaled) -> list[str]:
             span = f"{read.text(int(column.argmin()), j)} to {read.text(int(column.argmax()), j)}"
         groups[name in table.minimize].append(f"{name} ({span})")
     criteria = counted(len(read.criteria), "criterion", "criteria")
-    lines = [f"Read {counted(len(read.alternatives), 'alternative')} and {criteria}."]
+    source = read.file and f" from {read.file}"
+    lines = [f"Read {counted(len(read.alternatives), 'alternative')} and {criteria}{source}."]
     if groups[True]:
         lines.append(f"Less is better (min): {'; '.join(groups[True])}.")
     if groups[False]:
@@ -58,21 +59,22 @@ def warnings(found: Findings) -> list[str]:
 
 
 def notes(found: Findings) -> list[str]:
-    return [note for note in found.notes if not note.startswith("Warning")]
+    return [*(note for note in found.notes if not note.startswith("Warning")), *_assumed(found)]
 
 
 def ranking_rows(found: Findings, most: int | None = None) -> Iterator[tuple[str, ...]]:
-    errors = found.rank_acceptability_se[:, 0]
+    errors = found.first_rank_se
+    share = recommendation.chance if isinstance(found, Advice) else percent
     for place, i in enumerate(found.order[:most], 1):
         best, worst = found.best_rank[i], found.worst_rank[i]
         factor = found.confidence_factor.get(found.alternatives[i])
-        confidence = ["" if factor is None else percent(factor)] if found.scores_vary else []
+        confidence = ["" if factor is None else share(factor)] if found.scores_vary else []
         yield (
             str(place),
-            found.alternatives[i],
-            percent(found.rank_acceptability[i, 0]),
+            found.labels[i],
+            share(found.rank_acceptability[i, 0]),
             f"{errors[i]:.1%}",
-            percent(round(found.rank_acceptability[i, :3].sum(), 12)),
+            share(round(found.rank_acceptability[i, :3].sum(), 12)),
             f"{found.expected_rank[i]:.2f}",
             f"{best}-{worst}" if worst > best else str(best),
             *confidence,
@@ -80,15 +82,26 @@ def ranking_rows(found: Findings, most: int | None = None) -> Iterator[tuple[str
 
 
 def provenance(found: Findings) -> str:
-    family, effective = found.problem.region.model.family, ""
-    if found.method == "walk":
+    drawn, effective = f"{found.problem.region.model.family} capacities", ""
+    if isinstance(found, Advice):
+        drawn = f"{counted(len(found.family), 'model')} of the person"
+    if found.method == "walk" or isinstance(found, Advice):
         effective = f", worth {found.effective_size:,.0f} independent ones"
     seed = "a generator that was passed in" if found.seed is None else f"seed {found.seed}"
     return (
-        f"{found.size:,} draws of {family} capacities{effective}; method "
+        f"{found.size:,} draws of {drawn}{effective}; method "
         f"{found.method}, guarantee {found.guarantee} ({_GUARANTEES[found.guarantee]}); {seed}; "
         f"epsilon {found.epsilon:g}."
     )
+
+
+def _assumed(found: Findings) -> list[str]:
+    if not isinstance(found, Advice) or not found.doubt:
+        return []
+    mistakes = found.assumptions.mistakes
+    return [
+        f"Each comparison was taken to be a slip with a chance of {100 * mistakes:.3g}% at first."
+    ]
 
 
 def _display_width(text: str) -> int:
@@ -113,24 +126,11 @@ def aligned(rows: Sequence[Sequence[str]], name_column: int) -> list[str]:
     return ["  ".join(padded(cell, j) for j, cell in enumerate(row)).rstrip() for row in cells]
 
 
-def standing(found: Findings) -> str:
-    """Where an interview stands."""
-    leader = found.order[0]
-    share = found.rank_acceptability[leader, 0]
-    line = (
-        f"With {counted(len(found.statements), 'statement')}, {found.alternatives[leader]} is "
-        f"first in {percent(share)} of the draws."
+def conclusion(found: Findings) -> list[str]:
+    """A headline, and then the sentences that qualify it."""
+    return (
+        recommendation.conclusion(found) if isinstance(found, Advice) else verdict.conclusion(found)
     )
-    return f"{line} That is clear enough to quit." if share >= verdict.NEAR_CERTAIN else line
-
-
-def side_by_side(table: Reading, minimize: Sequence[str], pair: tuple[int, int]) -> list[str]:
-    """Two alternatives in their own units."""
-    rows = [("", "first", "second"), ("", *(table.alternatives[i] for i in pair))]
-    for j, name in enumerate(table.criteria):
-        label = f"{shortened(name, 28)} (less is better)" if name in minimize else name
-        rows.append((label, *(table.text(i, j) for i in pair)))
-    return aligned(rows, 0)
 
 
 def _reason(found: Findings) -> list[str]:
@@ -143,12 +143,13 @@ def ranking_header(found: Findings) -> tuple[str, ...]:
 
 
 def terminal_text(found: Findings, with_warnings: bool = True) -> str:
+    read = [*(warnings(found) if with_warnings else ()), *what_was_read(found.problem.table)]
+    concluded = [*conclusion(found), *_reason(found)]
+    opening, second = (concluded, read) if isinstance(found, Advice) else (read, concluded)
     lines = [
-        *(warnings(found) if with_warnings else ()),
-        *what_was_read(found.problem.table),
+        *opening,
         "",
-        *verdict.conclusion(found),
-        *_reason(found),
+        *second,
         "",
         *aligned([ranking_header(found), *ranking_rows(found, MOST_LISTED)], 1),
     ]
@@ -164,6 +165,11 @@ def terminal_text(found: Findings, with_warnings: bool = True) -> str:
         for j in np.argsort(-shapley.mean, kind="stable")
     ]
     lines += ["", *aligned([("Criterion", "Importance", "90% range"), *importance], 0), ""]
+    if isinstance(found, Advice):
+        if found.assumptions.weights:
+            table = aligned(recommendation.stable_weights(found), 0)
+            lines += [recommendation.about_stable_weights(found), *table, ""]
+        lines += [*aligned(recommendation.models(found), 0), ""]
     lines += [f"Statements used: {len(found.statements)}.", *notes(found), provenance(found)]
     return "\n".join(printable(line).replace("\n", " ") for line in lines)
 

@@ -8,11 +8,15 @@ import numpy as np
 
 from .._capacities.batch import Capacities
 from .._capacities.indices import interaction, shapley
+from .._decisions.advice import Advice
+from .._decisions.comparison import FAMILIES
 from .._decisions.findings import Findings
+from .._ground.advice import for_caller
 from .._ground.types import Floats
 
-_FAMILY_WORDS = {
+FAMILY_WORDS = {
     "additive": "plain weights (additive)",
+    "curved": "weights on bent scales (curved)",
     "2-additive": "interacting pairs (2-additive)",
     "general": "any interaction (general)",
 }
@@ -31,8 +35,8 @@ def percent(share: float) -> str:
     return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
-def joined(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+def joined(words: Sequence[str], link: str = "and") -> str:
+    return f" {link} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def leaders(found: Findings) -> list[int]:
@@ -50,31 +54,30 @@ def runner_up(found: Findings) -> int | None:
 def conclusion(found: Findings) -> list[str]:
     """A headline, and then the sentences that qualify it."""
     top, first = leaders(found), found.rank_acceptability[:, 0]
-    who, share = joined([found.alternatives[i] for i in top]), percent(first[top[0]])
-    if found.robust_winner is not None:
-        headline = (
-            f"{who} tie for first, as robust winners."
-            if top[1:]
-            else f"{who} is the robust winner."
-        )
-        family = found.problem.region.model.family
-        proof = (
-            f"No {family} weighting that fits the statements puts another alternative above "
-            f"{found.robust_winner}."
-        )
-        return [headline, *by_family(found), proof]
+    who, fitting = joined([found.labels[i] for i in top]), found.first_rank_by_family.values()
+    shares = [first[top[0]], *(other[top[0]] for other in fitting if other is not None)]
+    low, high = percent(min(shares)), percent(max(shares))
+    extent = f"{low} of the draws"
+    if low != high:
+        extent = f"{low} to {high} of the draws, depending on the family of capacities"
     headline = (
-        f"{who} tie for first: each in {share} of the draws."
-        if top[1:]
-        else f"{who} comes first most often: in {share} of the draws."
+        f"{who} tie for first: each in {extent}." if top[1:] else f"{who} is first in {extent}."
     )
-    return [
-        headline,
-        *by_family(found),
-        _certainty(found, top),
-        *_follower(found, top),
-        *_question(found),
-    ]
+    if found.robust_winner is None:
+        rest = [_certainty(found, top), *_follower(found, top), *_question(found)]
+    else:
+        if min(shares) == 1:
+            status = "tie for first, as robust winners" if top[1:] else "is the robust winner"
+            headline = f"{who} {status}."
+        rest = [
+            f"No {found.problem.region.model.family} weighting that fits the statements puts "
+            f"another alternative above {found.robust_winner}."
+        ]
+    pointer = (
+        "These shares count weightings, and believe every statement. For the chance that a choice "
+        f"is right for you, use {for_caller('capgen.decide', 'capgen decide')}."
+    )
+    return [headline, *by_family(found), *rest, *[pointer] * (len(first) > 1)]
 
 
 def _certainty(found: Findings, top: list[int]) -> str:
@@ -87,21 +90,22 @@ def _certainty(found: Findings, top: list[int]) -> str:
         )
     if share >= NEAR_CERTAIN:
         return (
-            "That falls just short of a proof: a few weightings that fit the statements prefer "
+            f"A few {found.problem.region.model.family} weightings that fit the statements prefer "
             "another alternative."
         )
     return "The best choice depends on how the criteria are weighted."
 
 
 def _follower(found: Findings, top: list[int]) -> list[str]:
-    first, errors = found.rank_acceptability[:, 0], found.rank_acceptability_se[:, 0]
+    first, errors = found.rank_acceptability[:, 0], found.first_rank_se
     if len(top) == len(first) or not first[found.order[len(top)]]:
         return []
     a, b = top[0], found.order[len(top)]
     doubt = (
         ", which is too close to call" if first[a] - first[b] <= 2 * (errors[a] + errors[b]) else ""
     )
-    return [f"{found.alternatives[b]} follows with {percent(first[b])}{doubt}."]
+    family = found.problem.region.model.family
+    return [f"With {family} capacities, {found.labels[b]} follows with {percent(first[b])}{doubt}."]
 
 
 def _question(found: Findings) -> list[str]:
@@ -119,13 +123,13 @@ def by_family(found: Findings) -> list[str]:
 
     def entry(family: str) -> str:
         if family not in shares:
-            return f"not computed with {_FAMILY_WORDS[family]}, which is out of reach"
+            return f"not computed with {FAMILY_WORDS[family]}, which is out of reach"
         first = shares[family]
         return (
-            f"{'no fit' if first is None else percent(first[leader])} with {_FAMILY_WORDS[family]}"
+            f"{'no fit' if first is None else percent(first[leader])} with {FAMILY_WORDS[family]}"
         )
 
-    lines = [f"How often {name} is first: {'; '.join(map(entry, _FAMILY_WORDS))}."]
+    lines = [f"How often {name} is first: {'; '.join(map(entry, FAMILIES))}."]
     fitting = {family: first for family, first in shares.items() if first is not None}
     lines += _survival(found, leader, fitting)
     if "additive" in shares and shares["additive"] is None:
@@ -156,20 +160,20 @@ def _survival(found: Findings, leader: int, fitting: dict[str, Floats]) -> list[
         )
         if first.max() - first[leader] > noise:
             return [
-                f"The conclusion does not survive a change of model: with {_FAMILY_WORDS[family]}, "
+                f"The conclusion does not survive a change of model: with {FAMILY_WORDS[family]}, "
                 f"{rival}."
             ]
     weakest = min(others, key=lambda family: others[family][leader])
     if rivals:
         return [
             "The conclusion may not survive a change of model: with "
-            f"{_FAMILY_WORDS[next(iter(rivals))]}, the lead is too narrow to tell."
+            f"{FAMILY_WORDS[next(iter(rivals))]}, the lead is too narrow to tell."
         ]
     if own[leader] - others[weakest][leader] > _SENSITIVE:
         return [
             "The lead survives a change of model, but its certainty does not: that depends on the "
             f"family, and falls to {percent(others[weakest][leader])} with "
-            f"{_FAMILY_WORDS[weakest]}."
+            f"{FAMILY_WORDS[weakest]}."
         ]
     return [f"The conclusion survives a change of model: {name} leads under each one that fits."]
 
@@ -198,7 +202,7 @@ def what_it_would_take(found: Findings, leader: int, rival: int) -> list[str]:
         if not strengths:
             cure = "its scores would have to be better than the table says"
             return [f"{b} is ahead of {a} on no criterion, so no weighting helps it: {cure}."]
-        if not found.can_beat(rival, leader):
+        if not isinstance(found, Advice) and not found.can_beat(rival, leader):
             return [
                 f"No weighting that fits the statements puts {b} above {a}. One would have to "
                 f"withdraw a statement, and value {joined(strengths)} more."
@@ -207,12 +211,12 @@ def what_it_would_take(found: Findings, leader: int, rival: int) -> list[str]:
             f"{b} was first in no draw. One would have to put far more weight on "
             f"{joined(strengths)} than any draw did."
         ]
-    beliefs = _beliefs(found, found.central_capacity[b])
+    shifts = beliefs(found, found.central_capacity[b])
     lines = [f"{b} is first in {percent(found.rank_acceptability[rival, 0])} of the draws."]
-    if beliefs:
+    if shifts:
         lines.append(
             "One would have to believe, as those draws do on average, that "
-            f"{'; that '.join(beliefs)}."
+            f"{'; that '.join(shifts)}."
         )
     elif not found.scores_vary:
         lines.append(
@@ -226,7 +230,7 @@ def what_it_would_take(found: Findings, leader: int, rival: int) -> list[str]:
     return lines
 
 
-def _beliefs(found: Findings, central: Capacities) -> list[str]:
+def beliefs(found: Findings, central: Capacities) -> list[str]:
     """The largest shifts from the mean capacity to this one."""
     importance, usual, names = shapley(central), found.shapley.mean, found.criteria
     shifts = [

@@ -12,9 +12,13 @@ from .._ground import arguments as check
 from .._ground.advice import Remarks, option
 from .._ground.names import picked
 from .._ground.types import Flags, Floats
+from .._statements.alternatives import Alternatives
 from .._tables.reading import Reading
+from .._tables.typed import read_score
 
 SCALES = ("auto", "minmax", "common")
+# A made-up score so many lengths of the scale from its middle is likely in the wrong unit.
+_FAR_OUTSIDE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,8 @@ class Scaled:
     gains: Floats
     minimize: tuple[str, ...]
     scale: str
+    # The worst and the best score of the common scale.
+    ends: tuple[float, float]
 
     @classmethod
     def of(cls, table: Reading, minimize: Any, scale: str, ranges: Any, remarks: Remarks) -> Scaled:
@@ -33,7 +39,7 @@ class Scaled:
         costs, fixed = _costs(table, minimize, remarks), _fixed_ranges(table, ranges, remarks)
         table = _with_missing_in(table, fixed)
         fixed |= {table.criteria.index(name): (0.0, 1.0) for name in table.ordinal}
-        scores, gains, used = _rescale(table, costs, scale, fixed, remarks)
+        scores, gains, used, ends = _rescale(table, costs, scale, fixed, remarks)
         if np.abs(scores).max() > 1e100:
             raise ValueError("ranges: a range is so narrow that the scores become too large")
         minimized = tuple(name for name, cost in zip(table.criteria, costs, strict=True) if cost)
@@ -44,7 +50,7 @@ class Scaled:
                 f"share one scale. Give {option('scale', 'minmax')} to rescale each column, or "
                 f"{option('scale', 'common')} to confirm."
             )
-        return cls(table, scores, gains, minimized, used)
+        return cls(table, scores, gains, minimized, used, ends)
 
     @property
     def varies(self) -> bool:
@@ -58,8 +64,38 @@ class Scaled:
         return self.reading.alternatives
 
     @property
-    def by_name(self) -> dict[str, Floats]:
-        return dict(zip(self.alternatives, self.scores, strict=True))
+    def by_name(self) -> Alternatives:
+        return _Alternatives(self)
+
+    def on_scale(self, column: int, raw: Any) -> Any:
+        """Raw scores of one criterion, scaled as its column is. Nothing is clipped."""
+        known = self.reading.scores[:, column]
+        # Starting from the nearest real score makes a copy of one come out exactly the same.
+        nearest = np.abs(np.subtract.outer(raw, known)).argmin(axis=-1)
+        return self.scores[nearest, column] + self.gains[column] * (raw - known[nearest])
+
+
+class _Alternatives(Alternatives):
+    def __init__(self, table: Scaled) -> None:
+        super().__init__(zip(table.alternatives, table.scores, strict=True))
+        self._table = table
+
+    def score(self, criterion: int, text: str, doubts: list[str]) -> float:
+        table, read = self._table, self._table.reading
+        raw, name = read_score(read, criterion, text), read.criteria[criterion]
+        if not table.gains[criterion] and raw != read.scores[0, criterion]:
+            raise ValueError(
+                f"every alternative scores the same on {name}, so {text} has no place on its "
+                f"scale; give that scale's ends with {option('ranges')}"
+            )
+        score, (worst, best) = float(table.on_scale(criterion, raw)), table.ends
+        if abs(score - (worst + best) / 2) > _FAR_OUTSIDE * (best - worst):
+            low, high = (read.figure(end, criterion) for end in read.spans[:, criterion])
+            doubts.append(
+                f"{text} is far outside the scores of {name}, which run from {low} to {high}. "
+                "Check that it is in the table's units"
+            )
+        return score
 
 
 def _costs(table: Reading, minimize: Any, remarks: Remarks) -> Flags:
@@ -135,8 +171,8 @@ def _rescale(
     scale: str,
     fixed: Mapping[int, tuple[float, float]],
     remarks: Remarks,
-) -> tuple[Floats, Floats, str]:
-    """The scores, each criterion's gain, and the scale that was used."""
+) -> tuple[Floats, Floats, str, tuple[float, float]]:
+    """The scores, each criterion's gain, the scale that was used, and its ends."""
     raw, (low, high) = table.scores, table.spans.copy()
     is_free = ~np.isin(np.arange(len(low)), list(fixed))
     least, greatest = low[is_free].min(initial=np.inf), high[is_free].max(initial=-np.inf)
@@ -151,7 +187,7 @@ def _rescale(
     scores = np.divide(gain, width, out=np.full(raw.shape, 0.5), where=width > 0)
     gains = np.divide(signs, width, out=np.zeros(len(signs)), where=width > 0)
     if not is_free.any():
-        return scores, gains, "minmax"
+        return scores, gains, "minmax", (0.0, 1.0)
     if scale == "minmax" or (scale == "auto" and (has_laws or not in_unit)):
         remarks.note("Scores were rescaled per criterion by min-max, from 0 (worst) to 1 (best).")
         if has_laws:
@@ -160,7 +196,7 @@ def _rescale(
             remarks.note(
                 f"Every alternative scores the same on {', '.join(constant)}, which became 0.5."
             )
-        return scores, gains, "minmax"
+        return scores, gains, "minmax", (0.0, 1.0)
     bottom, top = (0.0, 1.0) if in_unit else (float(least), float(greatest))
     why = (
         "all lie in [0, 1], so they were"
@@ -172,4 +208,4 @@ def _rescale(
     scores = np.where(
         is_free, np.where(costs, bottom + top - raw, raw), bottom + (top - bottom) * scores
     )
-    return scores, np.where(is_free, signs, (top - bottom) * gains), "common"
+    return scores, np.where(is_free, signs, (top - bottom) * gains), "common", (bottom, top)

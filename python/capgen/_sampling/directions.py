@@ -12,6 +12,8 @@ from .._geometry.polytope import Polytope, row_sizes, stack
 from .._ground.libraries import sparse
 from .._ground.types import Floats, Ints, Sparse
 
+# A row is thin if its slack is this small beside the most generous one.
+THIN, FAIRLY_THIN = 0.004, 0.03
 _MOST_THIN_ROWS = 3000
 
 

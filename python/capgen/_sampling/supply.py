@@ -3,6 +3,7 @@ refused or warned about before any work is done."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from .._capacities.compact import Output
 from .._geometry.region import Region
 from .._ground import arguments as check
-from .._ground.errors import ConvergenceWarning, warn
+from .._ground.errors import ConvergenceWarning, MethodError, warn
 from .._ground.progress import Progress, setting_up
 from .._ground.types import Floats, Rng
 from .diagnostics import Mixing, snapshot
@@ -18,6 +19,10 @@ from .methods import Choice
 from .pilot import check_affordable
 from .plan import Plan, Request
 from .stream import Stream
+
+
+def checked_effort(effort: Any) -> float:
+    return min(check.real(effort, "effort", 1e-6), 1e6)
 
 
 @dataclass(frozen=True)
@@ -39,12 +44,19 @@ class Supply:
         compact: bool | None = None,
         effort: float = 1.0,
         progress: bool = False,
+        output: Output | None = None,
+        most_cost: float = math.inf,
     ) -> Supply:
-        effort = min(check.real(effort, "effort", 1e-6), 1e6)
-        output, threads = Output.of(region.model, compact), check.worker_count(workers)
+        """``output`` takes the place of ``compact``. A plan whose draws cost more than
+        ``most_cost`` nominal seconds each is refused."""
+        effort = checked_effort(effort)
+        output, threads = output or Output.of(region.model, compact), check.worker_count(workers)
         key = check.generator(rng).bytes(32)
         with setting_up(progress) as tick:
-            stream = Stream(choice.plan(Request(region, key, threads, effort, tick)), output, key)
+            plan = choice.plan(Request(region, key, threads, effort, tick))
+            if plan.cost / plan.acceptance > most_cost:
+                raise MethodError("the draws would take too long")
+            stream = Stream(plan, output, key)
             return cls(stream, Mixing.of(stream, threads), workers, effort)
 
     @property

@@ -16,7 +16,7 @@ from .._ground.libraries import sparse
 from .._ground.types import Floats, Ints, Sparse
 from .._model.bases import Terms, Values
 from . import convergence, costs, kernels
-from .directions import Frame, by_thinness
+from .directions import FAIRLY_THIN, THIN, Frame, by_thinness
 from .kernels import Kernel
 from .plan import Request
 
@@ -26,8 +26,6 @@ _TRUSTED_TIME = 6
 _LOUDEST_ECHO = 0.25
 # Within this many sweeps to an effective draw, nothing else is worth a try.
 _FAST = 48
-# A row is thin if its slack is this small beside the most generous one.
-_THIN, _FAIRLY_THIN = 0.004, 0.03
 # Up to this dimension every coordinate is watched.
 _MOST_TRACED = 600
 _WATCHED_SAMPLE = 48
@@ -122,7 +120,7 @@ class Tuner:
         """All that is left to try is to run along more of the thin rows."""
         best = self._measure(kernel, frame, points, math.inf)
         if best.work > _FAST * best.cost:
-            wider = Frame.of(self.polytope, by_thinness(self.polytope, points, _FAIRLY_THIN))
+            wider = Frame.of(self.polytope, by_thinness(self.polytope, points, FAIRLY_THIN))
             if len(wider.held) > len(frame.held):
                 other = self._measure(
                     kernels.gibbs(self.polytope, wider), wider, points.copy(), best.work
@@ -147,7 +145,7 @@ class Tuner:
         kernel = kernels.gibbs(self.polytope, frame)
         for _ in range(6):
             self._run(kernel, points, 32 * kernel.cycle, 1, frame.coordinates[:1])
-            thin = by_thinness(self.polytope, points, _THIN)
+            thin = by_thinness(self.polytope, points, THIN)
             if not len(thin) and not len(frame.held):
                 break
             previous, frame = frame, Frame.of(self.polytope, thin)

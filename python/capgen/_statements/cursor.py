@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 
-from .._ground.names import TOKEN
+from .._ground.names import TOKEN, Names
 
 RELATIONS = {
     **dict.fromkeys([">", "\u227b"], ">"),
@@ -13,6 +14,7 @@ RELATIONS = {
     **dict.fromkeys(["<=", "\u2264", "\u227c", "\u227e", "\u2aaf"], "<="),
     **dict.fromkeys(["=", "==", "~", "\u223c"], "=="),
 }
+_WITH = re.compile(r"(?i)\s*with\s*\(")
 
 
 class Cursor:
@@ -46,7 +48,27 @@ class Cursor:
 
     def at_word(self) -> bool:
         """Whether a word follows that could go on with a name."""
-        return bool(re.match(r"\w", self.peek())) and self.peek().casefold() != "is"
+        token = self.peek()
+        return bool(re.match(r"\w", token)) and token.casefold() != "is" and not self.at_changes()
+
+    def at_changes(self) -> bool:
+        """Whether the scores of a made-up alternative follow."""
+        return bool(_WITH.match(self.text, self.at))
+
+    def name(self, known: Names, endings: Container[str]) -> str:
+        """One of the known names, which stands in quotes or before one of these tokens."""
+        start = self.at
+        for loosely in (False, True):
+            if named := known.longest_at(self.text, start, loosely):
+                self.at = named[1]
+                if self.peek() in endings:
+                    return named[0]
+        self.at = start
+        if self.peek() in ('"', "'"):
+            return known.require(self.quoted(self.take()))
+        while self.peek() not in endings:
+            self.take()
+        return known.require(self.text[start : self.at])
 
     def words(self, start: int) -> str:
         """The text from ``start`` to the end of the words that follow."""

@@ -3,6 +3,7 @@
 sum     = product (("+" | "-") product)*
 product = factor (("*" | "/") factor)*
 factor  = ("+" | "-") factor | number ["%"] | alternative | criterion | call | "(" sum ")"
+alternative = name ["with" "(" criterion "=" score ("," criterion "=" score)* ")"]
 """
 
 from __future__ import annotations
@@ -12,12 +13,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._ground.errors import suggestion
 from .._ground.names import NUMBER, Names
 from .._model import forms
 from .._model.forms import Linear
+from .alternatives import Alternatives, read_changes
 from .cursor import RELATIONS, Cursor, described
 
 _MOST_DEPTH = 50
@@ -47,7 +50,10 @@ class Scope:
     """The names that statements may use."""
 
     def __init__(self, criteria: tuple[str, ...], alternatives: Mapping[str, ArrayLike]) -> None:
-        self.names, self._scores = criteria, alternatives
+        self.names = criteria
+        self._scores = (
+            alternatives if isinstance(alternatives, Alternatives) else Alternatives(alternatives)
+        )
         self.criteria = Names(criteria, "criterion")
         self.alternatives = Names(alternatives, "alternative")
         self._values: dict[str, Linear] = {}
@@ -58,6 +64,14 @@ class Scope:
                 self.names, alternative, self._scores[alternative]
             )
         return self._values[alternative]
+
+    def made_up(self, base: str, changes: dict[str, str], text: str, doubts: list[str]) -> Linear:
+        (atom,) = self.value_of(base).terms
+        scores = np.array(atom.scores)
+        for criterion, score in changes.items():
+            j = self.names.index(criterion)
+            scores[j] = self._scores.score(j, score, doubts)
+        return forms.alternative(self.names, text, scores)
 
 
 class Expressions:
@@ -181,10 +195,17 @@ class Expressions:
         raise ValueError(f"unknown alternative {word!r}{suggestion(word, known)}")
 
     def _alternative(self, name: str) -> Linear:
-        self.alternatives.append(name)
-        return self.scope.value_of(name)
+        cursor, start = self.cursor, self.cursor.at
+        if not cursor.at_changes():
+            self.alternatives.append(name)
+            return self.scope.value_of(name)
+        changes = read_changes(cursor, self.scope.criteria)
+        self.alternatives.append(text := f"{name} {cursor.text[start : cursor.at].strip()}")
+        return self.scope.made_up(name, changes, text, self.doubts)
 
     def _importance(self, criterion: str) -> Linear:
+        if self.cursor.at_changes():
+            raise ValueError(f"'with' must follow an alternative, but {criterion!r} is a criterion")
         self.bare.append(criterion)
         return forms.shapley(self.scope.names, criterion)
 
@@ -224,19 +245,7 @@ class Expressions:
         return forms.interaction(criteria, *names)
 
     def _criterion(self) -> str:
-        cursor, criteria = self.cursor, self.scope.criteria
-        start = cursor.at
-        for loosely in (False, True):
-            if named := criteria.longest_at(cursor.text, start, loosely):
-                cursor.at = named[1]
-                if cursor.peek() in (",", ";", ")", "", *RELATIONS):
-                    return named[0]
-        cursor.at = start
-        if cursor.peek() in ('"', "'"):
-            return criteria.require(cursor.quoted(cursor.take()))
-        while cursor.peek() not in (",", ";", ")", ""):
-            cursor.take()
-        return criteria.require(cursor.text[start : cursor.at])
+        return self.cursor.name(self.scope.criteria, (",", ";", ")", "", *RELATIONS))
 
 
 def _times(value: Value, factor: Value) -> Value:

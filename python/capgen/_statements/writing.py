@@ -3,17 +3,37 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from .._ground.names import plain
 
+ANSWERS = ("first", "second", "equal")
+_BARE_SCORE = re.compile(r"[-+\w][-+\w .%/$\u20ac\u00a3]*")
 
-def comparison_line(first: str, sign: str, second: str) -> str:
-    return f"{_name(first)} {sign} {_name(second)}"
+
+def comparison_line(first: str, answer: str, second: str) -> str:
+    """``first`` and ``second`` come from ``option_text``. The better one is written first."""
+    if answer == "second":
+        first, second = second, first
+    return f"{first} {'~' if answer == 'equal' else '>'} {second}"
+
+
+def option_text(name: str, changes: Iterable[tuple[str, str]] = ()) -> str:
+    """An alternative, with the text of a new score for some of its criteria."""
+    scores = [
+        f"{_name(criterion)} = {score if _BARE_SCORE.fullmatch(score) else _quoted(score)}"
+        for criterion, score in changes
+    ]
+    return f"{_name(name)} with ({', '.join(scores)})" if scores else _name(name)
 
 
 def _name(name: str) -> str:
-    """Words alone need no quotes, but a sign, a leading digit or the word "is" could be misread."""
-    if re.fullmatch(r"[^\W\d]\w*(?: \w+)*", name) and not re.search(r"(?i)\bis\b", name):
+    """Words alone need no quotes, but a sign, a leading digit, "is" or "with" could be misread."""
+    if re.fullmatch(r"[^\W\d]\w*(?: \w+)*", name) and not re.search(r"(?i)\b(is|with)\b", name):
         return name
+    return _quoted(name)
+
+
+def _quoted(text: str) -> str:
     # Curly quotes are read as straight ones, so they too must be doubled.
-    return '"' + "".join(char * 2 if plain(char) == '"' else char for char in name) + '"'
+    return '"' + "".join(char * 2 if plain(char) == '"' else char for char in text) + '"'

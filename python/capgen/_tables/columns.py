@@ -18,6 +18,7 @@ from .request import Request
 Kind = Literal["empty", "numbering", "text", "scores", "yes/no"]
 _MEASURE = re.compile(r"[<>~]? ?[-+]?[0-9][0-9.,]* ?[^0-9\s.,:/-][^0-9\s]{0,7}")
 _DATE = re.compile(r"\d{4}-\d\d(?:-\d\d.*)?|\d\d?[./-]\d\d?[./-]\d{2,4}.*")
+_ID = re.compile(r"[^\W\d]{0,4}[-_ #.]?\d+|[^\W\d]")
 _MOST_NAME_COLUMNS = 4
 
 
@@ -124,6 +125,28 @@ def _naming(table: Headed, kinds: list[Kind], rows: Sequence[int], among: list[i
 
 def name_of(table: Headed, row: int, naming: Sequence[int]) -> str:
     return " ".join(filter(None, (text_of(table.body.cells[row, j]) for j in naming)))
+
+
+def full_names(
+    table: Headed,
+    rows: Sequence[int],
+    naming: Sequence[int],
+    criteria: Sequence[int],
+    ids: Sequence[str],
+) -> dict[str, str]:
+    """Where alternatives go by ids such as A1, the first column of text that tells them apart."""
+    if not (all(map(_ID.fullmatch, ids)) or _is_headed_as_ids(table, naming)):
+        return {}
+    for j in sorted(set(range(table.body.width)) - {*naming, *criteria}):
+        if table.body.filled[rows, j].all() and 2 * table.body.numeric[rows, j].sum() < len(rows):
+            names = list(map(text_of, table.body.cells[rows, j]))
+            if len(set(names)) == len(names) and not any(map(_DATE.fullmatch, names)):
+                return dict(zip(ids, names, strict=True))
+    return {}
+
+
+def _is_headed_as_ids(table: Headed, naming: Sequence[int]) -> bool:
+    return len(naming) == 1 and vocabulary.kind_of(table.labels[naming[0]]) == "identifier"
 
 
 def check_titles(table: Headed, criteria: Sequence[int], rows: Sequence[int]) -> None:

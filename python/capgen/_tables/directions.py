@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -56,20 +57,29 @@ def in_row(grid: Grid, row: int) -> Stated:
     return Stated(dict(enumerate(grid.cells[row])), grid.row_name(row))
 
 
-def beside_table(block: Grid, labels: Mapping[int, str], columns: Sequence[int]) -> Stated | None:
-    """Directions in a block that lists the criteria by name, down or across, or else in a row that
-    lines up with them. ``columns`` are the table's numbers in the file."""
+def matches(
+    block: Grid, labels: Mapping[int, str], columns: Sequence[int]
+) -> Iterator[tuple[Grid, dict[int, int], int]]:
+    """The ways in which a block may hold settings for the criteria: it lists them by name, down or
+    across, or else lines up with them. ``columns`` are the table's numbers in the file.
+
+    Each is a grid, its column for each of the table's, and the row at which settings can start.
+    """
     wanted = {plain(label).casefold(): j for j, label in labels.items()}
     for grid in (block, block.transposed()):
         for row in np.flatnonzero(grid.filled.sum(axis=1) >= min(len(wanted), 2))[:20].tolist():
             names = (plain(text).casefold() for text in grid.texts(row))
             places = {wanted[name]: k for k, name in enumerate(names) if name in wanted}
-            if 2 * len(places) > len(wanted) and (found := _row_of_signs(grid, places, row + 1)):
-                return found
+            if 2 * len(places) > len(wanted):
+                yield grid, places, row + 1
     at = {number: k for k, number in enumerate(block.columns.tolist())}
     if labels and all(columns[j] in at for j in labels):
-        return _row_of_signs(block, {j: at[columns[j]] for j in labels}, 0)
-    return None
+        yield block, {j: at[columns[j]] for j in labels}, 0
+
+
+def beside_table(block: Grid, labels: Mapping[int, str], columns: Sequence[int]) -> Stated | None:
+    """Directions in a block of their own."""
+    return next(filter(None, starmap(_row_of_signs, matches(block, labels, columns))), None)
 
 
 def _row_of_signs(grid: Grid, places: Mapping[int, int], start: int) -> Stated | None:

@@ -66,7 +66,7 @@ class Finding(NamedTuple):
 
 def examine(values: Floats, labels: Sequence[str | None]) -> list[Finding]:
     """``values`` has NaN where a cell is no number. Labels are None if the table has no names."""
-    kinds = [_kind(label or "") for label in labels]
+    kinds = [kind_of_row(label or "") for label in labels]
     complete = np.asarray(~np.isnan(values).any(axis=1))
     ordinary = complete & [
         kind is None and label != "" for kind, label in zip(kinds, labels, strict=True)
@@ -94,7 +94,7 @@ def examine(values: Floats, labels: Sequence[str | None]) -> list[Finding]:
     return sorted(found)
 
 
-def _kind(label: str) -> str | None:
+def kind_of_row(label: str) -> str | None:
     kind = _LETTERS.get(label) or vocabulary.kind_of(label)
     return kind if kind in (*_PROMISES, "weights", "threshold") else None
 
@@ -102,7 +102,7 @@ def _kind(label: str) -> str | None:
 def _judge(
     row: int, values: Floats, others: Floats, label: str, is_at_edge: bool, has_pair: bool
 ) -> Finding | None:
-    kind, known = _kind(label) or "", ~np.isnan(values)
+    kind, known = kind_of_row(label) or "", ~np.isnan(values)
     is_weak = label in _LETTERS or label.casefold().strip(". ") in _COMMON_NAMES
     values, others = values[known], others[:, known]
     what = {"weights": "weights", "threshold": "thresholds"}.get(kind, "a summary of the others")
@@ -113,7 +113,7 @@ def _judge(
     if not known.all() or not len(others):
         return None if is_weak and (known.all() or kind not in ("least", "greatest")) else agreed
     if kind in ("weights", "threshold"):
-        if _is_small(values, others) or (kind == "weights" and _adds_up(values)):
+        if _is_small(values, others) or (kind == "weights" and adds_up(values)):
             return agreed
         if is_weak:
             return None
@@ -140,7 +140,7 @@ def _matches(values: Floats, others: Floats, statistic: str) -> Flags:
     return np.abs(values - _STATISTICS[statistic](others)) <= rounding + 1e-9 * np.abs(values)
 
 
-def _adds_up(values: Floats) -> bool:
+def adds_up(values: Floats) -> bool:
     """To 1 or 100, as weights do, give or take their rounding."""
     total = values.sum()
     return (
@@ -159,7 +159,7 @@ def _is_small(values: Floats, others: Floats) -> bool:
 
 
 def _are_weights(values: Floats, others: Floats) -> bool:
-    if not _adds_up(values) or np.mean([_adds_up(row) for row in others[:50]]) > 0.3:
+    if not adds_up(values) or np.mean([adds_up(row) for row in others[:50]]) > 0.3:
         return False
     low, high = others.min(axis=0), others.max(axis=0)
     outside = (values < low) | (values > high)

@@ -13,7 +13,7 @@ from .._ground import arguments as check
 from .._ground.advice import Remarks, listed, option
 from .._ground.names import numbered, picked
 from .._ground.subsets import default_names
-from . import blocks, columns, directions, frames, roles, rows, scores
+from . import blocks, columns, directions, frames, roles, rows, scores, weights
 from .directions import Stated
 from .files import read_grid
 from .grid import Grid
@@ -52,9 +52,9 @@ def _read_file(path: Any, request: Request, remarks: Remarks) -> Reading:
         block = _with_levels(block, request)
         others += titles
     _require_numbers(block)
-    return _interpret(
-        find_header(block, request, remarks), others, None, delimiter, request, remarks
-    )
+    table = find_header(block, request, remarks)
+    reading = _interpret(table, others, None, delimiter, request, remarks)
+    return replace(reading, file=os.path.basename(path))
 
 
 def _read_frame(table: Any, request: Request, remarks: Remarks) -> Reading:
@@ -121,7 +121,7 @@ def _interpret(
         raise ValueError(f"{source}: no alternatives follow the header")
     table = replace(table, ordinal=request.ordinal(table.labels))
     found = roles.by_text(table, index, delimiter, request, remarks)
-    found, others = _with_outside_directions(table, found, others, remarks)
+    found, unexplained = _with_outside_directions(table, found, others, remarks)
     found = roles.by_numbers(table, found, request, remarks)
     if not found.rows:
         raise ValueError(f"{source}: no alternatives follow the header")
@@ -142,8 +142,13 @@ def _interpret(
         raise ValueError(
             f"{source}: the index repeats a label; reset it, or give {option('names')}"
         )
-    blocks.account_for(others, {*names, *map(table.body.first_text, found.rows)}, remarks)
-    return _assembled(table, found, names, signs, request, remarks)
+    blocks.account_for(unexplained, {*names, *map(table.body.first_text, found.rows)}, remarks)
+    full_names = columns.full_names(table, found.rows, found.naming, found.criteria, names)
+    return replace(
+        _assembled(table, found, names, signs, request, remarks),
+        weights=weights.find(table, found, others),
+        full_names=full_names,
+    )
 
 
 def _assembled(
@@ -169,6 +174,11 @@ def _assembled(
         bool(signs),
         {(i, j): law for j, column in enumerate(read) for i, law in column.laws.items()},
         ordinal=tuple(table.labels[j] for j in found.criteria if j in table.ordinal),
+        words={
+            table.labels[j]: column.words
+            for j, column in zip(found.criteria, read, strict=True)
+            if column.words
+        },
     )
 
 

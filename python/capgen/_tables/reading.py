@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,6 +11,22 @@ import numpy as np
 
 from .._ground.types import Floats
 from .laws import Law
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    # One for each criterion, adding up to 1. None if the row cannot be used.
+    values: Floats | None
+    # Such as "row 3"; empty if they stood in no table.
+    origin: str = ""
+    # What to tell whoever relies on them.
+    doubt: str = ""
+
+    def part(self, columns: list[int]) -> Weights | None:
+        if self.values is None:
+            return self
+        kept = self.values[columns]
+        return replace(self, values=kept / kept.sum()) if kept.any() else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +47,13 @@ class Reading:
     joint: Floats | None = None
     # The criteria that are given by levels.
     ordinal: tuple[str, ...] = ()
+    # For levels, and for no and yes: the words that stand for even steps from 0 to 1.
+    words: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    weights: Weights | None = None
+    # The full name of each alternative that goes by an id.
+    full_names: Mapping[str, str] = field(default_factory=dict)
+    # The name of the file, without its folder; empty if there was none.
+    file: str = ""
 
     @cached_property
     def spans(self) -> Floats:
@@ -50,13 +74,26 @@ class Reading:
         return np.array([low.min(axis=0), high.max(axis=0)])
 
     def text(self, row: int, column: int) -> str:
-        """A score in its own units."""
+        """A score in its own units. A law shows as its mean, and a range that holds 95% of it."""
         if law := self.laws.get((row, column)):
-            return law.text
+            is_interval = law.kind == "uniform" and "(" not in law.text
+            if is_interval or law.kind in ("level", "missing"):
+                return law.text
+            low, high = law.span
+            # Two digits of the range's width are all that a reader can use.
+            decimals = 1 - math.floor(math.log10(high - low)) if high > low else 12
+            mean, least, most = (
+                self.figure(round(value, decimals), column) for value in (law.mean, low, high)
+            )
+            return f"{mean} ({least} to {most})"
         mean = self.figure(self.scores[row, column], column)
         return mean if self.joint is None else f"{mean} on average"
 
     def figure(self, value: float, column: int) -> str:
+        words = self.words.get(self.criteria[column], ())
+        step = value * (len(words) - 1)
+        if 0 <= round(step) < len(words) and math.isclose(step, round(step)):
+            return words[round(step)]
         unit = self.units[column] if self.units else ""
         digits = 4 if self.joint is not None or abs(value - round(value, 6)) > 1e-12 else 12
         digits = max(digits, len(f"{abs(value):.0f}")) if abs(value) < 1e15 else digits
@@ -80,5 +117,6 @@ class Reading:
                 if i in new_row and j in new_column
             },
             joint=None if self.joint is None else self.joint[:, rows][:, :, columns],
+            weights=self.weights and self.weights.part(columns),
             units=self.units and tuple(self.units[j] for j in columns),
         )

@@ -26,6 +26,8 @@ class Roles:
     criteria: list[int]
     stated: Stated | None
     notation: Notation
+    # Rows that their label or their numbers showed to be no alternatives.
+    aside: tuple[int, ...] = ()
 
 
 def by_text(
@@ -101,7 +103,7 @@ def _labels(table: Headed, naming: Sequence[int]) -> list[str]:
 
 def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Remarks) -> Roles:
     """Sets aside or questions what the numbers show to be no alternative or no criterion."""
-    values = scores.estimates(table, roles.criteria, roles.notation)
+    values = scores.estimates(table.body, roles.criteria, roles.notation)
     is_settled = request.transpose or request.names or request.criteria is not None or roles.stated
     sign = (
         None
@@ -125,11 +127,10 @@ def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Remarks) 
         if not (odd_columns.is_labelled(table.labels[j]) or j in table.ordinal)
     ]
     kept = _keep_rows(table, roles, labels, values[:, plain or slice(None)], request, remarks)
+    roles = replace(roles, rows=kept, aside=tuple(sorted(set(roles.rows) - set(kept))))
     if sign or request.criteria is not None or not kept:
-        return replace(roles, rows=kept)
-    return replace(
-        roles, rows=kept, criteria=_keep_columns(table, roles, values[kept], request, remarks)
-    )
+        return roles
+    return replace(roles, criteria=_keep_columns(table, roles, values[kept], request, remarks))
 
 
 def _keep_rows(

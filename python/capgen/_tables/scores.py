@@ -12,7 +12,7 @@ from .._ground.advice import Remarks, option
 from .._ground.names import counted
 from .._ground.types import Floats
 from . import numbers, vocabulary
-from .grid import Uncalculated
+from .grid import Grid, Uncalculated
 from .header import Headed
 from .laws import Law
 from .numbers import Cell, Number
@@ -28,6 +28,8 @@ class Column(NamedTuple):
     values: list[float]
     laws: dict[int, Law]
     unit: str = ""
+    # The words that stand for even steps from 0 to 1.
+    words: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,12 @@ class Notation:
         )
 
 
-def estimates(table: Headed, columns: Sequence[int], notation: Notation) -> Floats:
+def estimates(grid: Grid, columns: Sequence[int], notation: Notation) -> Floats:
     """The likeliest value of each cell, or NaN. It serves to judge rows, before anything is
     refused."""
-    values = np.full((table.body.height, len(columns)), np.nan)
+    values = np.full((grid.height, len(columns)), np.nan)
     for k, j in enumerate(columns):
-        parsed = table.body.numbers[:, j].tolist()
+        parsed = grid.numbers[:, j].tolist()
         mark = "," if notation.marks(parsed) == {","} else "."
         for row, number in enumerate(parsed):
             if number and not number.fault:
@@ -111,6 +113,7 @@ def read_column(
             if row in laws or row not in values
         },
         read.unit,
+        read.words,
     )
 
 
@@ -132,7 +135,7 @@ def _read_levels(table: Headed, rows: Sequence[int], column: int) -> Column:
                 _unreadable(table, row, column) if numbers.is_missing(cell) else unknown,
             )
         laws[k] = law
-    return Column([law.mean for law in laws.values()], laws)
+    return Column([law.mean for law in laws.values()], laws, words=levels)
 
 
 def _read_numbers(
@@ -146,7 +149,10 @@ def _read_numbers(
         notation.marks(parsed),
     )
     trusts_groups = is_proved or _groups_plainly(cells, parsed, unit, notation)
-    read, notes = Column([], {}, unit), dict[str, str]()
+    answers = {} if table.body.numbers[rows, column].any() else vocabulary.yes_or_no(cells) or {}
+    words = {value: str(cell) for cell, value in sorted(answers.items())}
+    read = Column([], {}, unit, (words.get(0, "no"), words.get(1, "yes")) if words else ())
+    notes: dict[str, str] = {}
     for k, (row, cell, number) in enumerate(zip(rows, cells, parsed, strict=True)):
         mark = _mark(cell, number, marks, notation.stated, trusts_groups)
         if mark is None:

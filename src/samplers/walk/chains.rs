@@ -11,7 +11,7 @@ const FAR: f64 = 1e6;
 
 pub struct Chains {
     pub point: Vec<Reals>,
-    slack: Vec<Reals>,
+    pub slack: Vec<Reals>,
 }
 
 impl Chains {

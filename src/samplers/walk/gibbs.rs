@@ -6,7 +6,7 @@ use super::chains::Chains;
 use super::moves::{self, Body, Move};
 use super::{Kernel, Schedule, Walked};
 use crate::engine::Stop;
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::random::Seed;
 use crate::simd::{Reals, dispatch};
 use crate::sparse::Matrix;
@@ -32,7 +32,6 @@ impl Gibbs {
         shuffle: bool,
         stop: &Stop,
     ) -> Result<Self> {
-        require(directions.rows.lists().all(|terms| !terms.is_empty()), "a direction is zero")?;
         Ok(Self { moves: moves::compile(&body, directions, stop)?, body, reflections, shuffle })
     }
 }

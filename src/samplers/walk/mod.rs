@@ -8,10 +8,12 @@ mod chains;
 mod flight;
 mod gibbs;
 mod moves;
+mod population;
 
 pub use billiard::{Billiard, Table};
 pub use gibbs::Gibbs;
 pub use moves::Body;
+pub use population::{Factor, Mover};
 
 use std::sync::Arc;
 

@@ -70,6 +70,7 @@ pub fn compile(body: &Body, directions: &Matrix, stop: &Stop) -> Result<Vec<Move
         fits && body.edges.iter().all(|&(a, b)| a.max(b) < width),
         "the body does not fit the directions",
     )?;
+    require(directions.rows.lists().all(|terms| !terms.is_empty()), "a direction is zero")?;
     let ends = body.edges.iter().enumerate().flat_map(|(edge, &(a, b))| [(a, edge), (b, edge)]);
     let edges_at = Ragged::grouped(width, ends);
     let (rows_at, magnitudes_at) = (body.rows.transposed(), body.magnitudes.transposed());

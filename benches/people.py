@@ -1,0 +1,109 @@
+"""Simulated people. Each kind makes a function that values rows of scores from 0 to 1."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import capgen
+
+Person = Callable[[Any], Any]
+Kind = Callable[[int, np.random.Generator], Person]
+
+
+def _weights(n: int, rng: np.random.Generator) -> Any:
+    return rng.dirichlet(np.ones(n))
+
+
+def _subset_weights(n: int, rng: np.random.Generator) -> Any:
+    return (np.arange(1 << n)[:, None] >> np.arange(n) & 1) @ _weights(n, rng)
+
+
+def _choquet(mu: Any) -> Person:
+    return lambda x: capgen.choquet(mu, x)
+
+
+def plain(n: int, rng: np.random.Generator) -> Person:
+    weights = _weights(n, rng)
+    return lambda x: x @ weights
+
+
+def pairs(n: int, rng: np.random.Generator) -> Person:
+    return _choquet(capgen.sample(capgen.Space(n, family="2-additive"), 1, rng=rng)[0])
+
+
+def general(n: int, rng: np.random.Generator) -> Person:
+    return _choquet(capgen.sample(n, 1, rng=rng)[0])
+
+
+def distorted(n: int, rng: np.random.Generator) -> Person:
+    mu = _subset_weights(n, rng) ** np.exp(rng.uniform(-1, 1))
+    return _choquet(mu / mu[-1])
+
+
+def powers(n: int, rng: np.random.Generator) -> Person:
+    weights, exponents = _weights(n, rng), np.exp(rng.uniform(-1, 1, n))
+    return lambda x: x**exponents @ weights
+
+
+def targets(n: int, rng: np.random.Generator) -> Person:
+    """Each scale is an S, which is steepest at a target of its own."""
+    weights, middles = _weights(n, rng), rng.uniform(0.25, 0.75, n)
+    return lambda x: 1 / (1 + np.exp(-8 * (x - middles))) @ weights
+
+
+def product(n: int, rng: np.random.Generator) -> Person:
+    weights = _weights(n, rng)
+    return lambda x: np.log(0.1 + x) @ weights
+
+
+def distance(n: int, rng: np.random.Generator) -> Person:
+    """The nearer to the ideal, the better."""
+    weights = _weights(n, rng)
+    return lambda x: -((1 - x) ** 2) @ weights
+
+
+def cautious(n: int, rng: np.random.Generator) -> Person:
+    """The worst score counts extra."""
+    weights, caution = _weights(n, rng), rng.uniform(0.2, 0.6)
+    return lambda x: (1 - caution) * x @ weights + caution * x.min(axis=1)
+
+
+def narrow(n: int, rng: np.random.Generator) -> Person:
+    """One or two criteria get nearly all the weight."""
+    weights = rng.dirichlet(np.full(n, 0.25))
+    return lambda x: x @ weights
+
+
+# The kinds that the goals are stated for.
+STANDARD: dict[str, Kind] = {
+    "plain weights": plain,
+    "2-additive capacity": pairs,
+    "general capacity": general,
+    "weights of sets, raised to a power": distorted,
+    "scores raised to powers": powers,
+}
+# Kinds that none of the families describes, or that they all find unlikely.
+OTHERS: dict[str, Kind] = {
+    "S-shaped scales": targets,
+    "weighted product": product,
+    "distance to the ideal": distance,
+    "worst score counts extra": cautious,
+    "one or two criteria decide": narrow,
+}
+
+
+def table(alternatives: int, n: int, rng: np.random.Generator) -> Any:
+    """Rows of one length rarely dominate each other, which makes the choice hard."""
+    scores = rng.random((alternatives, n))
+    scores /= np.linalg.norm(scores, axis=1, keepdims=True)
+    return (scores - scores.min(axis=0)) / np.ptp(scores, axis=0)
+
+
+def answer(
+    person: Person, question: capgen.Question, slips: float, rng: np.random.Generator
+) -> str:
+    first, second = person(np.array([question.first, question.second]))
+    return question.statement("first" if (first > second) != (rng.random() < slips) else "second")

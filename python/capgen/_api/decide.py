@@ -1,0 +1,296 @@
+"""From a table and what a person has said to a recommendation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from .._decisions.advice import Advice, Assumptions, advise
+from .._decisions.options import TradeOff
+from .._ground import arguments as check
+from .._ground.advice import advising_on_keywords
+from .._ground.names import several
+from .._ground.types import Criterion, Floats, Rng
+from .._presentation import interview
+from .._problem.scaling import Scaled
+from .._sampling.methods import Method
+from .._statements.writing import ANSWERS
+from .._tables.request import Request
+from .forms import Constraint
+from .result import Result
+from .smaa import pose
+from .space import Space, conflicts_within, region_of, with_statement
+from .table import reading_of
+
+
+@advising_on_keywords
+def decide(
+    table: Any,
+    preferences: Any = (),
+    *,
+    weights: Mapping[str, float] | Sequence[float] | Literal[False] | None = None,
+    tolerance: float = 0.25,
+    mistakes: float = 0.1,
+    families: str | Sequence[str] | None = None,
+    minimize: Criterion | Iterable[Criterion] = (),
+    scale: str = "auto",
+    epsilon: float = 1e-3,
+    size: int = 10_000,
+    rng: Rng = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    criteria: Criterion | Iterable[Criterion] | None = None,
+    method: Method = "auto",
+    effort: float = 1.0,
+    progress: bool = False,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+) -> Decision:
+    """Recommend an alternative, and say how likely it is to be the best one for this person.
+
+    Several models of the person are weighed by how well each explains their comparisons, and any
+    comparison may be a slip.
+
+    Parameters
+    ----------
+    table : path, frame, array or Table
+        One row for each alternative and one column for each criterion, in any form that
+        :func:`read_table` takes or gives.
+    preferences : str, path or sequence, optional
+        Statements such as ``"Old Mill > Hillside"``, or the path of a file of them. A statement
+        about alternatives may be mistaken. One about criteria alone is firm.
+    weights : mapping, sequence or False, optional
+        A weight for every criterion, on any scale. By default the table's row of weights is used,
+        if it has one. False ignores that row.
+    tolerance : float, default 0.25
+        How far each importance may lie from its weight, as a share of that weight.
+    mistakes : float, default 0.1
+        The chance that a comparison is the wrong way round. It must be below 0.5. With 0, the
+        comparisons are firm too.
+    families : str or sequence of str, optional
+        The models to consider, all equally likely at first. By default these are ``"additive"``,
+        ``"curved"`` (weights on scales that bend), ``"2-additive"`` and, up to 8 criteria,
+        ``"general"``. Any other family of :class:`Space` may be named too.
+    minimize : str, int or sequence, optional
+        The criteria on which less is better.
+    scale : {"auto", "minmax", "common"}, default "auto"
+        How scores are brought to one scale, as in :func:`smaa`.
+    epsilon : float, default 0.001
+        The margin by which a firm ``>`` or ``<`` must hold.
+    size : int, default 10000
+        The number of draws, which the families share. More make every figure more precise.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default a fresh one is chosen, and kept in ``Decision.seed``.
+    workers : int, optional
+        The number of threads; all cores by default. It does not change the result.
+    executor : concurrent.futures.Executor, optional
+        Makes the first draws of each family. It does not change the result.
+    criteria : str, int or sequence, optional
+        The columns to use; all by default.
+    method : str, default "auto"
+        How the first draws are made, as in :class:`Sampler`. The paper's methods apply to the
+        general family alone.
+    effort : float, default 1
+        Multiplies every limit on work.
+    progress : bool, default False
+        Whether to show progress on standard error.
+    ranges : mapping, optional
+        For some criteria, the raw scores at the two ends of the scale.
+
+    Returns
+    -------
+    Decision
+        The advice. Print it to read it in words.
+
+    Raises
+    ------
+    InfeasibleError
+        If no family can hold the firm statements and the weights together.
+    ValueError
+        If the table, a statement or an option cannot be used. The message says why.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If too few distinct draws survive the comparisons for the figures to be trusted.
+
+    Examples
+    --------
+    >>> flats = {"Flat": ["Mill", "Park"], "Rent": [980, 1400], "Area": [52, 78]}
+    >>> decision = decide(flats, minimize="Rent", weights={"Rent": 3, "Area": 1}, rng=0)
+    >>> decision.ranking[0], decision.settled
+    ('Mill', True)
+    """
+    minimize = several(minimize)
+    named = list(weights) if isinstance(weights, Mapping) else []
+    vouched = [*minimize, *several(ranges), *(name for name in named if isinstance(name, str))]
+    read = reading_of(table, Request.of(criteria=criteria, vouched=vouched))
+    # Statements mean the same in every family, and this one allows the most criteria.
+    unconstrained = Space(read.criteria, family="additive", epsilon=epsilon)
+    space, problem = pose(
+        unconstrained, read, preferences, minimize=minimize, scale=scale, ranges=ranges
+    )
+    assumptions = Assumptions.of(problem, families, weights, mistakes, tolerance)
+    with conflicts_within(space):
+        found = advise(
+            problem,
+            assumptions,
+            size,
+            rng=rng,
+            method=method,
+            workers=workers,
+            effort=effort,
+            executor=executor,
+            progress=check.flag(progress, "progress"),
+        )
+    return Decision(space, found)
+
+
+class Decision(Result):
+    """The advice that :func:`decide` gives. Print it to read it in words.
+
+    Attributes
+    ----------
+    alternatives, criteria : tuple of str
+        The names, in the order that every array follows.
+    ranking : tuple of str
+        The alternatives, from the one most likely to be best down.
+    rank_acceptability : ndarray
+        ``[a, r]`` is the chance that alternative ``a`` has rank ``r + 1``. Ties share the better
+        rank. ``rank_acceptability_se`` is the standard error that is due to sampling.
+    settled : bool
+        Whether one alternative is best with a chance of 90% or more.
+    family_weight : dict
+        The chance of each family, given the comparisons. It is 0 where the firm statements cannot
+        hold.
+    effective_size : float
+        How many independent draws the draws are worth.
+
+    Examples
+    --------
+    >>> decision = decide([[0.9, 0.2], [0.1, 0.8]], rng=0)
+    >>> decision.settled
+    False
+    >>> decision.given("a1 > a2").given("a1 > a2").ranking[0]
+    'a1'
+    """
+
+    def __init__(self, space: Space, found: Advice) -> None:
+        super().__init__(found)
+        self._space, self._advice = space, found
+        self.settled = found.settled
+        self.family_weight = dict(found.family_weight)
+
+    @property
+    def doubt(self) -> dict[str, float]:
+        """The chance that each comparison is mistaken, by its text, such as ``"A > B"``."""
+        return dict(self._advice.doubt)
+
+    @property
+    def stable_weights(self) -> dict[str, tuple[float, float]]:
+        """For each criterion, the least and the greatest weight at which the best alternative by a
+        plain weighted sum stays best, while the other weights keep their proportions.
+
+        Weights add up to 1 here. They start from those given, or else from the mean importances.
+        """
+        return dict(self._advice.stable_weights)
+
+    @cached_property
+    def question(self) -> Question | None:
+        """The most useful question, or None once no answer could change the advice."""
+        trade = self._advice.question
+        return None if trade is None else Question(self._advice.problem.table, trade)
+
+    def given(self, statement: str | Constraint) -> Decision:
+        """Take one more statement into account.
+
+        Parameters
+        ----------
+        statement : str or Constraint
+            A line as in a preferences file, such as one from :meth:`Question.statement`.
+
+        Returns
+        -------
+        Decision
+            A new one; this one stays as it is. After a comparison it goes on from these draws, so
+            it is quick. After a firm statement it draws again.
+
+        Raises
+        ------
+        InfeasibleError
+            If no family can hold the firm statements any more.
+        ValueError
+            If the statement cannot be read.
+
+        Examples
+        --------
+        >>> decide([[0.9, 0.2], [0.1, 0.8]], rng=0).given("a2 > a1").ranking
+        ('a2', 'a1')
+        """
+        problem = self._advice.stated
+        space, remarks = with_statement(self._space, statement, problem.table.by_name)
+        warnings = (*problem.warnings, *remarks.doubts)
+        with conflicts_within(space):
+            found = self._advice.updated(
+                replace(problem, region=region_of(space), warnings=warnings)
+            )
+        return Decision(space, found)
+
+
+class Question:
+    """Two options to choose between, which differ on at most four criteria.
+
+    It comes from :attr:`Decision.question`. Print it to see the options side by side.
+
+    Attributes
+    ----------
+    first, second : ndarray
+        The scores of each option in the table's own units, in the order of the criteria. A level
+        is a number from 0 to 1, as in :class:`Table`.
+
+    Examples
+    --------
+    >>> question = decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question
+    >>> question.first.shape
+    (2,)
+    """
+
+    def __init__(self, table: Scaled, trade: TradeOff) -> None:
+        self._table, self._trade = table, trade
+        self.first: Floats = np.array(trade.first.scores)
+        self.second: Floats = np.array(trade.second.scores)
+
+    def statement(self, answer: Literal["first", "second", "equal"]) -> str:
+        """Write an answer down.
+
+        Parameters
+        ----------
+        answer : {"first", "second", "equal"}
+            The option that is better, or ``"equal"`` if neither is.
+
+        Returns
+        -------
+        str
+            A line for a preferences file, or for :meth:`Decision.given`.
+
+        Raises
+        ------
+        ValueError
+            If the answer is none of the three.
+
+        Examples
+        --------
+        >>> " ~ " in decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question.statement("equal")
+        True
+        """
+        return self._trade.statement(self._table.reading, check.choice(answer, "answer", ANSWERS))
+
+    def __repr__(self) -> str:
+        return "\n".join(interview.trade_off(self._table, self._trade))
+
+    def _repr_html_(self) -> str:
+        return interview.trade_off_html(self._table, self._trade)

@@ -1,0 +1,143 @@
+"""Tallies of one or more families, and their weighted mean."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._capacities.compact import CompactCapacities
+from .._ground.types import Floats
+from .tally import Tally
+from .valuation import Valuation
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The draws of one family."""
+
+    tally: Tally
+    valuation: Valuation
+    # How many independent draws they are worth.
+    effective_size: float
+    # The chance of the family, and the variance of its logarithm that is due to sampling.
+    weight: float = 1.0
+    weight_variance: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """How a quantity varies over the compatible capacities. ``low`` and ``high`` are the 5% and
+    95% quantiles; they and the ``median`` come from the first 16,384 draws."""
+
+    mean: Floats
+    sd: Floats
+    low: Floats
+    median: Floats
+    high: Floats
+
+
+class Mixture:
+    def __init__(self, parts: Sequence[Part]) -> None:
+        self.parts = parts
+
+    def mean(self, total: Callable[[Tally], Any]) -> Floats:
+        """From totals over each part's draws."""
+        first, *rest = sorted(self.parts, key=lambda part: -part.weight)
+        found = total(first.tally) / first.tally.count
+        if rest:
+            # Adding differences keeps a share that all parts agree on, such as 1, exact.
+            found = found + sum(p.weight * (total(p.tally) / p.tally.count - found) for p in rest)
+        return found
+
+    @cached_property
+    def ranks(self) -> Floats:
+        return self._shares(lambda tally: tally.ranks)
+
+    @cached_property
+    def wins(self) -> Floats:
+        return self._shares(lambda tally: tally.wins)
+
+    def _shares(self, counts: Callable[[Tally], Any]) -> Floats:
+        shares = self.mean(counts)
+        return np.clip(shares, 0, 1, out=shares)
+
+    def standard_error(
+        self, total: Callable[[Tally], Any], squares: Callable[[Tally], Any] | None = None
+    ) -> Floats:
+        """That of ``mean(total)``. ``squares`` totals the squared values, unless they are 0 or 1.
+
+        It has two sources: each family's own mean, and the weights of the families.
+        """
+        overall = self.mean(total)
+        variance = np.zeros_like(overall)
+        for part in self.parts:
+            mean = total(part.tally) / part.tally.count
+            square = mean if squares is None else squares(part.tally) / part.tally.count
+            within = np.maximum(square - mean**2, 0) / max(part.effective_size, 1)
+            variance += part.weight**2 * (within + part.weight_variance * (mean - overall) ** 2)
+        return np.sqrt(variance)
+
+    @cached_property
+    def effective_size(self) -> float:
+        """The independent draws that would give the shares of first ranks as precisely."""
+        if len(self.parts) == 1:
+            return self.parts[0].effective_size
+        within = 1 / sum(part.weight**2 / max(part.effective_size, 1) for part in self.parts)
+        first = self.ranks[:, 0]
+        variance = float((self.standard_error(lambda tally: tally.ranks[:, 0]) ** 2).sum())
+        return min(within, float(first @ (1 - first)) / variance) if variance > 0 else within
+
+    def pooled(self, sample: Callable[[Tally], Any]) -> Any:
+        """The parts' samples as one, in which each has as many rows as its weight calls for."""
+        samples = [sample(part.tally) for part in self.parts]
+        if len(samples) == 1:
+            return samples[0]
+        size = sum(map(len, samples))
+        return np.concatenate(
+            [
+                rows[evenly_spaced(len(rows), round(part.weight * size))]
+                for part, rows in zip(self.parts, samples, strict=True)
+            ]
+        )
+
+    def spread(self, indices: slice) -> Floats:
+        """The fields of a ``Spread``, one to a row, for some of the tallies' indices."""
+        means, variances = [], []
+        for part in self.parts:
+            shift, square = part.tally.index_sums[:, indices] / part.tally.count
+            means.append(part.tally.index_origin[indices] + shift)
+            variances.append(np.maximum(square - shift**2, 0))
+        weights = np.array([part.weight for part in self.parts])
+        mean = weights @ means
+        sd = np.sqrt(weights @ (variances + (means - mean) ** 2))
+        sample = self.pooled(lambda tally: tally.index_sample[:, indices])
+        return np.vstack([mean, sd, np.quantile(sample, [0.05, 0.5, 0.95], axis=0)])
+
+    def capacity(self, alternative: int | None = None) -> Floats | CompactCapacities:
+        """The mean capacity, over all draws or over those in which an alternative is first."""
+        weights, capacities = [], []
+        for part in self.parts:
+            tally = part.tally
+            count = tally.count if alternative is None else tally.ranks[alternative, 0]
+            sums = tally.sums if alternative is None else tally.first_sums[alternative]
+            if count:
+                weights.append(part.weight * count / tally.count)
+                capacities.append(part.valuation.capacity(sums / count))
+        return capacities[0] if len(weights) == 1 else _mean_capacity(capacities, weights)
+
+
+def evenly_spaced(among: int, count: int) -> Any:
+    """``count`` positions below ``among``. Some repeat if there are too few."""
+    return ((np.arange(count) + 0.5) * among / max(count, 1)).astype(np.int64)
+
+
+def _mean_capacity(capacities: list[Any], weights: list[float]) -> Floats | CompactCapacities:
+    if not isinstance(capacities[0], CompactCapacities):
+        return np.average(capacities, axis=0, weights=weights)
+    widest = max(capacities, key=lambda mu: mu.order)
+    masses = [np.pad(mu.masses, (0, len(widest.masses) - len(mu.masses))) for mu in capacities]
+    return CompactCapacities(np.average(masses, axis=0, weights=weights), widest.n, widest.order)

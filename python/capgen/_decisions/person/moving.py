@@ -1,0 +1,122 @@
+"""Moving a population of draws, so that the copies that resampling made part again."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._geometry.polytope import no_rows, stack
+from ..._ground import core
+from ..._ground.csr import Csr
+from ..._ground.libraries import sparse
+from ..._ground.types import Floats, Sparse
+from ..._sampling import costs
+from ..._sampling.directions import THIN, Frame, by_thinness, normalised
+from .prior import Prior
+
+# Up to this dimension, dense directions cost little more than sparse ones.
+_FEW_DIMENSIONS = 24
+# The draws that are looked at to choose directions, and to see how far the others have moved.
+_WATCHED = 512
+# Moves go on until the watched quantities are this little correlated with where they were.
+_ECHO = 0.3
+# Nominal seconds that one draw may be moved for after one resampling, and the limits in cycles.
+_BUDGET, _FEWEST_CYCLES, _MOST_CYCLES = 12e-6, 2, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Stride:
+    """What the moves of all families share, after one resampling."""
+
+    # For each row of the evidence.
+    odds: Floats
+    # The scores of the alternatives whose values are watched.
+    leaders: Floats
+    rng: np.random.Generator
+    workers: int
+    effort: float
+
+
+@dataclass(frozen=True, eq=False)
+class Walker:
+    prior: Prior
+    # Directions that keep the equalities, and that run along any thin band of the firm statements.
+    frame: Frame
+
+    @classmethod
+    def of(cls, prior: Prior, points: Floats) -> Walker:
+        polytope = prior.polytope
+        if polytope.width - 2 == polytope.equalities.shape[0]:
+            nothing = no_rows(polytope.width)
+            return cls(prior, Frame(nothing, nothing, np.empty(0, dtype=np.int64)))
+        return cls(prior, Frame.of(polytope, by_thinness(polytope, points[:64], THIN)))
+
+    @property
+    def can_move(self) -> bool:
+        return bool(self.frame.directions.shape[0])
+
+    def move(self, points: Floats, rows: Sparse, stride: Stride, rounds: int = 1) -> float:
+        """Keeps the law that the prior and the ``rows`` with their odds give. Returns how much the
+        draws still resemble what they were, as a correlation."""
+        if not self.can_move:
+            return 0.0
+        rng, effort = stride.rng, stride.effort
+        watched = points[:: max(len(points) // _WATCHED, 1)]
+        mover = self._mover(rows, stride.odds, self._directions(watched, rng))
+        affordable = _BUDGET * effort * core.LANES / costs.walk(mover.cost)
+        most = int(min(max(affordable, _FEWEST_CYCLES * max(effort, 1)), _MOST_CYCLES * effort))
+        before, cycles = self._leads(watched, stride.leaders), _FEWEST_CYCLES * rounds
+        mover.advance(points, cycles, rng.bytes(32), stride.workers)
+        echo = _correlation(before, self._leads(watched, stride.leaders))
+        if most <= _FEWEST_CYCLES or echo <= _ECHO**rounds:
+            return echo
+        needed = math.ceil(cycles * rounds * math.log(_ECHO) / math.log(min(echo, 0.99)))
+        mover.advance(points, min(needed, most * rounds) - cycles, rng.bytes(32), stride.workers)
+        return _correlation(before, self._leads(watched, stride.leaders))
+
+    def _leads(self, points: Floats, scores: Floats) -> Floats:
+        values = self.prior.values(np.ascontiguousarray(points), scores, 1)
+        leads = values - values.mean(axis=0)
+        return leads - leads.mean(axis=1, keepdims=True)
+
+    def _mover(self, rows: Sparse, odds: Floats, directions: Sparse) -> core.Mover:
+        polytope, reciprocals = self.prior.polytope, self.prior.reciprocals
+        added = no_rows(polytope.width, reciprocals.shape[0] + rows.shape[0])
+        return core.Mover(
+            polytope.edges,
+            Csr.from_scipy(stack([polytope.rows, reciprocals, rows])),
+            Csr.from_scipy(stack([polytope.magnitudes, added])),
+            Csr.from_scipy(normalised(directions)),
+            reciprocals.shape[0],
+            odds.tolist(),
+        )
+
+    def _directions(self, points: Floats, rng: np.random.Generator) -> Sparse:
+        """Any set that spans the body keeps the law. These make the draws forget soonest."""
+        directions = self.frame.directions
+        count = directions.shape[0]
+        if count <= _FEW_DIMENSIONS:
+            return sparse.csr_array(_principal_axes(self.frame.coordinates @ points.T) @ directions)
+        if len(self.frame.held) or self.prior.polytope.equalities.shape[0] != 1:
+            return directions
+        # These all trade with one coordinate, which would hold the others up. A chain of random
+        # pairs spans the same space.
+        chain = rng.permutation(np.flatnonzero(np.diff(directions.indptr) > 1))
+        links = sparse.csr_array((np.ones(len(chain[1:])), (chain[1:], chain[:-1])), (count, count))
+        return directions - links @ directions
+
+
+def _principal_axes(coordinates: Floats) -> Floats:
+    """One to a row. They span the whole space, even where the sample does not."""
+    centred = coordinates - coordinates.mean(axis=1, keepdims=True)
+    spread = np.sqrt((centred**2).mean(axis=1))
+    spread = np.maximum(spread, 1e-6 * spread.max()) if spread.max() > 1e-12 else spread * 0 + 1
+    scaled = centred / spread[:, None]
+    return np.linalg.eigh(scaled @ scaled.T)[1].T * spread
+
+
+def _correlation(before: Floats, after: Floats) -> float:
+    sizes = math.sqrt(float((before**2).sum() * (after**2).sum()))
+    return float((before * after).sum()) / sizes if sizes > 1e-20 else 0.0

@@ -1,0 +1,111 @@
+"""Weights that a person has given, and how far they can move before the best choice changes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._ground import arguments as check
+from .._ground.advice import Remarks, listed, option
+from .._ground.names import picked
+from .._ground.types import Floats
+from .._model import forms
+from .._model.forms import Comparison, compare
+from .._tables.reading import Reading, Weights
+from .valuation import unit_scores
+
+
+def chosen_weights(given: Any, table: Reading, remarks: Remarks) -> Weights | None:
+    """From a user's argument. None takes the table's own, and False ignores them."""
+    if given is False or given is np.False_:
+        return None
+    if given is None:
+        if table.weights and table.weights.doubt:
+            remarks.doubt(table.weights.doubt)
+        return table.weights if table.weights and table.weights.values is not None else None
+    if isinstance(given, str | bool | set | frozenset):
+        raise TypeError("weights must map each criterion to a number, or be None or False")
+    if isinstance(given, Mapping) or (hasattr(given, "items") and getattr(given, "ndim", 0) == 1):
+        given = _in_order(given, table.criteria)
+    values = check.floats(given, "weights")
+    if values.shape != (len(table.criteria),):
+        raise ValueError(f"weights must hold one number for each of {len(table.criteria)} criteria")
+    return Weights(check.shares(values, "weights"))
+
+
+def _in_order(weights: Any, criteria: tuple[str, ...]) -> list[float]:
+    found: dict[int, float] = {}
+    for key, value in weights.items():
+        for j in picked([key], criteria, "weights"):
+            if j in found:
+                raise ValueError(f"weights: {criteria[j]!r} is given two weights")
+            found[j] = check.real(value, f"weights: the weight of {criteria[j]!r}", 0)
+    if missing := [repr(name) for j, name in enumerate(criteria) if j not in found]:
+        raise ValueError(
+            f"weights: there is none for {listed(missing)}. Give every criterion a weight, which "
+            f"may be 0, or choose the criteria with {option('criteria')}"
+        )
+    return [found[j] for j in range(len(criteria))]
+
+
+def bands(criteria: tuple[str, ...], weights: Weights, tolerance: float) -> list[Comparison]:
+    """Firm statements that keep each importance within the tolerance of its weight."""
+    assert weights.values is not None
+    origin, found = f"from the weights{weights.origin and ' in ' + weights.origin}", []
+    for name, weight in zip(criteria, weights.values.tolist(), strict=True):
+        low, high = weight * (1 - tolerance), weight * (1 + tolerance)
+        limits = [(">=", low)] * (low > 0) + [("<=", high)] * (high < 1)
+        for sign, limit in [("==", weight)] if high - low < 1e-9 else limits:
+            importance, text = (
+                forms.shapley(criteria, name),
+                f"importance({name}) {sign} {limit:.4g}",
+            )
+            found.append(compare(importance, sign, forms.constant(criteria, limit), text, origin))
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedSum:
+    """The plain weighted sum of the scaled scores."""
+
+    weights: Floats
+    values: Floats
+    # The alternatives that share the greatest value.
+    best: list[int]
+    # `[criterion, side]`: the least and the greatest weight at which the first of those stays best,
+    # and the alternative that takes over there, or -1 if none does.
+    limits: Floats
+    successors: list[list[int]]
+
+    @classmethod
+    def of(cls, scores: Floats, weights: Floats) -> WeightedSum:
+        unit, tie = unit_scores(scores)
+        values = unit @ weights
+        best = np.flatnonzero(values >= values.max() - tie).tolist()
+        leads = unit[best[0]] - unit
+        ends = [_stable(leads, weights, j, tie) for j in range(len(weights))]
+        limits = np.array([[limit for limit, _ in sides] for sides in ends])
+        return cls(weights, scores @ weights, best, limits, [[i for _, i in s] for s in ends])
+
+
+def _stable(leads: Floats, weights: Floats, j: int, tie: float) -> list[tuple[float, int]]:
+    """Each lead is linear in the weight, so it turns at most once on the way to 0 or to 1."""
+    weight, others = float(weights[j]), np.delete(weights, j)
+    if not len(others):
+        return [(1.0, -1), (1.0, -1)]
+    # Where one criterion has all the weight, the others have no proportions, and share equally.
+    others = (
+        others / others.sum() if others.sum() > 1e-12 else np.full(len(others), 1 / len(others))
+    )
+    now, found = np.maximum(leads @ weights, 0), []
+    for end, there in ((0.0, np.delete(leads, j, axis=1) @ others), (1.0, leads[:, j])):
+        turning = np.flatnonzero(there < -tie)
+        if not len(turning):
+            found.append((end, -1))
+            continue
+        ways = now[turning] / (now[turning] - there[turning])
+        found.append((weight + float(ways.min()) * (end - weight), int(turning[ways.argmin()])))
+    return found

@@ -1,0 +1,50 @@
+"""One score that a person types for a column of a table, and a score written to read back."""
+
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+
+from . import numbers
+from .reading import Reading
+from .request import level_key
+
+
+def read_score(table: Reading, column: int, text: str) -> float:
+    """In the units of the table's own scores."""
+    name = table.criteria[column]
+    words = table.words.get(name, ())
+    keys = list(map(level_key, words))
+    if level_key(text) in keys:
+        return keys.index(level_key(text)) / (len(words) - 1)
+    number = numbers.parse(text)
+    if name in table.ordinal or (words and number is None):
+        raise ValueError(f"{text[:60]!r} is none of the scores of {name}: {', '.join(words)}")
+    if number is None:
+        raise ValueError(f"the score of {name} must be one number, not {text[:60]!r}")
+    if number.is_ambiguous and "," in text:
+        raise ValueError(f"{text} is ambiguous: write it with a point, or without its comma")
+    value = number.readings.get(".", next(iter(number.readings.values())))
+    unit = table.units[column] if table.units else ""
+    if number.unit == "%" and not unit:
+        # Under a header such as "Share (%)", the cells hold 30 for 30%.
+        return value * 100 if np.abs(table.scores[:, column]).max() > 1 else value
+    if unit and number.unit and not numbers.same_unit(unit, number.unit):
+        raise ValueError(f"{text!r} is not in the unit of {name}, which is {unit}")
+    if not unit and number.has_worded_unit and number.unit not in name.translate(_GAPS).split():
+        raise ValueError(f"the scores of {name} have no unit, so write {text!r} without one")
+    return value
+
+
+_GAPS = str.maketrans("()[],", "     ")
+
+
+def written_score(table: Reading, column: int, value: float) -> tuple[str, float]:
+    """Text for a score, and what that text reads back to, which may be rounded a little."""
+    text, (low, high) = table.figure(value, column), table.spans[:, column]
+    with contextlib.suppress(ValueError):
+        back = read_score(table, column, text)
+        if abs(back - value) <= 1e-3 * (high - low):
+            return text, back
+    return repr(value), value

@@ -1,0 +1,96 @@
+"""The row of weights that a table's author left in it, above it or beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._ground.advice import option
+from .._ground.types import Floats
+from . import directions, odd_rows, scores
+from .grid import Grid
+from .header import Headed
+from .reading import Weights
+from .roles import Roles
+
+# Rows of a block that are looked at. A larger block is a table of its own.
+_MOST_ROWS = 20
+# Two rows that agree this well once they add up to 1 are the same weights, rounded.
+_ROUNDING = 0.006
+
+
+class _Row(NamedTuple):
+    grid: Grid
+    row: int
+    # The grid's column for each criterion.
+    columns: list[int]
+    origin: str
+    # The text that may call it weights.
+    label: str
+
+
+def find(table: Headed, found: Roles, others: Sequence[Grid]) -> Weights | None:
+    """The first row that is labelled as weights, or has no label and adds up as weights do."""
+    rows = [
+        (row, values)
+        for row in _candidates(table, found, others)
+        if _holds_weights(row.label, values := _numbers(row, found))
+    ]
+    if not rows:
+        return None
+    usable = [(row, values) for row, values in rows if (values >= 0).all() and values.any()]
+    if not usable:
+        origin = rows[0][0].origin
+        return Weights(
+            None,
+            origin,
+            f"The weights in {origin} were not used, since they are not all numbers of 0 or more. "
+            f"Mend them, give others with {option('weights')}, or confirm with "
+            f"{option('weights', False)}.",
+        )
+    (first, values), *rest = [(row, values / values.sum()) for row, values in usable]
+    rivals = [row.origin for row, other in rest if np.abs(other - values).max() > _ROUNDING]
+    doubt = (
+        f"The weights are those in {first.origin}, but {rivals[0]} holds others. Say which you "
+        f"mean with {option('weights')}."
+        if rivals
+        else ""
+    )
+    return Weights(values, first.origin, doubt)
+
+
+def _numbers(row: _Row, found: Roles) -> Floats:
+    return scores.estimates(row.grid.part([row.row]), row.columns, found.notation)[0]
+
+
+def _holds_weights(label: str, values: Floats) -> bool:
+    if label:
+        return odd_rows.kind_of_row(label) == "weights" and not np.isnan(values).all()
+    return odd_rows.adds_up(values)
+
+
+def _candidates(table: Headed, found: Roles, others: Sequence[Grid]) -> Iterator[_Row]:
+    for row in found.aside:
+        yield _labelled(table.body, row, found.criteria, "")
+    for row in range(table.above.height)[-_MOST_ROWS:]:
+        yield _labelled(table.above, row, found.criteria, "")
+    labels = {j: table.labels[j] for j in found.criteria}
+    for block in others[:_MOST_ROWS]:
+        for grid, places, start in directions.matches(block, labels, table.body.columns.tolist()):
+            if len(places) < len(labels):
+                continue
+            columns = [places[j] for j in found.criteria]
+            for row in range(start, min(start + _MOST_ROWS, grid.height)):
+                candidate = _labelled(grid, row, columns, f" of the cells {grid.extent}")
+                # Among several rows of workings, one without a label says too little.
+                if candidate.label or grid.height - start == 1:
+                    yield candidate
+            break
+
+
+def _labelled(grid: Grid, row: int, columns: list[int], place: str) -> _Row:
+    beside = [text for j, text in enumerate(grid.texts(row)) if text and j < min(columns)]
+    label = next((text for text in beside if odd_rows.kind_of_row(text)), "".join(beside[:1]))
+    return _Row(grid, row, columns, grid.row_name(row) + place, label)

@@ -1,0 +1,104 @@
+//! Gibbs sweeps for many points at once, under a law that leans towards some statements.
+//!
+//! The law is uniform in a body, times one factor for each soft row. Before a sweep, each point
+//! draws a height under each factor. Where the factor stays above that height is a half-space or
+//! everything, so the sweep is an ordinary one in a smaller body (Edwards and Sokal, 1988).
+
+use super::chains::Chains;
+use super::moves::{self, Body, Move};
+use crate::engine::{Stop, Threads};
+use crate::error::{Result, require};
+use crate::random::{Key, Seed};
+use crate::simd::{LANES, Reals, dispatch, lanes_to_rows};
+use crate::sparse::Matrix;
+
+/// More slack than any step can use up.
+const OPEN: f64 = 1e30;
+/// Sweeps of reflections that follow each random sweep.
+const REFLECTIONS: usize = 1;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Factor {
+    /// 1 where the row holds, and this much where it does not.
+    Step(f64),
+    /// One over the size of the row's value, which must be negative throughout the body.
+    Reciprocal,
+}
+
+impl Factor {
+    /// The slack that is left, if the height is the share `uniform` of the factor.
+    #[inline(always)]
+    fn slack(self, value: Reals, uniform: Reals) -> Reals {
+        match self {
+            Self::Step(odds) => {
+                value.zip(uniform, |value, u| if value >= 0.0 && u > odds { value } else { OPEN })
+            }
+            Self::Reciprocal => value.zip(uniform, |value, u| value - value / u),
+        }
+    }
+}
+
+pub struct Mover {
+    body: Body,
+    moves: Vec<Move>,
+    /// One for each of the body's last rows.
+    factors: Vec<Factor>,
+}
+
+impl Mover {
+    pub fn new(body: Body, directions: &Matrix, factors: Vec<Factor>, stop: &Stop) -> Result<Self> {
+        require(factors.len() <= body.rows.rows.len(), "a factor has no row")?;
+        Ok(Self { moves: moves::compile(&body, directions, stop)?, body, factors })
+    }
+
+    /// Roughly the vector operations in one cycle of `LANES` points.
+    pub fn cost(&self) -> usize {
+        let sweep: usize = self.moves.iter().map(Move::cost).sum();
+        (1 + REFLECTIONS) * (sweep + 2 * self.body.rows.rows.item_count())
+    }
+
+    /// Moves every point by `cycles` cycles, each a random sweep and then its reflections.
+    pub fn advance(
+        &self,
+        points: &mut [f64],
+        cycles: usize,
+        key: Key,
+        threads: &mut Threads,
+    ) -> Result<()> {
+        let group = LANES * self.body.rows.columns;
+        require(group > 0 && points.len().is_multiple_of(group), "the points fill no lanes")?;
+        let groups = points.chunks_exact_mut(group).enumerate();
+        let job = |(): &mut (), (batch, points): (usize, &mut [f64]), stop: &Stop| {
+            dispatch(
+                #[inline(always)]
+                || self.advance_group(points, cycles, Seed { key, batch: batch as u64 }, stop),
+            )
+        };
+        threads.for_each(groups, || Ok(()), job).map(drop)
+    }
+
+    #[inline(always)]
+    fn advance_group(
+        &self,
+        points: &mut [f64],
+        cycles: usize,
+        seed: Seed,
+        stop: &Stop,
+    ) -> Result<()> {
+        let (mut chains, mut rng) = (Chains::new(&self.body, points)?, seed.lanes(0));
+        let first = self.body.rows.rows.len() - self.factors.len();
+        for sweep in 0..cycles * (1 + REFLECTIONS) {
+            stop.check()?;
+            chains.refresh(&self.body);
+            for (slack, factor) in chains.slack[first..].iter_mut().zip(&self.factors) {
+                *slack = factor.slack(*slack, rng.uniforms());
+            }
+            let random = sweep % (1 + REFLECTIONS) == 0;
+            for along in &self.moves {
+                chains.step(along, if random { Some(rng.uniforms()) } else { None });
+            }
+        }
+        lanes_to_rows(&chains.point, points);
+        Ok(())
+    }
+}

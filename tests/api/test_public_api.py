@@ -30,13 +30,18 @@ def described(name, value):
         return
     if value in (capgen.Space, capgen.Sampler, capgen.Table, capgen.CompactCapacities):
         yield name + signature(value)
-    members = {*vars(value), *getattr(value, "__dataclass_fields__", ())}
+    own = (vars(base) for base in reversed(value.__mro__) if base.__module__.startswith("capgen"))
+    defined = {member: item for space in own for member, item in space.items()}
+    members = {*defined, *getattr(value, "__dataclass_fields__", ())}
     # scikit-learn adds this one by itself.
     members.discard("set_score_request")
     if value is capgen.SmaaResult:
         members |= set(vars(capgen.smaa([[1]], size=1)))
+    if value in (capgen.Decision, capgen.Question):
+        decision = capgen.decide([[1, 0], [0, 1]], size=1, rng=0)
+        members |= set(vars(decision if value is capgen.Decision else decision.question))
     for member in sorted(m for m in members if not m.startswith("_")):
-        yield from described(f"{name}.{member}", vars(value).get(member))
+        yield from described(f"{name}.{member}", defined.get(member))
 
 
 def surface():

@@ -14,7 +14,8 @@ FLATS = EXAMPLES / "flats.csv"
 
 @pytest.fixture
 def ask(run, monkeypatch, tmp_path):
-    def ask(replies, *options, table=FLATS, status=0):
+    def ask(replies, *options, table=FLATS, status=0, family="general"):
+        options += ("--family", family) if family else ()
         monkeypatch.setattr(
             sys, "stdin", io.StringIO("".join(f"{reply}\n" for reply in replies.split()))
         )
@@ -126,20 +127,72 @@ def test_a_contradiction_is_not_saved(ask, tmp_path):
 @pytest.mark.parametrize(
     ("key", "status", "words"), [("c", 130, "run this command again"), ("d", 0, "Mean rank")]
 )
-def test_in_a_terminal(tmp_path, key, status, words):
+def test_in_a_terminal(tmp_path, monkeypatch, key, status, words):
     import pexpect
 
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
     program, *arguments = command_line("ask", FLATS, "--preferences", tmp_path / "p.txt")
     child = pexpect.spawn(program, arguments, encoding="utf-8", timeout=60, preexec_fn=heed_ctrl_c)
     child.expect("quit: ")
     child.sendline("second")
     child.expect("quit: ")
+    assert "\x1b[1m* " in child.before
     saved = (tmp_path / "p.txt").read_text()
     child.sendcontrol(key)
     rest = child.read()
     child.close()
     assert child.exitstatus == status and words in rest and "Traceback" not in rest
     assert saved.count(" > ") == 1 and (tmp_path / "p.txt").read_text() == saved
+
+
+def test_without_a_family_it_stops_once_the_choice_is_settled(ask, run, tmp_path):
+    out = ask("1 " * 40, family=None).out
+    lines = (tmp_path / "p.txt").read_text().splitlines()
+    assert 1 < len(lines) == out.count("Which is better?") < 40 and " with (" in lines[0]
+    assert "The choice is settled" in out.partition("Choose ")[0] and "\x1b" not in out
+    again = run("decide", FLATS, "--preferences", tmp_path / "p.txt", "--seed", 0, "--size", 2000)
+    assert out.endswith(again.out)
+    assert "Which is better?" not in ask("1", family=None).out
+
+
+def test_it_stops_when_no_answer_would_matter(ask, tmp_path):
+    (tmp_path / "t.csv").write_text("n,a,b\nx,901,800\ny,900,801\nz,0,100\n")
+    assert "so close that no answer" in ask("1", table=tmp_path / "t.csv", family=None).out
+    assert not (tmp_path / "p.txt").exists()
+
+
+def test_skip_and_undo_with_trade_offs(ask, tmp_path):
+    out = ask("skip 2 undo undo quit", family=None).out
+    first, second, third, *back = re.findall(r"(?s)first +second\n(.*?)\n\n", out)
+    assert len({first, second, third}) == 3 and back == [second, first]
+    assert (tmp_path / "p.txt").read_text() == ""
+
+
+def test_the_keys_of_the_json_stay(ask):
+    old = json.loads(ask("", "--json", "--relations").out)
+    new = json.loads(ask("1 =", "--json", "--relations", "--epsilon", 0.01, family=None).out)
+    assert set(old) < set(new) and new["epsilon"] == 0.01 and len(new["doubt"]) == 2
+    assert set(new["next_question"]) <= set(new["alternatives"])
+    assert " ~ " in new["question"]["statements"]["equal"]
+
+
+def test_an_error_leaves_the_file_alone(ask, tmp_path):
+    for content, options in [("Rent > Area > Rent", ()), ("Rent > Area", ("--weights", "Rnt=1"))]:
+        (tmp_path / "p.txt").write_text(content)
+        assert "Rent" in ask("1", *options, family=None, status=2).err
+        assert (tmp_path / "p.txt").read_text() == content
+    with pytest.raises(SystemExit):
+        ask("1", "--mistakes", 0.2)
+
+
+@pytest.mark.parametrize("name", ["2008", "A with (b = 1)", 'the "big" one', "a, b", "x = 1"])
+def test_any_name_reads_back_in_a_trade_off(ask, tmp_path, name):
+    cell = name.replace('"', '""')
+    rows = f'name,"{cell}!",b,c\n"{cell}",9,1,5\n"{cell} 2",1,9,4\n'
+    (tmp_path / "t.csv").write_text(rows, encoding="utf-8")
+    data = json.loads(ask("1", "--json", table=tmp_path / "t.csv", family=None).out)
+    assert len(data["doubt"]) == 1 and data["warnings"] == []
 
 
 def test_flags_for_uncertain_scores(run, tmp_path):

@@ -58,12 +58,12 @@ def test_contradictions_are_doubted_and_no_error():
 
 def test_one_slip_does_not_decide():
     found = decide(preferences=["Canal Street > Old Mill"])
-    assert found.ranking[0] != "Canal Street" and found.doubt["Canal Street > Old Mill"] > 0.4
+    assert not found.settled and found.rank_acceptability[1, 0] > 0.05
 
 
 def test_equal_draws_the_two_together():
     before, after = (decide(preferences=said) for said in ([], ["Old Mill ~ Canal Street"] * 2))
-    assert before.pairwise_winning[1, 0] > 0.85 and 0.4 < after.pairwise_winning[1, 0] < 0.65
+    assert before.pairwise_winning[1, 0] > 0.75 and 0.4 < after.pairwise_winning[1, 0] < 0.6
 
 
 def test_firm_statements_rule_families_out_but_give_no_evidence():

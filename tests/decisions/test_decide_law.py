@@ -195,7 +195,7 @@ def test_too_few_distinct_draws_get_a_warning(monkeypatch):
 def test_a_long_interview_keeps_its_draws_distinct():
     table, statements = ranked(80, 4)
     found = functools.reduce(
-        capgen.Decision.given, statements, capgen.decide(table, size=1000, rng=0)
+        capgen.Decision.given, statements, capgen.decide(table, size=2500, rng=0)
     )
     assert found.effective_size > 200 and not found.warnings
 

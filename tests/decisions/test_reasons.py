@@ -5,6 +5,7 @@ import itertools
 import capgen
 import numpy as np
 import pytest
+from capgen._sampling.supply import Supply
 from scipy import stats
 from support import EXAMPLES, within_noise
 
@@ -60,9 +61,28 @@ def test_a_tie_names_all_winners():
     )
 
 
-def test_a_near_certain_winner_is_called_so():
+def test_a_frequent_winner_is_not_called_robust():
     text = str(capgen.smaa([[0.9, 0.9], [0.904, 0]], rng=0))
-    assert "just short of a proof" in text and "no robust winner" not in text
+    assert "just short of a proof" in text and "robust" not in text
+
+
+def test_the_headline_gives_the_range_across_families():
+    result = capgen.smaa(np.vstack([np.full(6, 0.56), np.eye(6)]), rng=0)
+    shares = sorted(first[0] for first in result.first_rank_by_family.values())
+    assert f"a1 is first in {shares[0]:.1%} to " in str(result) and "capgen.decide" in str(result)
+
+
+def test_a_dear_family_is_left_out_before_any_work(monkeypatch):
+    statements = [f"importance(c{i + 1}) = {(i + 1) / 78!r}" for i in range(11)]
+    result = capgen.smaa(np.eye(12), statements, family="additive", size=100, rng=0)
+    opened, open_supply = [], Supply.open
+    monkeypatch.setattr(
+        Supply,
+        "open",
+        lambda r, *a, **k: opened.append(str(r.model.family)) or open_supply(r, *a, **k),
+    )
+    assert list(result.first_rank_by_family) == ["additive", "2-additive"]
+    assert opened == ["2-additive"]
 
 
 @pytest.mark.parametrize("seed", range(4))

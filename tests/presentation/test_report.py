@@ -75,6 +75,7 @@ def test_on_a_phone_it_leads_with_reasons_and_keeps_jargon_for_the_end(browser, 
     text, _ = opened(browser, result, tmp_path / "report.html", 360)
     order = [
         "How often",
+        "Ranking",
         "What puts",
         "What it would take",
         "as it was read",
@@ -82,8 +83,25 @@ def test_on_a_phone_it_leads_with_reasons_and_keeps_jargon_for_the_end(browser, 
         "asymptotic",
     ]
     assert sorted(order, key=text.index) == order
-    assert ("beta(38, 65)" if "anti" in name else "1250") in text
+    assert ("0.37 (0.28 to 0.46)" if "anti" in name else "1250") in text
     assert "Interaction between" not in text
+
+
+@pytest.mark.parametrize("n", [11, 40])
+@pytest.mark.parametrize("width", [1200, 360])
+def test_advice_on_a_wide_table(browser, tmp_path, n, width):
+    header = ["id", "Name", *(f"Durchschnittsgeschwindigkeit {j} [km/h]" for j in range(n))]
+    rows = np.random.default_rng(0).integers(10**5, 10**6, (6, n))
+    lines = [[f"A{i}", f"Long name of model {'abcdef'[i]}", *row] for i, row in enumerate(rows)]
+    path = tmp_path / "vans.csv"
+    path.write_text("\n".join(",".join(map(str, line)) for line in [header, *lines]))
+    result = capgen.decide(path, ["A1 > A2", "A2 > A1"], weights=[1] * n, size=600, rng=0)
+    text, _ = opened(browser, result, tmp_path / "report.html", width)
+    assert "from vans.csv" in text and "A1 (Long name of model b)" in text
+    assert "chance of a slip" in text and all(str(score) in text for score in rows.flat)
+    assert browser.execute_script("return document.querySelector('h2').innerText") == "Ranking"
+    clipped = "[...document.querySelectorAll('.scroll')].some(e => e.scrollWidth > e.clientWidth)"
+    assert width < 1200 or not browser.execute_script(f"return {clipped}")
 
 
 def test_a_page_of_two_hundred(browser, tmp_path):

@@ -10,7 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._decisions.advice import Advice, Assumptions, advise
+from .._decisions.advice import Advice, advise
+from .._decisions.assumptions import Assumptions
 from .._decisions.options import TradeOff
 from .._ground import arguments as check
 from .._ground.advice import advising_on_keywords

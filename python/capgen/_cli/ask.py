@@ -90,7 +90,9 @@ class _Interview:
         self.say(*text.what_was_read(self.adviser.found.problem.table))
         again = None
         while put := again or self._next_question():
-            self.say("", interview.standing(self.adviser.found), "", *put.lines, "")
+            self.say("", interview.standing(self.adviser.found), "")
+            # These lines are printable already, but for the codes that make some of them bold.
+            print(*put.lines, "", sep="\n", file=self._screen)
             reply, again = self._reply(put), None
             if reply == "quit":
                 return

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from .._decisions.advice import Assumptions, advise
+from .._decisions.advice import advise
+from .._decisions.assumptions import Assumptions
 from .._problem.problem import Problem
 from . import smaa
 from .inputs import drawing_of, preferences_of, reading_of_table, stated

@@ -6,82 +6,38 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from .._geometry.conflicts import ConflictError
 from .._geometry.region import Region
 from .._ground import arguments as check
-from .._ground.advice import Remarks, option
+from .._ground.advice import option
 from .._ground.errors import ConvergenceWarning, MethodError, warn
 from .._ground.progress import setting_up
 from .._ground.types import Floats, Rng
-from .._model.families import Family
 from .._model.forms import Comparison
+from .._model.model import Model
 from .._problem.problem import Problem
 from .._sampling.methods import METHODS
 from .._sampling.plan import derived_key, derived_rng
 from .._sampling.supply import checked_effort
-from .._tables.reading import Weights
+from .assumptions import Assumptions
 from .findings import Findings, Origin, Settings
 from .options import TradeOff
 from .parts import Part
 from .person.belief import Belief, Budget
 from .person.evidence import Evidence, may_be_mistaken
 from .person.population import Population
-from .person.start import Start, named_families, start
+from .person.start import Start, start
 from .relations import Relations
 from .run import check_executor, repeatable, seed_of
 from .tally import PIECE, tally_rows
 from .tradeoffs import SETTLED, Search, signature
-from .weights import WeightedSum, bands, chosen_weights
+from .weights import WeightedSum, bands
 
 # Fewer effective draws than this, or fewer lines of descent in a likely family, get a warning.
 _FEWEST_DRAWS, _FEWEST_LINES, _LIKELY = 100, 5, 0.05
-
-
-@dataclass(frozen=True, eq=False)
-class Assumptions:
-    """What is assumed of the person, apart from their statements."""
-
-    families: dict[str, Family]
-    mistakes: float
-    weights: Weights | None
-    tolerance: float
-    # About the weights, which have been warned of already.
-    doubts: tuple[str, ...]
-
-    @classmethod
-    def of(
-        cls,
-        problem: Problem,
-        families: Any,
-        weights: Any,
-        mistakes: Any = 0.1,
-        tolerance: Any = 0.25,
-    ) -> Assumptions:
-        """From a user's arguments, which are checked."""
-        table, remarks = problem.table.reading, Remarks()
-        mistakes, tolerance = (
-            check.real(mistakes, "mistakes", 0),
-            check.real(tolerance, "tolerance", 0),
-        )
-        if mistakes >= 0.5:
-            raise ValueError(
-                f"mistakes must be below 0.5, not {mistakes:g}: it is the share of comparisons "
-                "that are the wrong way round, such as 0.1 for one in ten"
-            )
-        named, chosen = (
-            named_families(families, table.criteria),
-            chosen_weights(weights, table, remarks),
-        )
-        if chosen and tolerance > 1:
-            remarks.doubt(
-                f"With {option('tolerance', tolerance)}, an importance may be anything from 0 to "
-                f"{1 + tolerance:g} times its weight. For 25%, give {option('tolerance', 0.25)}."
-            )
-        remarks.raise_warnings()
-        return cls(named, mistakes, chosen, tolerance, tuple(remarks.doubts))
 
 
 def advise(
@@ -128,20 +84,39 @@ class _Run:
 
     def afresh(self, problem: Problem, executor: Executor | None, progress: bool) -> Advice:
         firm, evidence = problem.region.model.with_only(self.firm(problem)), self.evidence(problem)
-        first = start(
+        try:
+            first = self._start(problem, firm, len(evidence.forms), executor, progress)
+        except ConflictError as conflict:
+            weights, culprits = (
+                self.assumptions.weights,
+                (conflict.among[i] for i in conflict.positions),
+            )
+            if weights and any(c not in problem.region.model.constraints for c in culprits):
+                ignoring = f", or ignore them with {option('weights', False)}" * bool(
+                    weights.origin
+                )
+                conflict.args = (
+                    f"{conflict}\nTo loosen the weights, raise {option('tolerance')}{ignoring}.",
+                )
+            raise
+        nothing = Evidence.of((), self.assumptions.mistakes, 0)
+        belief = Belief(first.populations, nothing)
+        return self.onward(problem, evidence, replace(first, populations=()), belief, progress)
+
+    def _start(
+        self, problem: Problem, firm: Model, rows: int, executor: Executor | None, progress: bool
+    ) -> Start:
+        return start(
             firm,
             self.assumptions.families,
             problem.table,
             self.method,
             self.budget,
             self.settings.key,
-            len(evidence.forms),
+            rows,
             executor,
             progress,
         )
-        nothing = Evidence.of((), self.assumptions.mistakes, 0)
-        belief = Belief(first.populations, nothing)
-        return self.onward(problem, evidence, replace(first, populations=()), belief, progress)
 
     def onward(
         self, problem: Problem, evidence: Evidence, first: Start, belief: Belief, progress: bool
@@ -275,6 +250,7 @@ def _part(population: Population, weight: float, leaders: Floats, run: _Run) -> 
     )
     for tally in rest:
         total.add(tally)
+    total.shrink()
     lines = np.concatenate([population.lines[i::count] for i in range(count)])
     size = replace(population, lines=lines).effective_size(np.hstack(values))
     return Part(total, prior.valuation, size, weight, population.evidence_variance)

@@ -30,7 +30,7 @@ _MOST_GENERAL_CRITERIA = 12
 _WALKING_CRITERIA = 8
 # Nobody asked for the comparison, so each other family gets only this share of the caller's effort
 # to set up, and this many nominal seconds to draw.
-_EFFORT, _BUDGET = 0.05, 1.5
+_EFFORT, _BUDGET = 0.2, 1.5
 # About the sweeps that a walk makes before it hands out its first draw.
 _SWEEPS_TO_SET_UP = 4_000
 

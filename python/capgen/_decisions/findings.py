@@ -111,12 +111,12 @@ class Findings:
 
     @cached_property
     def shapley(self) -> Spread:
-        return Spread(*self._draws.spread(slice(len(self.criteria))))
+        return Spread(*self._draws.spread(0, len(self.criteria)))
 
     @cached_property
     def interaction(self) -> Spread:
         n = len(self.criteria)
-        return Spread(*pair_matrix(self._draws.spread(slice(n, None)), n))
+        return Spread(*pair_matrix(self._draws.spread(n, n * (n + 1) // 2), n))
 
     @cached_property
     def _relations(self) -> Relations:

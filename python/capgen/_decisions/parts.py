@@ -14,6 +14,8 @@ from .._ground.types import Floats
 from .tally import Tally
 from .valuation import Valuation
 
+_INDICES_AT_ONCE = 64
+
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -47,10 +49,14 @@ class Mixture:
     def mean(self, total: Callable[[Tally], Any]) -> Floats:
         """From totals over each part's draws."""
         first, *rest = sorted(self.parts, key=lambda part: -part.weight)
-        found = total(first.tally) / first.tally.count
-        if rest:
+        found, weight = total(first.tally) / first.tally.count, first.weight
+        for part in rest:
             # Adding differences keeps a share that all parts agree on, such as 1, exact.
-            found = found + sum(p.weight * (total(p.tally) / p.tally.count - found) for p in rest)
+            weight += part.weight
+            difference = total(part.tally) / part.tally.count
+            difference -= found
+            difference *= part.weight / weight
+            found += difference
         return found
 
     @cached_property
@@ -104,17 +110,27 @@ class Mixture:
             ]
         )
 
-    def spread(self, indices: slice) -> Floats:
-        """The fields of a ``Spread``, one to a row, for some of the tallies' indices."""
+    def spread(self, first: int, last: int) -> Floats:
+        """The fields of a ``Spread``, one to a row, for a range of the tallies' indices."""
+        starts = range(first, last, _INDICES_AT_ONCE)
+        blocks = (self._spread(start, min(start + _INDICES_AT_ONCE, last)) for start in starts)
+        return np.hstack([np.empty((5, 0)), *blocks])
+
+    def _spread(self, first: int, last: int) -> Floats:
+        def columns(indices: Floats) -> Floats:
+            """A family without interactions has no columns for them."""
+            found = indices[..., first:last]
+            return found if found.size else np.zeros((*indices.shape[:-1], last - first))
+
         means, variances = [], []
         for part in self.parts:
-            shift, square = part.tally.index_sums[:, indices] / part.tally.count
-            means.append(part.tally.index_origin[indices] + shift)
+            shift, square = columns(part.tally.index_sums) / part.tally.count
+            means.append(columns(part.tally.index_origin) + shift)
             variances.append(np.maximum(square - shift**2, 0))
         weights = np.array([part.weight for part in self.parts])
         mean = weights @ means
         sd = np.sqrt(weights @ (variances + (means - mean) ** 2))
-        sample = self.pooled(lambda tally: tally.index_sample[:, indices])
+        sample = self.pooled(lambda tally: columns(tally.index_sample))
         return np.vstack([mean, sd, np.quantile(sample, [0.05, 0.5, 0.95], axis=0)])
 
     def capacity(self, alternative: int | None = None) -> Floats | CompactCapacities:

@@ -36,6 +36,11 @@ class Tally:
     winner_sample: Ints
     count: int
 
+    def shrink(self) -> None:
+        """Once nothing more is to be added, the counts of a large table can take less room."""
+        kind = np.min_scalar_type(-self.count - 1)
+        self.ranks, self.wins = self.ranks.astype(kind), self.wins.astype(kind)
+
     def add(self, other: Tally) -> None:
         self.ranks += other.ranks
         self.wins += other.wins
@@ -85,9 +90,10 @@ def tally_rows(
         sums += rows.sum(axis=0)
         core.apply_forms(rows, index_rows, False, indices[span], threads)
         core.apply_forms(rows[: len(values[span])], valuation.forms, False, values[span], threads)
-    sample, origin = indices[: PIECE if is_first else 0].copy(), indices.mean(axis=0)
-    indices -= origin
-    index_sums = np.array([indices.sum(axis=0), np.einsum("ij,ij->j", indices, indices)])
+    origin, index_sums = indices.mean(axis=0), np.zeros((2, index_rows.height))
+    for block in np.array_split(indices, size // 1024 + 1):
+        shifts = block - origin
+        index_sums += [shifts.sum(axis=0), np.einsum("ij,ij->j", shifts, shifts)]
     return Tally(
         ranks,
         wins,
@@ -95,7 +101,7 @@ def tally_rows(
         sums,
         index_sums,
         origin,
-        sample,
+        indices if is_first else indices[:0].copy(),
         values,
         winners[: len(values)].copy(),
         size,

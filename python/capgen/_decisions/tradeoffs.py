@@ -107,9 +107,8 @@ class Search:
         is_fit = (differences > 0).any(axis=1) & (differences < 0).any(axis=1)
         gains = np.zeros(len(options))
         if is_fit.any():
-            leads = (self._values(options[is_fit, 0]) - self._values(options[is_fit, 1])).astype(
-                np.float32
-            )
+            values = self._values(options[is_fit].reshape(-1, options.shape[2]))
+            leads = np.subtract(values[::2], values[1::2], dtype=np.float32)
             blur = _BLUR * self._length / options.shape[2]
             leaning = np.clip(leads, -blur, blur, out=leads) @ self._by_winner / blur
             firsts = 0.5 + (0.5 - self._mistakes) * leaning / self._chances

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._capacities.compact import CompactCapacities
-from .._ground import subsets
+from .._ground import core, subsets
 from .._ground.csr import Csr, aligned
 from .._ground.types import Floats, Ints
 from .._model.bases import Basis, Bent, Masses, Values
@@ -65,15 +65,17 @@ class Valuation:
 
     @property
     def index_forms(self) -> Csr:
-        """The Shapley values, then the interactions of the pairs."""
+        """The Shapley values, and then the interactions of the pairs unless those are all 0."""
         return _index_forms(self.basis)
 
     def values(self, rows: Floats, scores: Floats) -> Floats:
         """``[option, draw]``: the worth of options with these scaled scores, from 0 to 1."""
         forms = self.basis.choquet_rows((scores - self.origin) / self.span)
-        if isinstance(self.basis, Values):
-            return forms @ rows.T
-        return forms[:, 1:-1] @ rows.T + forms[:, -1:]
+        if not isinstance(self.basis, Values):
+            return forms[:, 1:-1] @ rows.T + forms[:, -1:]
+        values = np.empty((len(rows), len(scores)))
+        core.apply_forms(aligned(rows), Csr.from_scipy(forms), False, values, 1)
+        return values.T
 
     def capacity(self, row: Floats) -> Floats | CompactCapacities:
         """A draw, or a mean of draws, as 2^n values wherever n allows that."""
@@ -134,7 +136,9 @@ def _forms(basis: Basis, rows: Iterable[Floats]) -> Csr:
 @functools.lru_cache(maxsize=4)
 def _index_forms(basis: Basis) -> Csr:
     first, second = np.triu_indices(basis.n, 1)
-    groups = [1 << i for i in range(basis.n)] + (1 << first | 1 << second).tolist()
+    groups = [1 << i for i in range(basis.n)]
+    if not (isinstance(basis, Bent) or (isinstance(basis, Masses) and basis.order == 1)):
+        groups += (1 << first | 1 << second).tolist()
     return _forms(basis, map(basis.interaction, groups))
 
 

@@ -54,10 +54,6 @@ def option(name: str, value: Any = None) -> str:
     return " ".join([f"--{name}", *(shlex.quote(str(item)) for item in values)])
 
 
-def for_caller(in_python: str, in_command: str) -> str:
-    return in_command if _in_command.get() else in_python
-
-
 def advising_on_keywords(function: _Function) -> _Function:
     """Answers a keyword that belongs to another library or function with the right one."""
     accepted = set(inspect.signature(function).parameters)

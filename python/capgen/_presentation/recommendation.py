@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._decisions.advice import Advice
-from .._ground.advice import for_caller
 from .._ground.names import counted
 from . import verdict
 from .verdict import FAMILY_WORDS, joined, percent
@@ -61,7 +60,7 @@ def _change(found: Advice, top: list[int]) -> Iterator[str]:
         yield f"No other alternative came first in any draw. That would take {cause}."
         return
     beliefs = verdict.beliefs(found, found.central_capacity[found.alternatives[rival]])
-    causes = [joined(beliefs[:2])] if beliefs else []
+    causes = [", and if ".join(beliefs[:2])] if beliefs else []
     if found.scores_vary:
         causes.append("the uncertain scores turn out in its favour")
     how = f"It tends to win if {', or if '.join(causes)}." if causes else ""
@@ -73,8 +72,10 @@ def next_step(found: Advice) -> str:
     if found.settled:
         return "The choice is settled: you need not answer more questions."
     if found.question is not None:
-        how = for_caller("Decision.question gives the most useful one", "capgen ask puts them")
-        return f"The choice is still open, so answer a few questions about trade-offs; {how}."
+        return (
+            "The choice is still open, so answer a few questions. The command capgen ask puts "
+            "them, and so does Decision.question in Python."
+        )
     if len(found.twins) > 1:
         return (
             f"No more questions are needed: {joined([found.labels[i] for i in found.twins])} are "

@@ -110,6 +110,8 @@ def page(found: Findings) -> str:
     )
     cautions = "".join(f'<p class="warning">{escaped(line)}</p>' for line in text.warnings(found))
     size, *directions = text.what_was_read(found.problem.table)
+    if file := found.problem.table.reading.file:
+        size = f"{size.removesuffix('.')} from {file}."
     # That no direction was given is the likeliest cause of a wrong answer, so it stands on top.
     opening = each("p", [*rest, size, *(line for line in directions if line.startswith("No "))])
     return (
@@ -126,7 +128,7 @@ def _reasons(found: Findings) -> Iterator[_Section]:
     leader, rival = int(found.order[0]), verdict.runner_up(found)
     if rival is None:
         return
-    a, b = found.alternatives[leader], found.alternatives[rival]
+    a, b = found.labels[leader], found.labels[rival]
     scores = " Uncertain scores count as their means." if found.scores_vary else ""
     yield _Section(
         f"What puts {a} ahead of {b}",

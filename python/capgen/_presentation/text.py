@@ -36,8 +36,7 @@ def what_was_read(table: Scaled) -> list[str]:
             span = f"{read.text(int(column.argmin()), j)} to {read.text(int(column.argmax()), j)}"
         groups[name in table.minimize].append(f"{name} ({span})")
     criteria = counted(len(read.criteria), "criterion", "criteria")
-    source = read.file and f" from {read.file}"
-    lines = [f"Read {counted(len(read.alternatives), 'alternative')} and {criteria}{source}."]
+    lines = [f"Read {counted(len(read.alternatives), 'alternative')} and {criteria}."]
     if groups[True]:
         lines.append(f"Less is better (min): {'; '.join(groups[True])}.")
     if groups[False]:

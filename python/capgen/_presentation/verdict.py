@@ -11,7 +11,6 @@ from .._capacities.indices import interaction, shapley
 from .._decisions.advice import Advice
 from .._decisions.comparison import FAMILIES
 from .._decisions.findings import Findings
-from .._ground.advice import for_caller
 from .._ground.types import Floats
 
 FAMILY_WORDS = {
@@ -75,7 +74,7 @@ def conclusion(found: Findings) -> list[str]:
         ]
     pointer = (
         "These shares count weightings, and believe every statement. For the chance that a choice "
-        f"is right for you, use {for_caller('capgen.decide', 'capgen decide')}."
+        "is right for you, run capgen decide, or call capgen.decide in Python."
     )
     return [headline, *by_family(found), *rest, *[pointer] * (len(first) > 1)]
 
@@ -88,9 +87,10 @@ def _certainty(found: Findings, top: list[int]) -> str:
             "The scores are uncertain, so no winner can be proved. With the weights that suit it "
             f"best, {name} is first in {percent(found.confidence_factor[name])} of the draws."
         )
-    if share >= NEAR_CERTAIN:
+    others = (first for first in found.first_rank_by_family.values() if first is not None)
+    if min([share, *(first[top[0]] for first in others)]) >= NEAR_CERTAIN:
         return (
-            f"A few {found.problem.region.model.family} weightings that fit the statements prefer "
+            "That falls just short of a proof: a few weightings that fit the statements prefer "
             "another alternative."
         )
     return "The best choice depends on how the criteria are weighted."

@@ -102,3 +102,34 @@ impl Mover {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sparse::Ragged;
+
+    fn matrix(rows: &[&[(usize, f64)]]) -> Matrix {
+        let entries = rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |&t| (i, t)));
+        Matrix { rows: Ragged::grouped(rows.len(), entries), columns: 3 }
+    }
+
+    /// The share of points below a half, for a law on [0, 1] with one soft row.
+    fn share_below_half(row: &[(usize, f64)], factor: Factor) -> f64 {
+        let edges = vec![(0, 1), (1, 2)];
+        let body = Body { edges, rows: matrix(&[row]), magnitudes: matrix(&[&[]]) };
+        let mover = Mover::new(body, &matrix(&[&[(1, 1.0)]]), vec![factor], &Stop::default());
+        let mut points = [0.0, 0.9, 1.0].repeat(40_000);
+        let mut threads = Threads { workers: 2, poll: &mut || true };
+        mover.unwrap().advance(&mut points, 40, [1; 32], &mut threads).unwrap();
+        points.chunks(3).filter(|point| point[1] < 0.5).count() as f64 / 40_000.0
+    }
+
+    #[test]
+    fn each_factor_gives_its_law() {
+        // Four standard errors, which is a level below 1e-4. The uniform law would give a half.
+        let stepped = share_below_half(&[(1, 1.0), (2, -0.5)], Factor::Step(0.25));
+        assert!((stepped - 0.2).abs() < 0.01);
+        let reciprocal = share_below_half(&[(1, -1.0), (2, -0.5)], Factor::Reciprocal);
+        assert!((reciprocal - 2f64.ln() / 3f64.ln()).abs() < 0.01);
+    }
+}

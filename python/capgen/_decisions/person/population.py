@@ -101,7 +101,7 @@ class Population:
         winners = values.argmax(axis=0) == np.arange(len(values))[:, None]
         inflation = 1.0
         for quantities in (winners, values - values.mean(axis=0)):
-            centred = quantities - quantities.mean(axis=1, keepdims=True)
+            centred = np.subtract(quantities, quantities.mean(axis=1, keepdims=True), order="C")
             if (alone := float((centred**2).sum())) > 1e-18:
                 together = sum(float((np.bincount(self.lines, row) ** 2).sum()) for row in centred)
                 inflation = max(inflation, together / alone / (1 - 1 / lines))

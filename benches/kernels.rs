@@ -12,7 +12,7 @@ use capgen::samplers::counting::Counting;
 use capgen::samplers::coupling::{Coupling, Difference};
 use capgen::samplers::markov::Markov;
 use capgen::samplers::random_node::RandomNode;
-use capgen::samplers::walk::{Body, Gibbs, Schedule, Walk};
+use capgen::samplers::walk::{Body, Gibbs, Schedule, Starts, Walk};
 use capgen::simd::LANES;
 use capgen::smaa::tally::{Totals, tally};
 use capgen::smaa::values::Alternatives;
@@ -34,7 +34,11 @@ fn walk(n: usize) -> Result<Walk> {
     let axes = Matrix::new(width, (1..width - 1).map(|set| [(set, 1.0)]))?;
     let start: Vec<f64> = (0..width).map(|set| f64::from(set.count_ones()) / n as f64).collect();
     let kernel = Gibbs::new(body, &axes, 3, false, &Stop::default())?;
-    Walk::new(Arc::new(kernel), start.repeat(LANES), Schedule { warmup: 32, thin: 8, records: 64 })
+    Walk::new(
+        Arc::new(kernel),
+        Starts::Fixed(Arc::new(start.repeat(LANES))),
+        Schedule { warmup: 32, thin: 8, records: 64 },
+    )
 }
 
 fn sources() -> Result<Vec<(&'static str, Box<dyn Source>)>> {

@@ -170,12 +170,17 @@ pub fn rows_to_lanes(rows: &[f64], columns: &mut [Reals]) {
     }
 }
 
+const BLOCK: usize = 128;
+
 /// The inverse of [`rows_to_lanes`].
 #[inline(always)]
 pub fn lanes_to_rows(columns: &[Reals], rows: &mut [f64]) {
-    for (row, lane) in rows.chunks_exact_mut(columns.len()).zip(0..LANES) {
-        for (value, column) in row.iter_mut().zip(columns) {
-            *value = column.0[lane];
+    // A block of columns stays in the first-level cache while every row takes its part.
+    for (block, start) in columns.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+        for (row, lane) in rows.chunks_exact_mut(columns.len()).zip(0..LANES) {
+            for (value, column) in row[start..].iter_mut().zip(block) {
+                *value = column.0[lane];
+            }
         }
     }
 }

@@ -48,7 +48,9 @@ impl<T> Ragged<T> {
     pub fn grouped(len: usize, pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
         let mut pairs: Vec<_> = pairs.into_iter().collect();
         pairs.sort_by_key(|pair| pair.0);
-        let starts = (0..=len).map(|list| pairs.partition_point(|pair| pair.0 < list)).collect();
+        let mut starts = vec![0; len + 1];
+        pairs.iter().for_each(|pair| starts[pair.0 + 1] += 1);
+        (0..len).for_each(|list| starts[list + 1] += starts[list]);
         Self { starts, items: pairs.into_iter().map(|pair| pair.1).collect() }
     }
 }

@@ -21,7 +21,7 @@ use crate::samplers::markov::Markov;
 use crate::samplers::random_node::RandomNode;
 use crate::samplers::rejection::Rejection;
 use crate::samplers::simplex::Simplex;
-use crate::samplers::walk::{Schedule, Walk};
+use crate::samplers::walk::{Schedule, Starts, Walk};
 
 #[pyclass(frozen, module = "capgen._core")]
 pub struct Source(pub Arc<dyn engine::Source>);
@@ -153,7 +153,20 @@ impl Source {
         thin: usize,
         records: usize,
     ) -> PyResult<Self> {
-        let starts = starts.as_array().iter().copied().collect();
+        let starts = Starts::Fixed(Arc::new(starts.as_array().iter().copied().collect()));
+        Ok(wrap(Walk::new(kernel.0.clone(), starts, Schedule { warmup, thin, records })?))
+    }
+
+    /// Chains that start from this source's draws, with fresh ones for every `group` of batches.
+    fn walking(
+        &self,
+        kernel: &Kernel,
+        group: u64,
+        warmup: usize,
+        thin: usize,
+        records: usize,
+    ) -> PyResult<Self> {
+        let starts = Starts::drawn(self.0.clone(), group)?;
         Ok(wrap(Walk::new(kernel.0.clone(), starts, Schedule { warmup, thin, records })?))
     }
 }

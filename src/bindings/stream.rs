@@ -10,6 +10,7 @@ use super::{Csr, in_parallel, supervise};
 use crate::engine::{self, Finish, Position, Transform};
 use crate::error::{Error, require};
 use crate::random::Key;
+use crate::sparse::dot;
 
 fn new_finish(input: usize, map: Option<Csr>, transform: &str) -> PyResult<Finish> {
     let transform = match transform {
@@ -65,7 +66,8 @@ impl Stream {
         self.0.position = Position { batch: position.0, row: position.1 };
     }
 
-    /// Batches `first..last`, each flat and in the source's own coordinates.
+    /// Batches `first..last`, each flat and in the source's own coordinates. With `forms`, each
+    /// row gives their values instead.
     fn preview<'py>(
         &mut self,
         py: Python<'py>,
@@ -73,10 +75,19 @@ impl Stream {
         last: u32,
         keep: bool,
         workers: usize,
+        forms: Option<Csr>,
     ) -> PyResult<Vec<Bound<'py, PyArray1<f64>>>> {
         let batches =
             in_parallel(py, workers, |threads| self.0.preview(first..last, keep, threads))?;
-        Ok(batches.iter().map(|batch| PyArray1::from_slice(py, batch)).collect())
+        let Some(forms) = forms.map(|forms| forms.matrix()).transpose()? else {
+            return Ok(batches.iter().map(|batch| PyArray1::from_slice(py, batch)).collect());
+        };
+        require(forms.columns == self.0.source_width(), "the forms do not fit the source")?;
+        let values = |batch: &[f64]| {
+            let rows = batch.chunks_exact(forms.columns);
+            rows.flat_map(|row| forms.rows.lists().map(move |terms| dot(terms, row))).collect()
+        };
+        Ok(batches.iter().map(|batch| PyArray1::from_vec(py, values(batch))).collect())
     }
 
     /// Writes the next rows to `out`, telling `progress` now and then how many are done.

@@ -66,6 +66,10 @@ impl Stream {
         self.finish.width()
     }
 
+    pub fn source_width(&self) -> usize {
+        self.source.width()
+    }
+
     /// Batches `range` in the source's own coordinates. They are kept for `fill` if `keep` is set.
     pub fn preview(
         &mut self,

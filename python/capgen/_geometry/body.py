@@ -32,6 +32,12 @@ class Body:
         return self.polytope.width - 2 - self.polytope.equalities.shape[0]
 
     @property
+    def is_bare_lattice(self) -> bool:
+        """Whether the body holds every capacity, by its values."""
+        polytope = self.polytope
+        return polytope.is_lattice and not (polytope.rows.shape[0] or polytope.equalities.shape[0])
+
+    @property
     def coordinates(self) -> Ints:
         """For each of this body's coordinates, one of the basis that always equals it."""
         if self.embedding is None:

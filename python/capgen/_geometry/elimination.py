@@ -20,8 +20,11 @@ class Elimination:
     pivots: Ints
 
     @classmethod
-    def of(cls, rows: Sparse, tolerances: Floats | float = 1e-10) -> Elimination:
-        """Takes each row in turn, unless it depends on those already taken."""
+    def of(
+        cls, rows: Sparse, tolerances: Floats | float = 1e-10, scales: Floats | None = None
+    ) -> Elimination:
+        """Takes each row in turn, unless it depends on those already taken. Pivots and tolerances
+        go by the coefficients times the ``scales`` of their variables."""
         columns = np.setdiff1d(rows.indices, [0, rows.shape[1] - 1])
         compact = rows[:, columns].tocsr()
         reduced = np.zeros((min(compact.shape), len(columns)))
@@ -32,6 +35,8 @@ class Elimination:
                 break
             row, span = np.zeros(len(columns)), slice(*compact.indptr[index : index + 2])
             row[compact.indices[span]] = compact.data[span]
+            if scales is not None:
+                row *= scales[columns]
             used = np.flatnonzero(row[pivots])
             row -= row[pivots][used] @ reduced[used]
             pivot = int(np.abs(row).argmax())
@@ -42,6 +47,8 @@ class Elimination:
                 reduced[len(pivots)] = row
                 chosen.append(index)
                 pivots.append(pivot)
+        if scales is not None:
+            _exchange(reduced[: len(pivots)], pivots)
         taken = np.array(chosen, dtype=np.int64)
         return cls(taken, rows[taken], columns[pivots])
 
@@ -77,3 +84,18 @@ class Elimination:
 
     def _units(self) -> Sparse:
         return sparse.eye_array(self.rows.shape[1], format="csr")
+
+
+def _exchange(reduced: Floats, pivots: list[int]) -> None:
+    """Swaps pivots until no variable moves one of them by much more than itself, in scaled units.
+
+    Taking rows in turn can miss the best: the Shapley values add up to 1, so the row of one
+    criterion is left out, and with it that criterion's own pivot. Each swap enlarges a determinant.
+    """
+    for _ in range(10 * len(pivots)):
+        row, column = np.unravel_index(np.abs(reduced).argmax(), reduced.shape)
+        if abs(reduced[row, column]) <= 1.2:
+            return
+        leading = reduced[row] / reduced[row, column]
+        reduced -= np.outer(reduced[:, column], leading)
+        reduced[row], pivots[row] = leading, int(column)

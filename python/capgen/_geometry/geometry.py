@@ -19,7 +19,7 @@ from .consistency import can_be_strict
 from .polytope import Statements, family_polytope
 from .programs import Program, projected
 
-_MANY_SUBSETS = 1_000
+_MANY_SUBSETS, _MANY_ROWS = 1_000, 1_000
 
 
 class Geometry:
@@ -38,15 +38,15 @@ class Geometry:
         self.body: Body = body
 
     def _borrowed_centre(self) -> Floats | None:
-        """A 2-additive capacity with room in every statement is also interior here. Where the
-        statements touch thousands of subsets, it is far quicker to find."""
-        statements, model = self.statements, self.model
-        is_large = (
+        """A 2-additive capacity with room in every statement is also interior here. Where the body
+        is large, it is far quicker to find."""
+        statements, model, family = self.statements, self.model, self.model.family
+        is_large = self.family.rows.shape[0] >= _MANY_ROWS or (
             self.polytope.is_lattice and len(np.unique(statements.rows.indices)) >= _MANY_SUBSETS
         )
-        if not is_large or statements.equal.any():
+        if not is_large:
             return None
-        pairs = replace(model, family=Family(2))
+        pairs = replace(model, family=Family.parse(["2-additive", *family.names], model.n))
         small = prepare(
             Statements.lower(pairs.basis, model.constraints).restrict(
                 family_polytope(pairs.family, model.n), model.epsilon
@@ -54,17 +54,32 @@ class Geometry:
         )
         if small is None:
             return None
-        point = core.finish(small.embed(small.point).tolist(), *pairs.basis.to_values())
-        return point if self.polytope.slacks(point[None]).min() > 100 * FLAT else None
+        point = small.embed(small.point)
+        if isinstance(self.basis, Values):
+            point = core.finish(point.tolist(), *pairs.basis.to_values())
+        elif isinstance(pairs.basis, Interactions):
+            point = np.insert(point, -1, np.zeros(self.basis.width - len(point)))
+        else:
+            return None
+        # An equality that is all but constant on the small family may not hold closely enough.
+        fits = np.abs(self.polytope.equalities @ point).max(initial=0) < FLAT / 100
+        return point if fits and self.polytope.slacks(point[None]).min() > 100 * FLAT else None
 
     def _known_centre(self) -> Floats | None:
-        if isinstance(self.basis, Values) and not self.family.rows.shape[0]:
-            return subsets.sizes(self.basis.n) / self.basis.n
+        n, shape = self.basis.n, self.model.family.shape
+        if isinstance(self.basis, Values):
+            share = subsets.sizes(n) / n
+            return (
+                share
+                if shape is None
+                else share**2
+                if shape == "supermodular"
+                else 2 * share - share**2
+            )
         if isinstance(self.basis, Masses):
             count = len(self.basis.masks)
             return np.concatenate([[0], np.full(count, 1 / count), [1]])
-        if isinstance(self.basis, Interactions) and self.model.family == Family(2):
-            n = self.basis.n
+        if isinstance(self.basis, Interactions) and shape is None:
             return np.concatenate([[0], np.full(n, 1 / n), np.zeros(self.basis.width - n - 2), [1]])
         return None
 

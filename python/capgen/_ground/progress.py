@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+_LONG_WAIT = 2.0
 
 
 class Progress:
@@ -37,15 +39,34 @@ class Progress:
             self._bar.update(self._done + count - self._bar.n)
 
 
+class Tick(Protocol):
+    def __call__(self, ahead: float = 0.0) -> None:
+        """Marks a step of a long set-up. At least ``ahead`` nominal seconds of work remain."""
+
+
+def silent(ahead: float = 0.0) -> None:
+    """The tick of a set-up that nobody watches."""
+
+
 @contextlib.contextmanager
-def setting_up(shown: bool) -> Iterator[Callable[[], object]]:
-    """Counts the steps of a set-up, whose length is unknown. The line is cleared at the end."""
+def setting_up(shown: bool) -> Iterator[Tick]:
+    """Counts the steps of a set-up, and says how long a wait is ahead once that is known. The line
+    is cleared at the end."""
     if not shown or sys.stderr is None:
-        yield lambda: None
+        yield silent
         return
     from tqdm.auto import tqdm
 
-    with tqdm(
-        bar_format="setting up: step {n} [{elapsed}]", leave=False, miniters=0, nrows=20
-    ) as bar:
-        yield bar.update
+    layout = "setting up: step {n} [{elapsed}]{desc}"
+    with tqdm(bar_format=layout, leave=False, miniters=0, nrows=20) as bar:
+
+        def tick(ahead: float = 0.0) -> None:
+            if ahead >= _LONG_WAIT:
+                bar.set_description_str(f", roughly {_rounded(ahead)} to go")
+            bar.update()
+
+        yield tick
+
+
+def _rounded(seconds: float) -> str:
+    return f"{float(f'{seconds:.1g}'):.0f} s" if seconds < 95 else f"{seconds / 60:.0f} min"

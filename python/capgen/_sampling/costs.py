@@ -13,6 +13,8 @@ import math
 
 # What "auto" will pay for one exact draw, unless proposals alone cost more.
 AFFORDABLE_DRAW = 40e-6
+# What a walk will pay for each exact draw that its chains start from, on the same terms.
+AFFORDABLE_START = 200e-6
 # One pilot run that measures an acceptance rate.
 REJECTION_PILOT = 0.6
 # The proposals that one request may throw away before it is refused.
@@ -26,8 +28,10 @@ BILLIARD_SET_UP = 60.0
 
 # The outer system takes some hundred programs, which pays only for draws dearer than this.
 WORTH_TIGHTENING = 100e-6
-# A walk that is cheaper than this is judged on four batches instead of two.
-CHEAP_WALK = 1e-4
+# A walk is judged on as many batches as this pays for, from one to four.
+CHEAP_BATCH = 0.1
+# A pilot run that would cost more than this keeps fewer records.
+CHEAP_PILOT = 0.06
 
 # Checking one proposal of the paper's generators, which costs far more to make.
 PAPER_CHECK = 3e-8

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +10,15 @@ import numpy as np
 
 from .._ground import core
 from .._ground.advice import option
+from .._ground.progress import Tick
 from . import convergence, costs
 from .stream import Stream
 
 _WORST_RHAT = 1.05
 # The aim is a half; an estimate for the worst of many quantities can fall somewhat short of it.
 _LEAST_EFFICIENCY = 0.35
+# A walk is judged on at least so many rows, unless they would hold more than so many values.
+_FEWEST_ROWS, _MOST_VALUES = 1024, 1 << 24
 
 
 @dataclass(frozen=True)
@@ -24,23 +28,26 @@ class Mixing:
     rhat: float
     chain_length: int
     thin: int
+    starts_exactly: bool
 
     @classmethod
-    def of(cls, stream: Stream, workers: int) -> Mixing | None:
+    def of(cls, stream: Stream, workers: int, tick: Tick) -> Mixing | None:
         """Judged on the first batches that will be handed out; None where draws are independent."""
         plan = stream.plan
         if plan.monitors is None:
             return None
-        batches = stream.first_batches(4 if plan.cost < costs.CHEAP_WALK else 2, workers)
-        monitors = plan.monitors.to_scipy()
-        shape = (-1, core.LANES, monitors.shape[0])
-        traces = [
-            (rows.reshape(-1, monitors.shape[1]) @ monitors.T).reshape(shape) for rows in batches
-        ]
-        trace = np.concatenate(traces, axis=1)
+        source = plan.recipe.built
+        seconds, values = plan.cost * source.proposals, source.width * source.proposals
+        wanted = max(min(int(costs.CHEAP_BATCH / seconds), 4), _FEWEST_ROWS // source.proposals)
+        count = max(min(wanted, _MOST_VALUES // values), 1)
+        tick(seconds * math.ceil(count / workers))
+        batches = stream.first_batches(count, workers, plan.monitors)
+        shape = (-1, core.LANES, plan.monitors.height)
+        trace = np.concatenate([batch.reshape(shape) for batch in batches], axis=1)
         sizes, rhats = convergence.diagnose(trace)
         efficiency = min(float(sizes.min()) / (trace.shape[0] * trace.shape[1]), 1.0)
-        return cls(efficiency, float(rhats.max()), len(trace), plan.details["thin"])
+        is_exact = plan.details["start"] == "exact"
+        return cls(efficiency, float(rhats.max()), len(trace), plan.details["thin"], is_exact)
 
     @property
     def complaint(self) -> str | None:
@@ -48,9 +55,12 @@ class Mixing:
         worst = max(_WORST_RHAT, 1 + 1.6 / self.chain_length)
         if self.rhat <= worst and self.efficiency >= _LEAST_EFFICIENCY:
             return None
+        harm = "be far from uniform"
+        if self.starts_exactly:
+            harm = "repeat each other, though each one is uniform"
         return (
             f"the walk has not mixed (R-hat {self.rhat:.3f}, {self.efficiency:.3f} effective draws "
-            f"per draw), so the draws may be far from uniform. Leave {option('thin')} unset and "
+            f"per draw), so the draws may {harm}. Leave {option('thin')} unset and "
             f"raise {option('effort')}, or set {option('thin')} well above {self.thin}. Stating "
             "near-equalities as equalities also helps."
         )

@@ -15,6 +15,11 @@ from .._ground.types import Floats, Ints, Sparse
 # A row is thin if its slack is this small beside the most generous one.
 THIN, FAIRLY_THIN = 0.004, 0.03
 _MOST_THIN_ROWS = 3000
+# A body is large from this many coordinates, and its rows are few up to this many.
+_LARGE, _FEW_ROWS = 100, 100
+# There, a row is held if its slack is this share of what its pivot can take up, and is one side of
+# a slab below the second share.
+_HELD, _SLAB = 0.1, 1e-4
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Frame:
     coordinates: Sparse
     # The inequalities whose slacks are among the coordinates.
     held: Ints
+    # The coordinates that are solved for, to keep those and the equalities.
+    pivots: Ints
 
     @classmethod
     def of(cls, polytope: Polytope, thin: Ints | None = None) -> Frame:
@@ -33,12 +40,40 @@ class Frame:
         directions then run along the slab instead of into its walls."""
         fixed = polytope.equalities.shape[0]
         thin = np.empty(0, dtype=np.int64) if thin is None else thin
+        return cls._solved(polytope, thin, np.repeat([1e-12, 1e-6], [fixed, len(thin)]), None)
+
+    @classmethod
+    def fitted(cls, polytope: Polytope, points: Floats) -> Frame:
+        """The frame that suits these points of the body.
+
+        In a large body with few rows, statements squeeze most coordinates and leave a few with
+        much room. A pivot takes up what every move does to its row, so it must be one of those few.
+        A row is then held only if its pivot can take up far more than its own slack can.
+        """
+        if not has_few_rows(polytope):
+            return cls.of(polytope, by_thinness(polytope, points, THIN))
+        slacks, first_row = polytope.slacks(points).mean(axis=1), len(polytope.edges)
+        room = _room(polytope, points)
+        reach = row_sizes((polytope.rows @ sparse.diags_array(room)).tocsr())
+        tightness = slacks[first_row:] / np.maximum(reach, 1e-300)
+        rows = np.argsort(tightness, kind="stable")[: np.count_nonzero(tightness < _HELD)]
+        if (slacks[first_row:] < _SLAB * reach).any() and slacks[:first_row].min() < _SLAB / 100:
+            # A slab can pinch the edges between its sides, and those must be held too.
+            return cls.of(polytope, by_thinness(polytope, points, THIN))
+        least = np.concatenate([np.zeros(polytope.equalities.shape[0]), slacks[first_row + rows]])
+        return cls._solved(polytope, first_row + rows, least / _HELD, room)
+
+    @classmethod
+    def _solved(
+        cls, polytope: Polytope, thin: Ints, tolerances: Floats, room: Floats | None
+    ) -> Frame:
+        fixed = polytope.equalities.shape[0]
         rows = (
             stack([polytope.equalities, polytope.inequalities[thin]])
             if len(thin)
             else polytope.equalities
         )
-        solved = Elimination.of(rows, np.where(np.arange(rows.shape[0]) < fixed, 1e-12, 1e-6))
+        solved = Elimination.of(rows, tolerances, room)
         across = solved.chosen >= fixed
         crossing = solved.at_pivots(solved.solve(np.eye(len(across))[:, across]))
         units = sparse.eye_array(polytope.width, format="csr")
@@ -46,7 +81,32 @@ class Frame:
             stack([solved.null_directions(), crossing]),
             stack([units[solved.free], solved.rows[across]]),
             thin[solved.chosen[across] - fixed],
+            solved.pivots,
         )
+
+    def resembles(self, other: Frame) -> bool:
+        """Whether it holds as many rows, and solves for mostly the same coordinates."""
+        shared = np.isin(self.pivots, other.pivots).sum()
+        return len(self.held) == len(other.held) and bool(2 * shared >= len(self.pivots))
+
+
+def has_few_rows(polytope: Polytope) -> bool:
+    """The edges must also bound every coordinate, as they do for values and for masses."""
+    count = polytope.rows.shape[0] + polytope.equalities.shape[0]
+    if polytope.width < _LARGE or count > _FEW_ROWS or polytope.magnitudes.nnz:
+        return False
+    return bool(np.bincount(polytope.edges[:, 1], minlength=polytope.width)[1:-1].all())
+
+
+def _room(polytope: Polytope, points: Floats) -> Floats:
+    """The mean distance from each coordinate to its nearest neighbour along an edge."""
+    low, high = polytope.edges.T
+    nearest = np.ones((len(points), polytope.width))
+    for point, distances in zip(points, nearest, strict=True):
+        gaps = point[high] - point[low]
+        np.minimum.at(distances, low, gaps)
+        np.minimum.at(distances, high, gaps)
+    return np.maximum(nearest.mean(axis=0), 1e-9)
 
 
 def by_thinness(polytope: Polytope, points: Floats, share: float) -> Ints:

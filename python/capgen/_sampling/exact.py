@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,42 +25,57 @@ _MOST_DOWNSETS = 150_000
 _NARROW_CELLS = 65_535
 # Starting this much further back than the mean meeting time makes restarts rare.
 _HEAD_START = 1.25
-_MOST_AFFORDABLE_CRITERIA = 12
+# The mean sweeps in which chains on the bare lattice meet, which take as long to measure as a batch
+# takes to draw. Any other figures would give the same law.
+_MEETING_TIMES = {7: 63, 8: 95, 9: 109, 10: 133, 11: 174, 12: 215, 13: 505, 14: 583}
+_MOST_AFFORDABLE_CRITERIA, _MOST_STARTED_CRITERIA = 12, 14
 _MOST_TIGHTENED_CRITERIA = 5
 
 
 def plan(request: Request) -> Plan:
-    found = _plan(request, math.inf)
-    assert found is not None
-    return found
+    return _best_trial(request, math.inf).result()
 
 
-def plan_if_affordable(request: Request) -> Plan | None:
+class Affordable(NamedTuple):
+    plan: Plan
+    # Whether every draw can be exact, or only those that a walk starts from.
+    throughout: bool
+
+
+def plan_if_affordable(request: Request) -> Affordable | None:
     model = request.model
     large = isinstance(model.basis, Values) and model.n > _MOST_AFFORDABLE_CRITERIA
-    if large and not (model.constraints and request.region.geometry.body.polytope.width <= 4096):
+    if large and not model.constraints:
+        free = model.n <= _MOST_STARTED_CRITERIA and _unconstrained(model.family, model.basis)
+        return Affordable(free, False) if free else None
+    if large and request.region.geometry.body.polytope.width > 4096:
         return None
     try:
-        return _plan(request, costs.AFFORDABLE_DRAW * request.effort)
+        best = _best_trial(request, costs.AFFORDABLE_START * request.effort)
+        found = best.result()
     except MethodError:
         return None
+    if not model.constraints and found.acceptance == 1:
+        return Affordable(found, True)
+    # Where even an unconstrained draw costs more than is affordable, a few times that is fair.
+    fair = 4 * min(found.cost, costs.lattice_coupling(found.recipe.built.width))
+    return Affordable(
+        found, best.cost_per_draw <= max(costs.AFFORDABLE_DRAW * request.effort, fair)
+    )
 
 
-def _plan(request: Request, affordable: float) -> Plan | None:
+def _best_trial(request: Request, affordable: float) -> Trial:
     model = request.model
     if not model.constraints and (free := _unconstrained(model.family, model.basis)):
-        return free
+        return Trial(free, 1, 1)
     body = request.region.geometry.body
     if body.dimension == 0:
-        return single_point(body, "exact")
+        return Trial(single_point(body, "exact"), 1, 1)
     if isinstance(model.basis, Terms):
         trials = [_simplex_trial(request, affordable)]
     else:
         trials = _order_trials(request, body, affordable)
-    best = min(trials, key=lambda trial: (not trial.succeeded, trial.cost_per_draw))
-    # Where even an unconstrained draw costs more than is affordable, a few times that is fair.
-    fair = 4 * min(best.plan.cost, costs.lattice_coupling(body.polytope.width))
-    return best.result() if best.cost_per_draw <= max(affordable, fair) else None
+    return min(trials, key=lambda trial: (not trial.succeeded, trial.cost_per_draw))
 
 
 def _pilot(plan: Plan, request: Request, affordable: float) -> Trial:
@@ -87,7 +103,8 @@ def single_point(body: Body, method: str) -> Plan:
     point = body.embed(body.point)
     embedding = Csr.from_entries(np.arange(len(point)), np.ones(len(point)), point, (len(point), 2))
     only = Plan(method, "exact", "a single point", Recipe(lattice, 1))
-    return replace(only, embedding=embedding.to_scipy(), untidy=True)
+    details = {"start": "exact"} if method == "walk" else {}
+    return replace(only, embedding=embedding.to_scipy(), untidy=True, details=details)
 
 
 @functools.lru_cache(maxsize=16)
@@ -170,7 +187,7 @@ def _trials_for(
     trials = []
     # Counting beats coupling by far unless there are gaps, but its table can be slow to build.
     if system.width > 32 or system.gaps.any():
-        seconds = min(costs.REJECTION_PILOT * request.effort, 100 * affordable)
+        seconds = min(costs.REJECTION_PILOT * request.effort, 20 * affordable)
         room = float(body.polytope.slacks(body.point[None]).min(initial=1))
         if proposal := coupling(system, seconds, room):
             trials.append(attempt(proposal, True))
@@ -178,7 +195,7 @@ def _trials_for(
     hope = (
         costs.counting(system.width) * trials[0].proposals / max(trials[0].hits, 1) if trials else 0
     )
-    if hope <= affordable and (proposal := _counting(system)):
+    if hope <= affordable / 5 and (proposal := _counting(system)):
         trials.append(attempt(proposal, False))
     return trials
 
@@ -214,8 +231,10 @@ def coupling(system: Differences, seconds: float = 0.0, room: float = 1.0) -> Pl
     per_sweep = costs.coupling_sweep(nodes, len(system.pairs), gaps, cells)
     most = max(int(seconds / per_sweep), 25 * system.width.bit_length() ** 2)
     parts = (system.pairs, system.gaps, system.sweep_order(), cells)
+    is_bare = not gaps and room > 1e-3 and system.is_lattice_order
+    known = _MEETING_TIMES.get(system.width.bit_length() - 1) if is_bare else None
     try:
-        meeting = core.meeting_time(*parts, 4 if nodes < 1024 else 1, most)
+        meeting = known or core.meeting_time(*parts, 4 if nodes < 1024 else 1, most)
     except core.LimitError:
         return None
     if meeting is None:

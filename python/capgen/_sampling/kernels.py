@@ -21,8 +21,8 @@ _REFLECTIONS = 3
 _FLIGHT, _BENT_FLIGHT = 0.5, 0.9
 # In a body with this many walls, those are left out of flights that together leak so little.
 _MANY_WALLS, _LEAK = 500, 0.01
-# The limits of billiards: dimensions to round, and the side of a Gram matrix of 100 MB.
-_MOST_DIMENSIONS, _MOST_ENTRIES = 1_100, 5_000
+# The limits of billiards: dimensions to round, and the side of a Gram matrix of 110 MB.
+_MOST_DIMENSIONS, _MOST_ENTRIES = 1_100, 5_250
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Kernel:
     thinning: float
 
 
-def gibbs(polytope: Polytope, frame: Frame) -> Kernel:
+def gibbs(polytope: Polytope, frame: Frame, reflections: int = _REFLECTIONS) -> Kernel:
     """Sweeps along sparse directions: cheap, unless dense rows make the body thin."""
     moves = normalised(frame.directions)
     rows, magnitudes = Csr.from_scipy(polytope.rows), Csr.from_scipy(polytope.magnitudes)
@@ -52,10 +52,10 @@ def gibbs(polytope: Polytope, frame: Frame) -> Kernel:
         rows,
         magnitudes,
         Csr.from_scipy(moves),
-        _REFLECTIONS,
+        reflections,
         shuffle,
     )
-    cycle = _REFLECTIONS + 1
+    cycle = reflections + 1
     return Kernel(
         "over-relaxed Gibbs chains",
         recipe,

@@ -64,6 +64,7 @@ class Choice:
                 return paper.irng(request, self.rank_table, self.tighten)
             case "random-node":
                 return paper.random_node(request)
-        if self.method == "auto" and (found := exact.plan_if_affordable(request)):
-            return found
-        return walk.plan(request, self.thin, self.warmup)
+        found = exact.plan_if_affordable(request)
+        if found and found.throughout and self.method == "auto":
+            return found.plan
+        return walk.plan(request, found.plan if found else None, self.thin, self.warmup)

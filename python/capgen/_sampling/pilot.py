@@ -53,7 +53,10 @@ def try_out(plan: Plan, request: Request, seconds: float) -> Trial:
     hits = batches = 0
     while hits < _ENOUGH_HITS and batches < most:
         end = min(2 * batches + 1, most)
-        hits += sum(map(len, stream.preview(batches, end, False, request.workers))) // source.width
+        hits += (
+            sum(map(len, stream.preview(batches, end, False, request.workers, None)))
+            // source.width
+        )
         batches = end
     return Trial(plan, hits, batches * source.proposals)
 

@@ -13,6 +13,7 @@ import numpy as np
 from .._geometry.region import Region
 from .._ground import core
 from .._ground.csr import Csr, aligned
+from .._ground.progress import Tick, silent
 from .._ground.types import Sparse
 from .._model.model import Model
 
@@ -67,6 +68,8 @@ class Plan:
     # The forms on which a walk is judged.
     monitors: Csr | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    # From the share of a walk's first draws that is effective to a better plan, if one is needed.
+    revise: Callable[[float], Plan | None] | None = None
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,7 @@ class Request:
     key: bytes
     workers: int
     effort: float = 1.0
-    # Called after each step of a long set-up.
-    tick: Callable[[], object] = field(default=lambda: None)
+    tick: Tick = field(default=silent)
 
     @property
     def model(self) -> Model:

@@ -51,9 +51,10 @@ class Stream:
         """An independent stream with the same set-up."""
         return Stream(self.plan, self.output, derived_key(self.key, f"branch {index}"))
 
-    def first_batches(self, count: int, workers: int) -> list[Floats]:
-        """Flat, and in the source's own coordinates. They are kept, to be handed out later."""
-        return self._rows.preview(0, count, True, workers)
+    def first_batches(self, count: int, workers: int, forms: Csr) -> list[Floats]:
+        """The values of forms on the source's own coordinates, flat for each batch. The batches
+        are kept, to be handed out later."""
+        return self._rows.preview(0, count, True, workers, forms)
 
     def fill(self, out: Floats, workers: int, progress: Progress) -> None:
         """A call that is interrupted leaves the position as it was."""

@@ -57,7 +57,11 @@ class Supply:
             if plan.cost / plan.acceptance > most_cost:
                 raise MethodError("the draws would take too long")
             stream = Stream(plan, output, key)
-            return cls(stream, Mixing.of(stream, threads), workers, effort)
+            mixing = Mixing.of(stream, threads, tick)
+            if mixing and plan.revise and (revised := plan.revise(mixing.efficiency)):
+                stream = Stream(revised, output, key)
+                mixing = Mixing.of(stream, threads, tick)
+            return cls(stream, mixing, workers, effort)
 
     @property
     def plan(self) -> Plan:

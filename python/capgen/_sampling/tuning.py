@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .._ground.libraries import sparse
 from .._ground.types import Floats, Ints, Sparse
 from .._model.bases import Terms, Values
 from . import convergence, costs, kernels
-from .directions import FAIRLY_THIN, THIN, Frame, by_thinness
+from .directions import FAIRLY_THIN, Frame, by_thinness, has_few_rows
 from .kernels import Kernel
 from .plan import Request
 
@@ -28,7 +29,33 @@ _LOUDEST_ECHO = 0.25
 _FAST = 48
 # Up to this dimension every coordinate is watched.
 _MOST_TRACED = 600
-_WATCHED_SAMPLE = 48
+_WATCHED_SAMPLE, _WIDEST_WATCHED = 48, 16
+# A dear pilot drops and keeps only so many records, and is trusted within the third number.
+_FEW_SETTLING, _FEW_RECORDS, _SHORT_TRUSTED_TIME = 8, 32, 4
+# Its worst time runs higher still, and its worst correlation by about the second number.
+_SHORT_THINNING, _SHORT_NOISE = 0.85, 0.08
+# On the bare lattice, by n from 8: the sweeps between draws that leave over 70% of them effective,
+# of which all but the first reflect. Ten such intervals lead from the centre to typical points.
+_LATTICE_THINNING = {8: 4, 9: 4, 10: 4, 11: 5, 12: 5, 13: 6, 14: 6, 15: 6, 16: 6}
+_LATTICE_SETTLING = 10
+# Billiards must earn back their set-up within so many effective draws of each chain.
+_TYPICAL_REQUEST = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Gait:
+    """How a walk is to move."""
+
+    kernel: Kernel
+    # Vector operations in a sweep, and the sweeps between two draws.
+    cost: float
+    thin: int
+    # Warmed-up points for chains to start from.
+    points: Floats
+    # The forms on which the walk is judged.
+    monitors: Csr
+    # Whether the thinning comes from a short pilot, which may have misjudged it.
+    is_rough: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,12 +74,19 @@ class Pilot:
     # Sweeps between two records, and the largest autocorrelation at each lag in records.
     spacing: int
     echoes: Floats
+    frame: Frame
+
+    @property
+    def is_short(self) -> bool:
+        return len(self.trace) < self.kernel.records
 
     def thinning(self) -> int:
         """Reflections make some quantities swing, so that they can echo at a lag beyond `time`."""
         cycle, lags = self.kernel.cycle, np.arange(len(self.echoes)) * self.spacing
-        thin = whole_cycles(self.kernel.thinning * self.time, cycle)
-        while thin < 2 * self.time + cycle and np.interp(thin, lags, self.echoes) > _LOUDEST_ECHO:
+        share = self.kernel.thinning * (_SHORT_THINNING if self.is_short else 1)
+        thin = whole_cycles(share * self.time, cycle)
+        loudest = _LOUDEST_ECHO + (_SHORT_NOISE if self.is_short else 0)
+        while thin < 2 * self.time + cycle and np.interp(thin, lags, self.echoes) > loudest:
             thin = whole_cycles(1.1 * thin, cycle)
         return thin
 
@@ -67,10 +101,10 @@ class Tuner:
         self.request = request
         self.body = request.region.geometry.body
         self.polytope = self.body.polytope
-        self.summaries = self._summaries()
         self._runs = itertools.count()
 
-    def _summaries(self) -> Sparse:
+    @cached_property
+    def summaries(self) -> Sparse:
         """Forms that tend to be slow: the mean of each layer, and the user's own rows."""
         geometry = self.request.region.geometry
         basis, statements = geometry.basis, geometry.statements
@@ -86,28 +120,61 @@ class Tuner:
         forms = self.body.pull_back(
             stack([layers, sparse.csr_array(layers.sum(axis=0)[None]), stated])
         )
-        rates = abs(forms @ Frame.of(self.polytope).directions.T)
+        rates = abs(forms @ self._axes.directions.T)
         return forms[rates.sum(axis=1) > 1e-10]
+
+    @cached_property
+    def _axes(self) -> Frame:
+        return Frame.of(self.polytope)
+
+    def known_gait(self, needs_points: bool) -> Gait | None:
+        """The bare lattice is always the same, so it needs no pilot."""
+        thin = _LATTICE_THINNING.get(self.request.model.n)
+        if thin is None or not self.body.is_bare_lattice:
+            return None
+        kernel, coordinates = (
+            kernels.gibbs(self.polytope, self._axes, thin - 1),
+            self._axes.coordinates,
+        )
+        points = np.tile(self.body.point, (core.LANES, 1))
+        sweeps = _LATTICE_SETTLING * thin if needs_points else 1
+        cost = self._run(kernel, points, sweeps, 1, coordinates[:1])[1]
+        monitors = Csr.from_scipy(stack([spread_out(coordinates), self.summaries]))
+        return Gait(kernel, cost, thin, points, monitors)
+
+    def measured_gait(self) -> Gait:
+        pilot = self.tune()
+        kernel, thin = pilot.kernel, pilot.thinning()
+        if not pilot.trusted:
+            # Such a run ends in a warning, which should not be long in coming.
+            seconds = costs.WALK_PILOT * self.request.effort / kernel.records
+            thin = min(thin, whole_cycles(seconds / costs.walk(pilot.cost), kernel.cycle))
+        slow = sparse.csr_array(convergence.slow_forms(pilot.trace)) @ pilot.traced
+        monitors = Csr.from_scipy(stack([spread_out(pilot.traced), self.summaries, slow]))
+        is_rough = pilot.trusted and pilot.is_short
+        return Gait(kernel, pilot.cost, thin, pilot.points, monitors, is_rough)
 
     def tune(self) -> Pilot:
         """Gibbs sweeps are given up as soon as they have shown to be dearer than billiards."""
         points = np.tile(self.body.point, (core.LANES, 1))
-        frame, kernel = self._settle(points)
+        frame = self._settle(points)
         size = kernels.rounded_size(self.body)
-        if (
-            size is None
-            or costs.billiard_set_up(*size) > costs.BILLIARD_SET_UP * self.request.effort
-        ):
-            return self._without_billiards(frame, kernel, points)
+        set_up = math.inf if size is None else costs.billiard_set_up(*size)
+        if size is None or set_up > costs.BILLIARD_SET_UP * self.request.effort:
+            return self._without_billiards(frame, points)
         hope = costs.billiard_operations(size[0] + self.polytope.width, self.body.dimension)
-        sweeps = self._measure(kernel, frame, points, hope)
+        hope += set_up / costs.walk(_TYPICAL_REQUEST)
+        sweeps = self._sweeps(frame, points, hope)
         if sweeps.work <= max(hope, _FAST * sweeps.cost):
             return sweeps
-        flights = self._billiards(frame)
+        flights = self._billiards(sweeps.frame)
         rival = flights.work if flights else math.inf
         if not sweeps.trusted and sweeps.time * sweeps.cost < rival:
-            sweeps = self._measure(kernel, frame, points, rival, sweeps.spacing)
+            sweeps = self._sweeps(sweeps.frame, points, rival, sweeps.spacing)
         return flights if flights and flights.work < sweeps.work else sweeps
+
+    def _sweeps(self, frame: Frame, points: Floats, most_work: float, thin: int = 0) -> Pilot:
+        return self._measure(kernels.gibbs(self.polytope, frame), frame, points, most_work, thin)
 
     def _billiards(self, frame: Frame) -> Pilot | None:
         rounding = round_body(self.body, self.request.tick)
@@ -116,15 +183,16 @@ class Tuner:
             return None
         return self._measure(kernel, frame, np.tile(rounding.centre, (core.LANES, 1)), math.inf)
 
-    def _without_billiards(self, frame: Frame, kernel: Kernel, points: Floats) -> Pilot:
+    def _without_billiards(self, frame: Frame, points: Floats) -> Pilot:
         """All that is left to try is to run along more of the thin rows."""
-        best = self._measure(kernel, frame, points, math.inf)
-        if best.work > _FAST * best.cost:
+        best = self._sweeps(frame, points, math.inf)
+        may_gain = self.request.model.constraints and not (
+            best.trusted and has_few_rows(self.polytope)
+        )
+        if may_gain and best.work > _FAST * best.cost:
             wider = Frame.of(self.polytope, by_thinness(self.polytope, points, FAIRLY_THIN))
             if len(wider.held) > len(frame.held):
-                other = self._measure(
-                    kernels.gibbs(self.polytope, wider), wider, points.copy(), best.work
-                )
+                other = self._sweeps(wider, points.copy(), best.work)
                 return other if other.work < best.work else best
         return best
 
@@ -138,53 +206,62 @@ class Tuner:
         self.request.tick()
         return trace, operations / (thin * records)
 
-    def _settle(self, points: Floats) -> tuple[Frame, Kernel]:
-        """Leaves the starting point, and finds the thin rows. A chain can be stuck near a wall
-        only because of a truly thin row, so each round frees some more."""
-        frame = Frame.of(self.polytope)
-        kernel = kernels.gibbs(self.polytope, frame)
+    def _settle(self, points: Floats) -> Frame:
+        """Leaves the starting point, and fits a frame to where the chains are then. A chain can be
+        stuck near a wall only because of a truly thin row, so each round frees some more."""
+        frame = self._axes
         for _ in range(6):
-            self._run(kernel, points, 32 * kernel.cycle, 1, frame.coordinates[:1])
-            thin = by_thinness(self.polytope, points, THIN)
-            if not len(thin) and not len(frame.held):
-                break
-            previous, frame = frame, Frame.of(self.polytope, thin)
             kernel = kernels.gibbs(self.polytope, frame)
-            if len(previous.held) == len(frame.held) and np.isin(previous.held, thin).all():
+            cost = self._run(kernel, points, kernel.cycle, 1, frame.coordinates[:1])[1]
+            cycles = min(max(int(costs.CHEAP_PILOT / costs.walk(kernel.cycle * cost)), 7), 31)
+            self._run(kernel, points, cycles * kernel.cycle, 1, frame.coordinates[:1])
+            previous, frame = frame, Frame.fitted(self.polytope, points)
+            if frame.resembles(previous):
                 break
-        return frame, kernel
+        return frame
 
     def _measure(
         self, kernel: Kernel, frame: Frame, points: Floats, most_work: float, thin: int = 0
     ) -> Pilot:
         """Runs ever longer pilots until one is long enough to trust, or a limit is reached."""
-        traced = (
-            frame.coordinates
-            if frame.coordinates.shape[0] <= _MOST_TRACED
-            else spread_out(frame.coordinates)
-        )
-        monitors, records = stack([traced, self.summaries]), kernel.settling + kernel.records
-        thin = thin or kernel.spacing
-        while True:
-            trace, cost = self._run(kernel, points, thin, records, monitors)
-            trace = trace[kernel.settling :]
+        thin, cost = thin or kernel.spacing, 0.0
+        for attempt in itertools.count():
+            coordinates = frame.coordinates
+            traced = (
+                coordinates if coordinates.shape[0] <= _MOST_TRACED else _watched(frame, points)
+            )
+            monitors = stack([traced, self.summaries])
+            cost = cost or self._run(kernel, points, kernel.cycle, 1, monitors[:1])[1]
+            settling, records, trusted_time = kernel.settling, kernel.records, _TRUSTED_TIME
+            if costs.walk((settling + records) * thin * cost) > costs.CHEAP_PILOT:
+                settling, records, trusted_time = _FEW_SETTLING, _FEW_RECORDS, _SHORT_TRUSTED_TIME
+            # The first batch is still to come, and takes some four times as long as the last pilot.
+            self.request.tick(5 * costs.walk((settling + records) * thin * cost) if attempt else 0)
+            trace, cost = self._run(kernel, points, thin, settling + records, monitors)
+            trace = trace[settling:]
             time, echoes = _slowest(trace, traced.shape[0])
-            affordable = costs.WALK_PILOT * self.request.effort / costs.walk(records * cost)
-            most_thin = min(most_work / cost / _TRUSTED_TIME, max(affordable, 4 * kernel.cycle))
-            if time <= _TRUSTED_TIME or thin >= most_thin:
-                trusted, coordinates = time <= 2 * _TRUSTED_TIME, trace[..., : traced.shape[0]]
-                return Pilot(
-                    kernel,
-                    traced,
-                    coordinates,
-                    points.copy(),
-                    cost,
-                    time * thin,
-                    trusted,
-                    thin,
-                    echoes,
-                )
+            seconds = costs.WALK_PILOT * self.request.effort / (settling + records)
+            affordable = max(seconds / costs.walk(cost), 4 * kernel.cycle)
+            most_thin = min(most_work / cost / trusted_time, affordable)
+            if time <= trusted_time or thin >= most_thin:
+                break
             thin = whole_cycles(min(thin * min(max(time / 3, 2), 8), most_thin), kernel.cycle)
+            if kernel.cycle > 1 and has_few_rows(self.polytope):
+                # Which coordinates have room may only show as the chains go on.
+                frame = Frame.fitted(self.polytope, points)
+                kernel, cost = kernels.gibbs(self.polytope, frame), 0.0
+        seen, trusted = trace[..., : traced.shape[0]], time <= 2 * trusted_time
+        return Pilot(
+            kernel, traced, seen, points.copy(), cost, time * thin, trusted, thin, echoes, frame
+        )
+
+
+def _watched(frame: Frame, points: Floats) -> Sparse:
+    """Some coordinates of every kind, and those that vary most, which are often the slowest."""
+    spreads = (frame.coordinates @ points.T).std(axis=1)
+    widest = np.argsort(-spreads, kind="stable")[:_WIDEST_WATCHED]
+    chosen = np.union1d(spread_out(np.arange(len(spreads))), widest)
+    return frame.coordinates[chosen]
 
 
 def spread_out(rows: Sparse) -> Sparse:

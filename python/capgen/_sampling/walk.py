@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from .._geometry.polytope import stack
+import math
+from dataclasses import dataclass, replace
+
+from .._geometry.body import Body
 from .._ground import core
-from .._ground.csr import Csr
-from .._ground.libraries import sparse
 from .._ground.types import Floats
-from . import convergence, costs
+from . import costs
 from .exact import single_point
 from .plan import Plan, Recipe, Request
-from .tuning import Tuner, spread_out, whole_cycles
+from .tuning import Gait, Tuner, whole_cycles
 
-# Thinning intervals that each batch walks before it records anything.
-_WARMUP_INTERVALS = 6
+# Thinning intervals that a batch walks away from the points that all batches share. Where that is
+# dear, fewer batches will be asked for, and they can bear a faint likeness.
+_WARMUP_INTERVALS, _DEAR_WARMUP_INTERVALS = 6, 1
+# Fresh exact starts may take about this share of the time.
+_STARTING_SHARE = 0.1
+# A dear walk's pilot is short. If the first draws then fall below this share of effective ones,
+# the thinning is raised to aim for the second share.
+_TOO_DEPENDENT, _AIM = 0.5, 0.75
 
 
 def _chains(
@@ -22,29 +29,77 @@ def _chains(
     return core.Source.walk(kernel.built, starts, warmup, thin, records)
 
 
-def plan(request: Request, thin: int | None = None, warmup: int | None = None) -> Plan:
+def _exact_chains(
+    kernel: Recipe[core.Kernel], starts: Recipe[core.Source], *schedule: int
+) -> core.Source:
+    return starts.built.walking(kernel.built, *schedule)
+
+
+def plan(
+    request: Request, exact: Plan | None, thin: int | None = None, warmup: int | None = None
+) -> Plan:
+    """The chains start from draws of the ``exact`` plan, if there is one."""
     body = request.region.geometry.body
     if body.dimension == 0:
         return single_point(body, "walk")
     tuner = Tuner(request)
-    pilot = tuner.tune()
-    kernel, needed = pilot.kernel, pilot.thinning()
-    slow = sparse.csr_array(convergence.slow_forms(pilot.trace)) @ pilot.traced
-    if not pilot.trusted:
-        # Such a run ends in a warning, which should not be long in coming.
-        affordable = costs.WALK_PILOT * request.effort / kernel.records / costs.walk(pilot.cost)
-        needed = min(needed, whole_cycles(affordable, kernel.cycle))
-    thin = needed if thin is None else thin
-    warmup = _WARMUP_INTERVALS * needed if warmup is None else warmup
-    records = min(max((1 << 18) // body.polytope.width, 16), 64)
-    return Plan(
-        "walk",
-        "asymptotic",
-        kernel.algorithm,
-        Recipe(_chains, kernel.recipe, pilot.points, warmup, thin, records),
-        cost=costs.walk(thin * pilot.cost) / core.LANES,
-        embedding=body.embedding,
-        untidy=True,
-        monitors=Csr.from_scipy(stack([spread_out(pilot.traced), tuner.summaries, slow])),
-        details={"thin": thin, "warmup": warmup, "chains": core.LANES, "chain_length": records},
-    )
+    gait = tuner.known_gait(needs_points=exact is None) or tuner.measured_gait()
+    walk = _Walk(body, gait, exact, warmup)
+    found = walk.plan(gait.thin if thin is None else thin)
+    # Choosing by the first draws would tilt their law a little, so exact starts never do.
+    if thin is None and exact is None and gait.is_rough:
+        return replace(found, revise=walk.revised)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class _Walk:
+    body: Body
+    gait: Gait
+    exact: Plan | None
+    warmup: int | None
+
+    @property
+    def records(self) -> int:
+        return min(max((1 << 18) // self.body.polytope.width, 16), 64)
+
+    def plan(self, thin: int) -> Plan:
+        gait, records = self.gait, self.records
+        interval = costs.walk(thin * gait.cost)
+        if self.exact is None:
+            is_dear = costs.walk(gait.thin * gait.cost) * records > costs.CHEAP_BATCH
+            intervals = _DEAR_WARMUP_INTERVALS if is_dear else _WARMUP_INTERVALS
+            warmup = intervals * gait.thin if self.warmup is None else self.warmup
+            recipe = Recipe(_chains, gait.kernel.recipe, gait.points, warmup, thin, records)
+        else:
+            warmup, starting = self.warmup or 0, _cost_of_starts(self.exact)
+            # Batches that share their starts are alike in their first records. That adds a few
+            # percent to the variance of a mean, unless the chains are too slow to leave them.
+            most = 2 * records if thin + warmup >= gait.thin else 1
+            group = min(math.ceil(starting / _STARTING_SHARE / (interval * records)), most)
+            schedule = max(group, 1), warmup, thin, records
+            recipe = Recipe(_exact_chains, gait.kernel.recipe, self.exact.recipe, *schedule)
+        details = {"thin": thin, "warmup": warmup, "chains": core.LANES, "chain_length": records}
+        return Plan(
+            "walk",
+            "asymptotic",
+            gait.kernel.algorithm,
+            recipe,
+            cost=interval / core.LANES,
+            embedding=self.body.embedding,
+            untidy=not self.body.is_bare_lattice,
+            monitors=gait.monitors,
+            details=details | {"start": "interior" if self.exact is None else "exact"},
+        )
+
+    def revised(self, efficiency: float) -> Plan | None:
+        """A plan with more thinning, if draws with this share of effective ones need it."""
+        if efficiency >= _TOO_DEPENDENT:
+            return None
+        # With a correlation r from one draw to the next, the share is (1 - r) / (1 + r).
+        factor = min(math.atanh(_AIM) / math.atanh(max(efficiency, 0.01)), 8)
+        return self.plan(whole_cycles(factor * self.gait.thin, self.gait.kernel.cycle))
+
+
+def _cost_of_starts(exact: Plan) -> float:
+    return exact.cost * max(core.LANES / exact.acceptance, exact.recipe.built.proposals)

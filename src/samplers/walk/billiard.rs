@@ -4,18 +4,16 @@
 //! round of flights that bounces too often, or ends outside the body, stays where it began, which
 //! keeps it too. That allows walls that are hardly ever hit to be left out of the flights.
 
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
-use itertools::izip;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+use super::dense::combine;
 use super::flight::{BLOCK, Flight, Walls};
 use super::{Kernel, Schedule, Walked};
 use crate::engine::Stop;
 use crate::error::{Result, require, try_filled};
 use crate::random::{ScalarRng, Seed};
-use crate::simd::{LANES, Lanes, Reals, dispatch, explicit, rows_to_lanes};
+use crate::simd::{LANES, Lanes, Reals, dispatch, rows_to_lanes};
 use crate::sparse::{Matrix, Ragged, dot, dot_lanes};
 
 /// A longer time is split into several flights, each with a fresh velocity.
@@ -185,33 +183,6 @@ struct Chains {
     values: Vec<Reals>,
     flights: Vec<Flight>,
     rng: ScalarRng,
-}
-
-/// The sum of a matrix's rows, each times its factor.
-fn combine(matrix: &[f64], factors: &[Reals]) -> Vec<Reals> {
-    let width = matrix.len() / factors.len();
-    let mut sums = vec![Reals::splat(0.0); width];
-    fearless_simd::dispatch!(explicit(), simd => {
-        let halves = |lanes: &Reals| {
-            [f64x8::from_slice(simd, &lanes.0[..8]), f64x8::from_slice(simd, &lanes.0[8..])]
-        };
-        // Four rows at a time save most loads and stores of the sums.
-        let (fours, rest) = factors.as_chunks::<4>();
-        for ([a, b, c, d], rows) in fours.iter().zip(matrix.chunks_exact(4 * width)) {
-            let [a, b, c, d] = [halves(a), halves(b), halves(c), halves(d)];
-            let [p, q, r, s] = [0, 1, 2, 3].map(|row| &rows[row * width..][..width]);
-            for (sum, &p, &q, &r, &s) in izip!(&mut sums, p, q, r, s) {
-                for (i, half) in sum.0.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-                    let more = (a[i] * p + b[i] * q) + (c[i] * r + d[i] * s);
-                    *half = (f64x8::load_array(simd, *half) + more).to_array();
-                }
-            }
-        }
-        for (&factor, row) in rest.iter().rev().zip(matrix.rchunks_exact(width)) {
-            sums.iter_mut().zip(row).for_each(|(sum, &entry)| *sum = *sum + factor * entry);
-        }
-    });
-    sums
 }
 
 impl Kernel for Billiard {

@@ -6,14 +6,17 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
+use super::dense::combine;
 use crate::engine::Stop;
 use crate::error::{Result, try_filled};
-use crate::simd::{Lanes, explicit};
+use crate::simd::{Lanes, Reals, explicit};
 use crate::sparse::Ragged;
 
 pub const BLOCK: usize = 16;
 type Block = Lanes<f32, BLOCK>;
 
+/// Rows of the Gram matrix whose sums fit in the first-level cache together.
+const STRIP: usize = 8 * BLOCK;
 /// Bounces that a flight may make, for each entry.
 const PATIENCE: usize = 100;
 /// The vector operations that a bounce is worth, apart from its passes over the entries.
@@ -103,20 +106,25 @@ impl Walls {
     ) -> Result<Self> {
         let blocks = len / BLOCK;
         let mut gram = try_filled(Block::splat(0.0), len * blocks)?;
-        let mut sums = try_filled(0.0, len)?;
-        for (entry, row) in gram.chunks_exact_mut(blocks).enumerate() {
-            stop.check()?;
-            sums.fill(0.0);
-            crate::simd::dispatch(
-                #[inline(always)]
-                || {
-                    for change in changes.chunks_exact(len) {
-                        let factor = change[entry];
-                        sums.iter_mut().zip(change).for_each(|(sum, term)| *sum += factor * term);
+        // The matrix is symmetric, so a square of it is computed once, and written twice.
+        let part = |first: usize, count: usize| {
+            changes.chunks_exact(len).map(move |row| &row[first..][..count])
+        };
+        for first in (0..len).step_by(STRIP) {
+            let count = STRIP.min(len - first);
+            let strip: Vec<f64> = part(first, count).flatten().copied().collect();
+            for block in 0..(first + count) / BLOCK {
+                stop.check()?;
+                let lanes = |row: &[f64]| Lanes(std::array::from_fn(|lane| row[lane]));
+                let factors: Vec<Reals> = part(block * BLOCK, BLOCK).map(lanes).collect();
+                for (sums, entry) in combine(&strip, &factors).iter().zip(first..) {
+                    let sums = Lanes(sums.0.map(|sum| sum as f32));
+                    gram[entry * blocks + block] = sums;
+                    for (&sum, other) in sums.0.iter().zip(block * BLOCK..) {
+                        gram[other * blocks + entry / BLOCK].0[entry % BLOCK] = sum;
                     }
-                },
-            );
-            write(row, sums.iter().copied());
+                }
+            }
         }
         let mut dense_bends = try_filled(Block::splat(0.0), bends.len().div_ceil(BLOCK) * split)?;
         for (wall, terms) in bends.lists().enumerate() {

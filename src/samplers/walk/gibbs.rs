@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 
 use super::chains::Chains;
-use super::moves::{self, Body, Move};
+use super::moves::{Body, Move, Moves};
 use super::{Kernel, Schedule, Walked};
 use crate::engine::Stop;
 use crate::error::Result;
@@ -16,7 +16,7 @@ const REFRESH: usize = 64;
 
 pub struct Gibbs {
     body: Body,
-    moves: Vec<Move>,
+    moves: Moves,
     /// Sweeps of reflections after each random sweep. They carry on in one direction where random
     /// steps would turn back, which is over-relaxation.
     reflections: usize,
@@ -32,7 +32,7 @@ impl Gibbs {
         shuffle: bool,
         stop: &Stop,
     ) -> Result<Self> {
-        Ok(Self { moves: moves::compile(&body, directions, stop)?, body, reflections, shuffle })
+        Ok(Self { moves: Moves::new(&body, directions, stop)?, body, reflections, shuffle })
     }
 }
 
@@ -49,8 +49,8 @@ impl Kernel for Gibbs {
         stop: &Stop,
         record: &mut dyn FnMut(&[Reals]),
     ) -> Result<Walked> {
-        let mut chains = Chains::new(&self.body, starts)?;
-        let mut order: Vec<&Move> = self.moves.iter().collect();
+        let mut chains = Chains::new(&self.body, &self.moves, starts)?;
+        let mut order: Vec<&Move> = self.moves.all.iter().collect();
         let sweeps = dispatch(
             #[inline(always)]
             || {
@@ -71,12 +71,12 @@ impl Kernel for Gibbs {
                         }
                         sweep += 1;
                     }
-                    record(&chains.point);
+                    record(chains.point());
                 }
                 Ok(sweep)
             },
         )?;
-        let cost: usize = self.moves.iter().map(Move::cost).sum();
-        Ok(Walked { end: chains.point, operations: cost as f64 * sweeps as f64 })
+        let operations = self.moves.cost() as f64 * sweeps as f64;
+        Ok(Walked { end: chains.point().to_vec(), operations })
     }
 }

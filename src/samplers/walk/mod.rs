@@ -1,19 +1,22 @@
 //! Markov chains in a convex body.
 //!
-//! Every batch starts from the same warmed-up points, walks away from them with random numbers of
-//! its own, and only then records. Batches therefore need nothing from each other.
+//! Every batch walks away from its starting points with random numbers of its own, and only then
+//! records. Batches therefore need nothing from each other.
 
 mod billiard;
 mod chains;
+mod dense;
 mod flight;
 mod gibbs;
 mod moves;
 mod population;
+mod starts;
 
 pub use billiard::{Billiard, Table};
 pub use gibbs::Gibbs;
 pub use moves::Body;
 pub use population::{Factor, Mover};
+pub use starts::Starts;
 
 use std::sync::Arc;
 
@@ -90,13 +93,13 @@ impl dyn Kernel {
 /// Row `i` of a batch is record `i / LANES` of chain `i % LANES`.
 pub struct Walk {
     kernel: Arc<dyn Kernel>,
-    starts: Vec<f64>,
+    starts: Starts,
     schedule: Schedule,
 }
 
 impl Walk {
-    pub fn new(kernel: Arc<dyn Kernel>, starts: Vec<f64>, schedule: Schedule) -> Result<Self> {
-        require(starts.len() == LANES * kernel.width(), "each lane needs a starting point")?;
+    pub fn new(kernel: Arc<dyn Kernel>, starts: Starts, schedule: Schedule) -> Result<Self> {
+        require(starts.fit(kernel.width()), "each lane needs a starting point")?;
         require(
             schedule.thin > 0 && (1..=1 << 16).contains(&schedule.records),
             "the schedule is out of range",
@@ -118,7 +121,13 @@ impl Source for Walk {
         let mut slots = rows.chunks_exact_mut(LANES * self.width());
         let mut record =
             |point: &[Reals]| slots.next().into_iter().for_each(|slot| lanes_to_rows(point, slot));
-        self.kernel.run(&self.starts, self.schedule, seed, stop, &mut record)?;
+        self.kernel.run(
+            &self.starts.of_batch(seed, stop)?,
+            self.schedule,
+            seed,
+            stop,
+            &mut record,
+        )?;
         Ok(self.proposals())
     }
 }

@@ -5,7 +5,7 @@
 //! everything, so the sweep is an ordinary one in a smaller body (Edwards and Sokal, 1988).
 
 use super::chains::Chains;
-use super::moves::{self, Body, Move};
+use super::moves::{Body, Moves};
 use crate::engine::{Stop, Threads};
 use crate::error::{Result, require};
 use crate::random::{Key, Seed};
@@ -40,7 +40,7 @@ impl Factor {
 
 pub struct Mover {
     body: Body,
-    moves: Vec<Move>,
+    moves: Moves,
     /// One for each of the body's last rows.
     factors: Vec<Factor>,
 }
@@ -48,13 +48,12 @@ pub struct Mover {
 impl Mover {
     pub fn new(body: Body, directions: &Matrix, factors: Vec<Factor>, stop: &Stop) -> Result<Self> {
         require(factors.len() <= body.rows.rows.len(), "a factor has no row")?;
-        Ok(Self { moves: moves::compile(&body, directions, stop)?, body, factors })
+        Ok(Self { moves: Moves::new(&body, directions, stop)?, body, factors })
     }
 
     /// Roughly the vector operations in one cycle of `LANES` points.
     pub fn cost(&self) -> usize {
-        let sweep: usize = self.moves.iter().map(Move::cost).sum();
-        (1 + REFLECTIONS) * (sweep + 2 * self.body.rows.rows.item_count())
+        (1 + REFLECTIONS) * (self.moves.cost() + 2 * self.body.rows.rows.item_count())
     }
 
     /// Moves every point by `cycles` cycles, each a random sweep and then its reflections.
@@ -85,7 +84,7 @@ impl Mover {
         seed: Seed,
         stop: &Stop,
     ) -> Result<()> {
-        let (mut chains, mut rng) = (Chains::new(&self.body, points)?, seed.lanes(0));
+        let (mut chains, mut rng) = (Chains::new(&self.body, &self.moves, points)?, seed.lanes(0));
         let first = self.body.rows.rows.len() - self.factors.len();
         for sweep in 0..cycles * (1 + REFLECTIONS) {
             stop.check()?;
@@ -94,11 +93,11 @@ impl Mover {
                 *slack = factor.slack(*slack, rng.uniforms());
             }
             let random = sweep % (1 + REFLECTIONS) == 0;
-            for along in &self.moves {
+            for along in &self.moves.all {
                 chains.step(along, if random { Some(rng.uniforms()) } else { None });
             }
         }
-        lanes_to_rows(&chains.point, points);
+        lanes_to_rows(chains.point(), points);
         Ok(())
     }
 }

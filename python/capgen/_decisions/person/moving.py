@@ -13,7 +13,7 @@ from ..._ground.csr import Csr
 from ..._ground.libraries import sparse
 from ..._ground.types import Floats, Sparse
 from ..._sampling import costs
-from ..._sampling.directions import THIN, Frame, by_thinness, normalised
+from ..._sampling.directions import Frame, normalised
 from .prior import Prior
 
 # Up to this dimension, dense directions cost little more than sparse ones.
@@ -49,9 +49,9 @@ class Walker:
     def of(cls, prior: Prior, points: Floats) -> Walker:
         polytope = prior.polytope
         if polytope.width - 2 == polytope.equalities.shape[0]:
-            nothing = no_rows(polytope.width)
-            return cls(prior, Frame(nothing, nothing, np.empty(0, dtype=np.int64)))
-        return cls(prior, Frame.of(polytope, by_thinness(polytope, points[:64], THIN)))
+            nothing, none = no_rows(polytope.width), np.empty(0, dtype=np.int64)
+            return cls(prior, Frame(nothing, nothing, none, none))
+        return cls(prior, Frame.fitted(polytope, points[:64]))
 
     @property
     def can_move(self) -> bool:

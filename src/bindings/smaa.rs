@@ -68,7 +68,7 @@ pub fn tally(
     input: Input,
     alternatives: Alternatives,
     tolerance: f64,
-    mut totals: (PyReadwriteArray2<i64>, PyReadwriteArray2<i64>, PyReadwriteArray2<f64>),
+    mut totals: (PyReadwriteArray2<i32>, PyReadwriteArray2<i32>, PyReadwriteArray2<f64>),
     mut winners: PyReadwriteArray1<i64>,
     workers: usize,
 ) -> PyResult<()> {

@@ -62,13 +62,13 @@ impl Duels {
     }
 
     /// Adds to the square matrix `wins`.
-    pub fn add_to(&self, wins: &mut [i64], count: usize) {
+    pub fn add_to(&self, wins: &mut [i32], count: usize) {
         for ((first, second), [forwards, backwards]) in pairs(self.groups).zip(&self.squares) {
             for (i, j) in itertools::iproduct!(0..GROUP, 0..GROUP) {
                 let (a, b) = (first * GROUP + i, second * GROUP + j);
                 if a < b && b < count {
-                    wins[a * count + b] += i64::from(forwards[i][j]);
-                    wins[b * count + a] += i64::from(backwards[i][j]);
+                    wins[a * count + b] += forwards[i][j] as i32;
+                    wins[b * count + a] += backwards[i][j] as i32;
                 }
             }
         }

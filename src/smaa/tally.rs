@@ -12,9 +12,9 @@ use crate::simd::{LANES, Reals, dispatch};
 /// Totals over rows, for `count` alternatives.
 pub struct Totals<'a> {
     /// `[a * count + r]`: rows in which exactly `r` others beat `a`.
-    pub ranks: &'a mut [i64],
+    pub ranks: &'a mut [i32],
     /// `[a * count + b]`: rows in which `a` beats `b`.
-    pub wins: &'a mut [i64],
+    pub wins: &'a mut [i32],
     /// `[a * width + j]`: the sum of column `j` over the rows in which nothing beats `a`.
     pub first_sums: &'a mut [f64],
     /// For each row, the first alternative that nothing beats.
@@ -54,7 +54,7 @@ pub fn tally(
     threads: &mut Threads,
 ) -> Result<()> {
     let count = check(rows, alternatives)?;
-    let lengths = [&*totals.ranks, totals.wins, totals.winners].map(<[i64]>::len);
+    let lengths = [totals.ranks.len(), totals.wins.len(), totals.winners.len()];
     require(
         lengths == [count * count, count * count, rows.count()]
             && totals.first_sums.len() == count * rows.width,
@@ -76,7 +76,7 @@ pub fn tally(
     })?;
     let mut firsts = Vec::new();
     for Worker { counts, .. } in workers {
-        add(totals.ranks, &counts.ranks);
+        totals.ranks.iter_mut().zip(&counts.ranks).for_each(|(total, &part)| *total += part as i32);
         counts.duels.add_to(totals.wins, count);
         firsts.extend(counts.firsts);
     }
@@ -123,12 +123,10 @@ pub fn count_firsts(
                 },
             )
         })?;
-    workers.iter().for_each(|(_, seen)| add(firsts, seen));
+    for (_, seen) in workers {
+        firsts.iter_mut().zip(seen).for_each(|(total, part)| *total += part);
+    }
     Ok(())
-}
-
-fn add(totals: &mut [i64], parts: &[u32]) {
-    totals.iter_mut().zip(parts).for_each(|(total, &part)| *total += i64::from(part));
 }
 
 /// Calls `visit` with each lane and alternative where nothing beats it.

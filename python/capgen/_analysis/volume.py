@@ -71,9 +71,7 @@ def _estimate(region: Region, size: int, rng: np.random.Generator) -> Volume:
         parts = []
         for rows in supply.pieces(count):
             batch = Batch.of(supply.output.wrap(rows))
-            forms = np.array([batch.basis.lower(slack) for slack in slacks]).reshape(
-                -1, batch.basis.width
-            )
+            forms = batch.basis.lower_all(slacks).toarray()
             constants, forms[:, -1] = forms[:, -1].copy(), 0
             parts.append(-(batch.evaluate(forms) + constants).min(axis=1, initial=1))
         return np.concatenate(parts)

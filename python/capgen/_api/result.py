@@ -94,7 +94,7 @@ class Result:
         return data.as_dict(self._found, relations)
 
     def to_json(self, *, relations: bool = False) -> str:
-        return data.as_json(self._found, relations)
+        return "".join(data.json_pieces(self._found, relations))
 
     def to_pandas(self, table: str = "summary") -> Any:
         """A DataFrame of ``"summary"``, ``"rank_acceptability"``, ``"pairwise_winning"``,

@@ -19,6 +19,8 @@ from .batch import Batch, Capacities, apply
 from .compact import CompactCapacities
 from .transforms import dual, mobius
 
+_SLACKS_AT_ONCE = 1 << 22
+
 
 def _batch(mu: Capacities) -> Batch:
     """Masses beyond pairs have no short test of monotonicity, so they are expanded."""
@@ -141,11 +143,27 @@ def contains(model: Model, mu: Capacities, tolerance: float) -> Flags:
     if batch.n != model.n:
         raise ValueError(f"mu has {batch.n} criteria, but the space has {model.n}")
     inside = _in_family(batch, model.family, tolerance)
-    for constraint in model.constraints:
-        row = batch.basis.lower(constraint.slack)
-        constant, row[-1] = row[-1] - constraint.margin(model.epsilon), 0
-        slope = row[1:-1] if batch.is_compact else row
-        slack = apply(batch.rows, Csr.from_rows([slope], len(slope)))[:, 0] + constant
-        allowed = tolerance * (np.abs(row).max() or model.epsilon)
-        inside &= np.abs(slack) <= allowed if constraint.relation == "==" else slack >= -allowed
+    if model.constraints:
+        inside &= _satisfies(model, batch, tolerance)
     return batch.shaped(inside)
+
+
+def _satisfies(model: Model, batch: Batch, tolerance: float) -> Flags:
+    """One pass over the rows, a few at a time so that their slacks take little room."""
+    forms, constraints = (
+        batch.basis.lower_all(c.slack for c in model.constraints),
+        model.constraints,
+    )
+    constants = forms[:, [-1]].toarray().ravel() - [c.margin(model.epsilon) for c in constraints]
+    slopes = Csr.from_scipy(forms[:, 1:-1] if batch.is_compact else forms[:, :-1])
+    slopes, sizes = slopes._replace(width=batch.rows.shape[1]), np.zeros(len(constraints))
+    np.maximum.at(
+        sizes, np.repeat(np.arange(len(sizes)), np.diff(slopes.starts)), abs(slopes.values)
+    )
+    allowed = tolerance * np.where(sizes > 0, sizes, model.epsilon)
+    most = np.where([c.relation == "==" for c in constraints], allowed, np.inf)
+    holds, step = np.empty(len(batch.rows), dtype=bool), max(_SLACKS_AT_ONCE // len(sizes), 16)
+    for start in range(0, len(holds), step):
+        slacks = apply(batch.rows[start : start + step], slopes) + constants
+        holds[start : start + step] = ((slacks >= -allowed) & (slacks <= most)).all(axis=1)
+    return holds

@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 
-from .._api.space import Space
+from .._api.space import Space, region_of
 from .._geometry.outer import essential_pairs
 from .._ground import subsets
 from .._ground.names import printable
 from .._presentation.data import plain_data
-from .inputs import refuse_without_table, space_of
+from .inputs import refuse_without_table, shows_progress, space_of
 from .output import check_paths, emit, kind_of, note
 
 
@@ -18,6 +18,7 @@ def run(arguments: Namespace) -> int:
     check_paths(arguments)
     refuse_without_table(arguments)
     kind, (space, warnings) = kind_of(arguments, ("txt", "json")), space_of(arguments)
+    region_of(space).solve_outer(shows_progress(arguments))
     data = {"criteria": space.criteria, **plain_data(space.outer()), "warnings": warnings}
     emit(json.dumps(data) if kind == "json" else _bounds_text(space), arguments.output)
     return 0

@@ -108,6 +108,12 @@ def space_of(
 def drawing_of(arguments: Namespace) -> dict[str, Any]:
     check.integer(arguments.size, "--size")
     seed = check.generator(None).integers(2**32) if arguments.seed is None else arguments.seed
-    shown = sys.stderr.isatty() if arguments.progress is None else arguments.progress
     options = {name: getattr(arguments, name) for name in ("method", "workers", "effort")}
-    return options | {"rng": check.integer(seed, "--seed", 0, 2**256), "progress": shown}
+    return options | {
+        "rng": check.integer(seed, "--seed", 0, 2**256),
+        "progress": shows_progress(arguments),
+    }
+
+
+def shows_progress(arguments: Namespace) -> bool:
+    return sys.stderr.isatty() if arguments.progress is None else bool(arguments.progress)

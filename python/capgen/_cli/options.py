@@ -141,10 +141,14 @@ def _drawing(parser: argparse.ArgumentParser, size: int) -> argparse._ArgumentGr
     )
     group.add_argument("--workers", type=int, help="threads (all cores)")
     group.add_argument("--effort", type=float, default=1.0, help="multiplies every limit on work")
+    _progress(group)
+    return group
+
+
+def _progress(group: argparse.ArgumentParser | argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--progress", action=argparse.BooleanOptionalAction, help="show a bar (on a terminal)"
     )
-    return group
 
 
 def parser() -> argparse.ArgumentParser:
@@ -207,7 +211,9 @@ def parser() -> argparse.ArgumentParser:
     )
     fit.add_argument("--seed", type=int, default=0, help="deals the rows into folds (0)")
 
-    command("bounds", "print the tightest bounds on mu(S) and mu(S) - mu(T)", "text or .json")
+    _progress(
+        command("bounds", "print the tightest bounds on mu(S) and mu(S) - mu(T)", "text or .json")
+    )
 
     audit = command(
         "audit", "test whether draws from any tool are valid and uniform", "text or .json"

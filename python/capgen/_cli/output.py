@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 import contextlib
 import io
+import itertools
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -81,3 +82,13 @@ def emit(text: str, path: str | None) -> None:
         except UnicodeEncodeError:
             sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     print(text, flush=True)
+
+
+def emit_pieces(pieces: Iterable[str], path: str | None) -> None:
+    """For ASCII text that is too long to hold at once."""
+    lines = itertools.chain(pieces, ["\n"])
+    if path is None:
+        sys.stdout.writelines(lines)
+        return
+    with replacing(path) as file:
+        file.writelines(piece.encode() for piece in lines)

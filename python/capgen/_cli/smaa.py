@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 from argparse import Namespace
 
 from .._decisions.findings import Findings
@@ -9,9 +10,9 @@ from .._decisions.run import analyse
 from .._files.atomic import replacing
 from .._ground.libraries import optional
 from .._presentation import report, text
-from .._presentation.data import as_json
+from .._presentation.data import json_pieces
 from .inputs import drawing_of, problem_of
-from .output import check_paths, emit, kind_of, note, streams_are_joined
+from .output import check_paths, emit, emit_pieces, kind_of, note, streams_are_joined
 
 
 def run(arguments: Namespace) -> int:
@@ -42,12 +43,13 @@ def show(found: Findings, kind: str, arguments: Namespace) -> None:
             text.provenance(found),
         ):
             note(message)
-        emit(as_json(found, arguments.relations), arguments.output)
+        emit_pieces(json_pieces(found, arguments.relations), arguments.output)
         return
     if arguments.output:
-        table = text.csv_text(found)
         with replacing(arguments.output) as file:
             # Excel takes a file without the mark for its own code page.
-            file.write(table.encode("utf-8" if table.isascii() else "utf-8-sig"))
+            if not all(map(str.isascii, found.alternatives)):
+                file.write(codecs.BOM_UTF8)
+            file.writelines(line.encode() for line in text.csv_lines(found))
     # The warnings went to standard error as they arose, but a saved result needs them too.
     emit(text.terminal_text(found, with_warnings=not streams_are_joined()), None)

@@ -15,7 +15,7 @@ from .._ground import arguments as check
 from .._ground.advice import option
 from .._ground.errors import ConvergenceWarning, MethodError, warn
 from .._ground.progress import setting_up
-from .._ground.types import Floats, Rng
+from .._ground.types import Floats, Ints, Rng
 from .._model.forms import Comparison
 from .._model.model import Model
 from .._problem.problem import Problem
@@ -205,9 +205,9 @@ class Advice(Findings):
         shares = {name: p.tally.ranks[:, 0] / p.tally.count for name, p in self._parts.items()}
         return {name: shares.get(name) for name in self.family}
 
-    @cached_property
-    def _relations(self) -> Relations:
-        return Relations(replace(self.problem, region=self._first.widest), None, self.order)
+    def _relations(self, chosen: Ints) -> Relations:
+        firm = replace(self.problem, region=self._first.widest)
+        return Relations(firm, chosen, None, self.expected_rank)
 
     def _search(self) -> Search:
         first_ranks = self.rank_acceptability[:, 0]
@@ -250,7 +250,6 @@ def _part(population: Population, weight: float, leaders: Floats, run: _Run) -> 
     )
     for tally in rest:
         total.add(tally)
-    total.shrink()
     lines = np.concatenate([population.lines[i::count] for i in range(count)])
     size = replace(population, lines=lines).effective_size(np.hstack(values))
     return Part(total, prior.valuation, size, weight, population.evidence_variance)

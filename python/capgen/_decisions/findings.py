@@ -12,7 +12,7 @@ import numpy as np
 from .._capacities.compact import CompactCapacities
 from .._capacities.indices import pair_matrix
 from .._ground import arguments as check
-from .._ground.types import Flags, Floats
+from .._ground.types import Flags, Floats, Ints
 from .._problem.problem import Problem
 from .._sampling.plan import Guarantee, derived_rng
 from .comparison import first_ranks
@@ -20,6 +20,9 @@ from .parts import Mixture, Part, Spread
 from .questions import Questions
 from .reasons import confidence, contributions
 from .relations import Relations
+
+# Relations among more alternatives than this are solved only on request.
+MOST_RELATED = 200
 
 
 @dataclass(frozen=True)
@@ -69,14 +72,14 @@ class Findings:
         self.notes += tuple(f"Warning: {warning}" for warning in self.warnings)
 
         self.rank_acceptability = self._draws.ranks
-        ranks, seen = np.arange(1, len(self.alternatives) + 1), self.rank_acceptability > 0
-        self.expected_rank = self._draws.mean(lambda tally: tally.ranks @ ranks)
+        seen = self.rank_acceptability > 0
+        self.expected_rank = self._draws.mean(lambda tally: tally.rank_sums[0])
         self.expected_rank_se = self._draws.standard_error(
-            lambda tally: tally.ranks @ ranks, lambda tally: tally.ranks @ ranks**2
+            lambda tally: tally.rank_sums[0], lambda tally: tally.rank_sums[1]
         )
         self.first_rank_se = self._draws.standard_error(lambda tally: tally.ranks[:, 0])
         self.best_rank = seen.argmax(axis=1) + 1
-        self.worst_rank = len(ranks) - seen[:, ::-1].argmax(axis=1)
+        self.worst_rank = len(seen) - seen[:, ::-1].argmax(axis=1)
         self.order = np.lexsort([self.expected_rank, -self.rank_acceptability[:, 0]])
         self.ranking = tuple(self.alternatives[i] for i in self.order)
 
@@ -94,11 +97,17 @@ class Findings:
 
     @property
     def rank_acceptability_se(self) -> Floats:
-        return self._draws.standard_error(lambda tally: tally.ranks)
+        return self.rank_errors(slice(None))
 
     @property
     def pairwise_winning_se(self) -> Floats:
-        return self._draws.standard_error(lambda tally: tally.wins)
+        return self.winning_errors(slice(None))
+
+    def rank_errors(self, rows: slice) -> Floats:
+        return self._draws.standard_error(lambda tally: tally.ranks[rows])
+
+    def winning_errors(self, rows: slice) -> Floats:
+        return self._draws.standard_error(lambda tally: tally.wins[rows])
 
     @cached_property
     def mean_capacity(self) -> Floats | CompactCapacities:
@@ -118,23 +127,34 @@ class Findings:
         n = len(self.criteria)
         return Spread(*pair_matrix(self._draws.spread(n, n * (n + 1) // 2), n))
 
-    @cached_property
-    def _relations(self) -> Relations:
+    def _relations(self, chosen: Ints) -> Relations:
         # A win with fresh scores proves nothing about the mean scores.
-        return Relations(self.problem, None if self.scores_vary else self._draws.wins, self.order)
+        wins = None if self.scores_vary else self._draws.wins
+        return Relations(self.problem, chosen, wins, self.expected_rank)
+
+    @cached_property
+    def _all_relations(self) -> Relations:
+        return self._relations(np.arange(len(self.alternatives)))
 
     @cached_property
     def necessary(self) -> Flags:
-        return self._relations.necessary()
+        return self._all_relations.necessary()
 
     @cached_property
     def possible(self) -> Flags:
-        return self._relations.possible()
+        return self._all_relations.possible()
+
+    def necessary_among(self, chosen: Ints) -> Flags:
+        if len(self.alternatives) <= MOST_RELATED or len(chosen) == len(self.alternatives):
+            return self.necessary[np.ix_(chosen, chosen)]
+        return self._relations(chosen).necessary()
 
     @cached_property
     def robust_winner(self) -> str | None:
         for i in [] if self.scores_vary else np.flatnonzero(self.worst_rank == 1):
-            if self._relations.is_unbeatable(int(i)):
+            rivals = self.order[(self.scores > self.scores[i]).any(axis=1)[self.order]]
+            groups = (rivals[at : at + MOST_RELATED] for at in range(0, len(rivals), MOST_RELATED))
+            if not any(self._relations(np.append(i, g)).first_can_be_beaten() for g in groups):
                 return self.alternatives[i]
         return None
 
@@ -178,7 +198,7 @@ class Findings:
 
     def can_beat(self, a: int, b: int) -> bool:
         """Whether any compatible capacity puts ``a`` above ``b``, at their mean scores."""
-        return self._relations.can_beat(a, b)
+        return self._relations(np.array([b, a])).first_can_be_beaten()
 
     def summary(self) -> dict[str, Any]:
         columns: dict[str, Any] = {

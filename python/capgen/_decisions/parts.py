@@ -14,7 +14,7 @@ from .._ground.types import Floats
 from .tally import Tally
 from .valuation import Valuation
 
-_INDICES_AT_ONCE = 64
+_AT_ONCE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +48,13 @@ class Mixture:
 
     def mean(self, total: Callable[[Tally], Any]) -> Floats:
         """From totals over each part's draws."""
-        first, *rest = sorted(self.parts, key=lambda part: -part.weight)
-        found, weight = total(first.tally) / first.tally.count, first.weight
-        for part in rest:
-            # Adding differences keeps a share that all parts agree on, such as 1, exact.
-            weight += part.weight
-            difference = total(part.tally) / part.tally.count
-            difference -= found
-            difference *= part.weight / weight
-            found += difference
-        return found
+        return self._mean([total(part.tally) for part in self.parts])
+
+    def _mean(self, totals: list[Any]) -> Floats:
+        means = [(p.weight, t / p.tally.count) for p, t in zip(self.parts, totals, strict=True)]
+        (_, first), *rest = sorted(means, key=lambda pair: -pair[0])
+        # Adding differences keeps a share that all parts agree on, such as 1, exact.
+        return first + sum(weight * (mean - first) for weight, mean in rest)
 
     @cached_property
     def ranks(self) -> Floats:
@@ -68,7 +65,11 @@ class Mixture:
         return self._shares(lambda tally: tally.wins)
 
     def _shares(self, counts: Callable[[Tally], Any]) -> Floats:
-        shares = self.mean(counts)
+        """A few rows at a time, since the square of a large table leaves no room for copies."""
+        shares = np.empty(counts(self.parts[0].tally).shape)
+        for start in range(0, len(shares), _AT_ONCE):
+            rows = slice(start, start + _AT_ONCE)
+            shares[rows] = self._mean([counts(part.tally)[rows] for part in self.parts])
         return np.clip(shares, 0, 1, out=shares)
 
     def standard_error(
@@ -112,8 +113,8 @@ class Mixture:
 
     def spread(self, first: int, last: int) -> Floats:
         """The fields of a ``Spread``, one to a row, for a range of the tallies' indices."""
-        starts = range(first, last, _INDICES_AT_ONCE)
-        blocks = (self._spread(start, min(start + _INDICES_AT_ONCE, last)) for start in starts)
+        starts = range(first, last, _AT_ONCE)
+        blocks = (self._spread(start, min(start + _AT_ONCE, last)) for start in starts)
         return np.hstack([np.empty((5, 0)), *blocks])
 
     def _spread(self, first: int, last: int) -> Floats:

@@ -35,7 +35,7 @@ class Questions:
         counts = _answers_by_winner(values, winners, draws.parts[0].valuation.tolerance)
         wins = draws.wins
         if scores_vary:
-            wins = np.zeros_like(wins)
+            wins = np.zeros(wins.shape, dtype=np.float32)
             wins[np.ix_(candidates, candidates)] = counts.sum(axis=2)
         gains = np.triu(_gains(counts, np.unique(winners, return_counts=True)[1]), 1)
         pairs = np.argwhere(gains > _LEAST_GAIN)
@@ -46,12 +46,13 @@ class Questions:
     def __iter__(self) -> Iterator[Pair]:
         """The best question first. A pair may come twice."""
         yield from self.telling
-        evenness = np.triu(np.minimum(self.wins, self.wins.T))
         # A rival can be too rare to show among the draws that were kept.
         for rival in self.contenders[1:]:
             a, b = sorted((self.contenders[0], rival))
-            if evenness[a, b]:
+            if self.wins[a, b] and self.wins[b, a]:
                 yield a, b
+        evenness = np.minimum(self.wins, self.wins.T, dtype=np.float32)
+        evenness *= np.tri(len(evenness), dtype=bool).T
         while evenness.any():
             a, b = divmod(int(evenness.argmax()), len(evenness))
             evenness[a, b] = 0

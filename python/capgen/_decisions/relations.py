@@ -16,23 +16,25 @@ _TIE = 2e-9
 
 
 class Relations:
-    """Bounds on the most by which each alternative can beat each other, tightened on demand."""
+    """Bounds on the most by which each of some alternatives can beat each other one, tightened on
+    demand. Positions count within those that were chosen."""
 
-    def __init__(self, problem: Problem, wins: Floats | None, ranking: Ints) -> None:
-        """``wins`` is positive where one has been seen to beat another at their mean scores."""
+    def __init__(self, problem: Problem, chosen: Ints, wins: Floats | None, ranks: Floats) -> None:
+        """``wins`` is positive where one has been seen to beat another at their mean scores, and
+        ``ranks`` holds mean ranks. Both cover the whole table."""
         scores, noise = unit_scores(problem.table.scores)
-        self._tie = max(_TIE, noise)
+        scores, self._tie = scores[chosen], max(_TIE, noise)
         geometry = problem.region.geometry
         forms = Csr.from_rows(map(geometry.basis.choquet, scores), geometry.basis.width).to_scipy()
         small, kept = projected(geometry.polytope, forms.indices)
         self._program, self._forms = Program.of(small), forms[:, kept]
-        self._place = np.argsort(ranking)
+        self._place = np.argsort(np.argsort(ranks[chosen], kind="stable"))
         # No capacity turns a lead on single criteria into a larger one, which covers dominance.
         ceiling = np.array([(row - scores).max(axis=1) for row in scores])
         centre = geometry.body.embed(geometry.body.point)[kept]
         seen = self._attained(centre)
         if wins is not None:
-            seen[wins > 0] = 2 * self._tie
+            seen[wins[np.ix_(chosen, chosen)] > 0] = 2 * self._tie
         self._squeeze = Squeeze(seen, ceiling)
 
     def _attained(self, point: Floats) -> Floats:
@@ -59,12 +61,7 @@ class Relations:
     def possible(self) -> Flags:
         return self._settle(np.ones(self._squeeze.seen.shape, dtype=bool), -self._tie)
 
-    def can_beat(self, a: int, b: int) -> bool:
+    def first_can_be_beaten(self) -> bool:
         wanted = np.zeros(self._squeeze.seen.shape, dtype=bool)
-        wanted[a, b] = True
-        return bool(self._settle(wanted, self._tie)[a, b])
-
-    def is_unbeatable(self, alternative: int) -> bool:
-        wanted = np.zeros(self._squeeze.seen.shape, dtype=bool)
-        wanted[:, alternative] = True
-        return not self._settle(wanted, self._tie)[:, alternative].any()
+        wanted[:, 0] = True
+        return bool(self._settle(wanted, self._tie)[:, 0].any())

@@ -55,7 +55,6 @@ def analyse(
         for tally in tallies:
             total.add(tally)
             bar.advance(tally.count)
-    total.shrink()
     plan, complaints = supply.plan, tuple(filter(None, [supply.complaint]))
     settings = Settings(size, seed_of(rng), supply.stream.key, workers, supply.effort)
     part = Part(total, valuation, size * supply.efficiency)

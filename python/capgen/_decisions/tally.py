@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from .valuation import Valuation
 PIECE = 16_384
 # The most values kept from the first piece, to choose questions by.
 _SAMPLE_VALUES = 1 << 21
+_COUNTING_BYTES = 1 << 29
 
 
 @dataclass(eq=False)
@@ -36,14 +39,17 @@ class Tally:
     winner_sample: Ints
     count: int
 
-    def shrink(self) -> None:
-        """Once nothing more is to be added, the counts of a large table can take less room."""
-        kind = np.min_scalar_type(-self.count - 1)
-        self.ranks, self.wins = self.ranks.astype(kind), self.wins.astype(kind)
+    @cached_property
+    def rank_sums(self) -> Floats:
+        """For each alternative, the sum of its ranks and that of their squares, once all is added."""
+        ranks = np.arange(1.0, len(self.ranks) + 1)
+        blocks = np.array_split(self.ranks, len(ranks) // 64 + 1)
+        return np.hstack([np.array([ranks, ranks**2]) @ block.T for block in blocks])
 
     def add(self, other: Tally) -> None:
-        self.ranks += other.ranks
-        self.wins += other.wins
+        kind = _counter(self.count + other.count)
+        self.ranks = np.add(self.ranks, other.ranks, dtype=kind)
+        self.wins = np.add(self.wins, other.wins, dtype=kind)
         self.first_sums += other.first_sums
         self.sums += other.sums
         shift, (first, second) = other.index_origin - self.index_origin, other.index_sums
@@ -52,6 +58,11 @@ class Tally:
             second + (2 * first + other.count * shift) * shift,
         ]
         self.count += other.count
+
+
+def _counter(most: int) -> np.dtype[Any]:
+    """The counts of a large table take much room, so they get the smallest type that will do."""
+    return np.min_scalar_type(-most - 1)
 
 
 def tally_piece(
@@ -75,7 +86,9 @@ def tally_rows(
     alternatives, width = valuation.forms.height, valuation.forms.width
     first_sums = check.empty((alternatives, width), "table")
     first_sums[:] = 0
-    ranks, wins = np.zeros((2, alternatives, alternatives), dtype=np.int64)
+    ranks, wins = np.zeros((2, alternatives, alternatives), dtype=np.int32)
+    # Each thread counts into two such squares of its own.
+    threads = min(threads, max(_COUNTING_BYTES // (2 * ranks.nbytes), 2))
     sums, indices, winners = (
         np.zeros(width),
         np.empty((size, index_rows.height)),
@@ -95,8 +108,8 @@ def tally_rows(
         shifts = block - origin
         index_sums += [shifts.sum(axis=0), np.einsum("ij,ij->j", shifts, shifts)]
     return Tally(
-        ranks,
-        wins,
+        ranks.astype(_counter(size)),
+        wins.astype(_counter(size)),
         first_sums,
         sums,
         index_sums,

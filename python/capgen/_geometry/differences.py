@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._ground.progress import Progress
 from .._ground.types import Flags, Floats, Ints, Sparse
 from .programs import Program
 
@@ -34,14 +35,18 @@ class Squeeze:
         pairs: Ints,
         is_settled: Callable[[Floats, Floats], Flags],
         attained: Callable[[Floats], Floats],
+        progress: Progress | None = None,
     ) -> None:
         """Solves for each of ``pairs``, roughly in turn, that is not settled by then.
         ``attained`` gives the differences that a point proves possible."""
         batch = int(np.clip(_BATCH_ENTRIES // max(program.inequalities.nnz, 1), 1, 16))
+        total = len(pairs)
         # Each round settles the pairs that it solves, so this ends.
         while len(
             pairs := pairs[~is_settled(self.seen[tuple(pairs.T)], self.ceiling[tuple(pairs.T)])]
         ):
+            if progress:
+                progress.preview(total - len(pairs))
             # Neighbours in the list often settle each other, so a batch takes them from afar.
             chosen = np.arange(0, len(pairs), min(len(pairs) // batch + 1, 7))[:batch]
             firsts, seconds = pairs[chosen].T

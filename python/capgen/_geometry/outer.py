@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._ground import subsets
+from .._ground.progress import Progress
 from .._ground.types import Flags, Floats, Ints
 from .differences import Squeeze
 from .geometry import Geometry
@@ -60,7 +61,7 @@ def check_size(n: int) -> None:
         )
 
 
-def derive(geometry: Geometry) -> OuterSystem:
+def derive(geometry: Geometry, progress: bool = False) -> OuterSystem:
     n, width = geometry.model.n, 1 << geometry.model.n
     polytope = geometry.polytope
     values = geometry.basis.every_mu()
@@ -81,9 +82,12 @@ def derive(geometry: Geometry) -> OuterSystem:
     # Single bounds come first, then pairs by how much they differ: those lower most ceilings.
     single = np.isin(pairs, [0, width - 1]).any(axis=1)
     order = np.lexsort([subsets.sizes(n)[pairs[:, 0] ^ pairs[:, 1]], ~single])
-    squeeze.close(
-        geometry.program, values, pairs[order], lambda seen, top: seen >= top - _NOISE, attained
-    )
+    pairs = pairs[order][(squeeze.seen < trivial - _NOISE)[tuple(pairs[order].T)]]
+    with Progress(len(pairs), progress, "bounds") as bar:
+        squeeze.close(
+            geometry.program, values, pairs, lambda seen, top: seen >= top - _NOISE, attained, bar
+        )
+        bar.advance(len(pairs))
     # Rounding turns the solver's noise around 0 and 1 into exact orders and trivial bounds.
     difference = np.round(np.minimum(squeeze.ceiling, trivial), 13) + 0.0
     np.fill_diagonal(difference, 0)

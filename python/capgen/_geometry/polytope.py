@@ -119,7 +119,7 @@ class Statements:
 
     @classmethod
     def lower(cls, basis: Basis, constraints: Sequence[Comparison]) -> Statements:
-        rows = basis.lower_all(constraint.slack for constraint in constraints).to_scipy()
+        rows = basis.lower_all(constraint.slack for constraint in constraints)
         scales = row_sizes(rows)
         rows.data /= np.repeat(np.where(scales > 0, scales, 1), np.diff(rows.indptr))
         relations = np.array([constraint.relation for constraint in constraints], dtype=str)

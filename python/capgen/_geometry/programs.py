@@ -19,6 +19,7 @@ from .polytope import Polytope, no_rows, stack
 _TOLERANCES = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 MOST_SECONDS = 600
 _LARGE = 20_000
+_MANY_ROWS, _ROWS_PER_VARIABLE, _BOX = 1_500, 20, 1e3
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,30 @@ def solved(solution: Floats | None) -> Floats:
 
 
 def _solve(
+    costs: Floats, inequalities: Sparse, equalities: Sparse, bounds: Floats
+) -> Floats | None:
+    """With far more rows than variables, most rows are redundant. A few are then solved for, and
+    those that the solution breaks join them, until it breaks none."""
+    count, width = inequalities.shape
+    if count < max(_MANY_ROWS, _ROWS_PER_VARIABLE * width):
+        return _solve_whole(costs, inequalities, equalities, bounds)
+    # A box that no point of any body comes near keeps the first programs bounded.
+    bounds = np.where(np.isinf(bounds).all(axis=1, keepdims=True), [-_BOX, _BOX], bounds)
+    active = np.diff(inequalities.indptr) <= 3
+    if 2 * active.sum() > count:
+        active[:] = False
+    active[:: count // (2 * width) + 1] = True
+    # Every round but the last adds a row, so this ends.
+    while (point := _solve_whole(costs, inequalities[active], equalities, bounds)) is not None:
+        slacks = np.where(active, 0, inequalities @ point)
+        broken = np.count_nonzero(slacks < -_TOLERANCES["primal_feasibility_tolerance"])
+        if not broken:
+            break
+        active[np.argsort(slacks, kind="stable")[: min(broken, 2 * width)]] = True
+    return point
+
+
+def _solve_whole(
     costs: Floats, inequalities: Sparse, equalities: Sparse, bounds: Floats
 ) -> Floats | None:
     system = {"A_ub": -inequalities, "b_ub": np.zeros(inequalities.shape[0])}

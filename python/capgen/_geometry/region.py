@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import cached_property
 
 from .._model.model import Model
-from . import outer
 from .conflicts import ConflictError
 from .geometry import Geometry
+from .outer import OuterSystem, check_size, derive
 
 
 class Region:
@@ -21,6 +21,7 @@ class Region:
         self, model: Model, reword: Callable[[ConflictError], Exception] | None = None
     ) -> None:
         self.model, self._reword = model, reword
+        self._outer: OuterSystem | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
         return Region, (self.model, self._reword)
@@ -34,7 +35,12 @@ class Region:
                 raise
             raise self._reword(conflict) from None
 
-    @cached_property
-    def outer(self) -> outer.OuterSystem:
-        outer.check_size(self.model.n)
-        return outer.derive(self.geometry)
+    @property
+    def outer(self) -> OuterSystem:
+        return self.solve_outer()
+
+    def solve_outer(self, progress: bool = False) -> OuterSystem:
+        if self._outer is None:
+            check_size(self.model.n)
+            self._outer = derive(self.geometry, progress)
+        return self._outer

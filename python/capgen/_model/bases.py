@@ -53,20 +53,34 @@ class Basis(ABC):
         """How the core turns a point into a capacity."""
 
     def lower(self, form: Linear) -> Floats:
-        total, noise = np.zeros(self.width), np.zeros(self.width)
-        total[-1], noise[-1] = form.constant, abs(form.constant)
-        for atom, weight in form.terms.items():
-            part = self._lower_atom(atom)
-            total += weight * part
-            size = max(map(abs, atom.scores)) * (part != 0) if atom.scores else np.abs(part)
-            noise += abs(weight) * size
-        # Rows are rescaled later, which would blow a leftover of rounding up into a constraint.
-        total[np.abs(total) <= _ROUNDING * noise] = 0
-        total[0] = 0
-        return total
+        return self.lower_all([form]).toarray()[0]
 
-    def lower_all(self, forms: Iterable[Linear]) -> Csr:
-        return Csr.from_rows(map(self.lower, forms), self.width)
+    def lower_all(self, forms: Iterable[Linear]) -> Sparse:
+        """One row for each form. An atom that many of them share is lowered once."""
+        atoms: dict[Atom, int] = {}
+        starts, columns, weights = [0], list[int](), list[float]()
+        for form in forms:
+            # Column 0 stands for the constant.
+            columns += [0, *(atoms.setdefault(atom, len(atoms) + 1) for atom in form.terms)]
+            weights += [form.constant, *form.terms.values()]
+            starts.append(len(columns))
+        one = np.zeros(self.width)
+        one[-1] = 1
+        parts = Csr.from_rows(itertools.chain([one], map(self._lower_atom, atoms)), self.width)
+        scores = np.repeat(
+            [0, *(max(map(abs, a.scores), default=0) for a in atoms)], np.diff(parts.starts)
+        )
+        sizes = parts._replace(values=np.where(scores > 0, scores, np.abs(parts.values)))
+        factors = Csr(
+            np.array(starts), np.array(columns, int), np.array(weights), parts.height
+        ).to_scipy()
+        total = factors @ parts.to_scipy()
+        # Rows are rescaled later, which would blow a leftover of rounding up into a constraint.
+        is_real = abs(total) > _ROUNDING * (abs(factors) @ sizes.to_scipy())
+        rows = total.multiply(is_real).tocsr()
+        rows.data[rows.indices == 0] = 0
+        rows.eliminate_zeros()
+        return rows.sorted_indices()
 
     def every_mu(self) -> Sparse:
         """Row s is the form mu(S)."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from typing import Any
 
@@ -13,7 +14,9 @@ from .._decisions.findings import Findings
 from .._ground import arguments as check
 from .._ground.libraries import optional
 from .._statements.writing import ANSWERS
+from .numerals import Numerals
 
+_ROWS_AT_ONCE = 64
 _PLAIN = (
     "alternatives criteria family minimize scale epsilon statements notes warnings "
     "method guarantee seed "
@@ -34,12 +37,23 @@ _TABLES = (
 )
 
 
+def _fields(found: Findings, relations: bool) -> Iterator[tuple[str, Any]]:
+    """The square matrices come as functions that give some of their rows."""
+    squares: dict[str, Callable[[slice], Any]] = {
+        "rank_acceptability": lambda rows: found.rank_acceptability[rows],
+        "rank_acceptability_se": found.rank_errors,
+        "pairwise_winning": lambda rows: found.pairwise_winning[rows],
+        "pairwise_winning_se": found.winning_errors,
+    }
+    for name in [*_PLAIN.split(), *["necessary", "possible"] * relations]:
+        yield name, squares.get(name) or getattr(found, name)
+    if isinstance(found, Advice):
+        yield from _of_advice(found).items()
+
+
 def as_dict(found: Findings, relations: bool) -> dict[str, Any]:
-    names = _PLAIN.split()
-    if relations:
-        names += ["necessary", "possible"]
-    values = {name: getattr(found, name) for name in names}
-    return plain_data(values | (_of_advice(found) if isinstance(found, Advice) else {}))
+    values = _fields(found, relations)
+    return {name: plain_data(v(slice(None)) if callable(v) else v) for name, v in values}
 
 
 def _of_advice(found: Advice) -> dict[str, Any]:
@@ -62,8 +76,22 @@ def _of_advice(found: Advice) -> dict[str, Any]:
     }
 
 
-def as_json(found: Findings, relations: bool) -> str:
-    return json.dumps(as_dict(found, relations), allow_nan=False)
+def json_pieces(found: Findings, relations: bool) -> Iterator[str]:
+    """The text of ``as_dict`` in pieces, since that of a large table would not fit in memory.
+    Whatever may fail is solved before the first piece."""
+    numerals, count = Numerals(), len(found.alternatives)
+    for position, (name, value) in enumerate(list(_fields(found, relations))):
+        yield f'{", " if position else "{"}"{name}": '
+        if not callable(value):
+            yield json.dumps(plain_data(value), allow_nan=False)
+            continue
+        for start in range(0, count, _ROWS_AT_ONCE):
+            rows = (
+                numerals.joined(row, ", ") for row in value(slice(start, start + _ROWS_AT_ONCE))
+            )
+            yield f"{', ' if start else '['}[{'], ['.join(rows)}]"
+        yield "]"
+    yield "}"
 
 
 def as_frame(found: Findings, table: str) -> Any:

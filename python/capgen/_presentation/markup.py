@@ -12,8 +12,8 @@ from .._decisions.findings import Findings
 from .._ground.names import printable
 from . import text
 
-# Tables and heat maps name this many leaders at first.
-LEADERS = 20
+# Tables and heat maps name this many leaders at first, and never show more than the second number.
+LEADERS, MOST_SHOWN = 20, 200
 # The characters that fit across the page beside the alternatives' names, and in one word.
 _CHARACTERS, _LONGEST_WORD = 62, 16
 
@@ -45,17 +45,24 @@ def _table(kind: str, header: Iterable[str], rows: list[str]) -> str:
 
 def ranking(found: Findings) -> str:
     rows = []
-    for i, cells in zip(found.order, text.ranking_rows(found), strict=True):
+    for i, cells in zip(found.order, text.ranking_rows(found, MOST_SHOWN), strict=False):
         share = f"{found.rank_acceptability[i, 0]:.1%}"
         bar = f"background:linear-gradient(90deg,#8ab6e688 {share},transparent {share})"
         first = f'<td style="{bar}">{escaped(cells[2])}</td>'
         rows.append(f"<tr>{each('td', cells[:2])}{first}{each('td', cells[3:])}</tr>")
-    return _table("ranking", text.ranking_header(found), rows)
+    return _table("ranking", text.ranking_header(found), rows) + _left_out(found)
+
+
+def _left_out(found: Findings) -> str:
+    rest = len(found.alternatives) - MOST_SHOWN
+    return (
+        f"<p>Another {rest:,} rank lower. The CSV and the JSON list them.</p>" if rest > 0 else ""
+    )
 
 
 def scores(found: Findings) -> str:
     """The table as it was read, from the best alternative down. A wide one comes in parts."""
-    read, order = found.problem.table.reading, found.order.tolist()
+    read, order = found.problem.table.reading, found.order[:MOST_SHOWN].tolist()
     names = ["Alternative", *(found.labels[i] for i in order)]
     parts, room = list[list[list[str]]](), 0
     for j, name in enumerate(found.criteria):

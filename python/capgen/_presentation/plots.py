@@ -57,8 +57,14 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
             axes,
             "Rank",
         )
-    values = getattr(found, kind)[np.ix_(order, order)] * np.where(np.eye(len(order)), np.nan, 1)
-    if kind == "necessary":
+    is_relation = kind == "necessary"
+    pairs = (
+        found.necessary_among(order)
+        if is_relation
+        else found.pairwise_winning[np.ix_(order, order)]
+    )
+    values: Floats = pairs.astype(float) * np.where(np.eye(len(order)), np.nan, 1)
+    if is_relation:
         marks = np.where(values == 1, "\u2713", "").tolist()
         return _heat_map(values, names, names, marks, "Blues", (0, 1.3), "", axes)
     return _heat_map(

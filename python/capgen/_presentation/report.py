@@ -18,7 +18,7 @@ from .._ground.names import printable
 from .._ground.types import PathLike
 from . import markup, plots, recommendation, text, verdict
 from .figures import house_style, render
-from .markup import LEADERS, each, escaped
+from .markup import LEADERS, MOST_SHOWN, each, escaped
 
 _OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -201,7 +201,8 @@ def _ranks(found: Findings) -> Iterator[_Section]:
             _maps(found, "pairwise_winning", "Heat map of pairwise winning shares"),
         )
     # A relation that holds for every weighting would have to believe every comparison.
-    if not isinstance(found, Advice) and found.necessary.sum() > len(found.alternatives):
+    shown = found.order[: LEADERS if len(found.alternatives) > MOST_SHOWN else None]
+    if not isinstance(found, Advice) and found.necessary_among(shown).sum() > len(shown):
         basis = (
             "This holds for the mean scores only."
             if found.scores_vary
@@ -257,7 +258,7 @@ def _maps(found: Findings, kind: str, description: str) -> str:
     count = len(found.alternatives)
     if count <= LEADERS:
         return _image(found, kind, description)
-    return (
-        f"<p>The {LEADERS} leaders:</p>{_image(found, kind, description, LEADERS)}"
-        f"<p>All {count} alternatives:</p>{_image(found, kind, description)}"
-    )
+    leaders = f"<p>The {LEADERS} leaders:</p>{_image(found, kind, description, LEADERS)}"
+    if count > MOST_SHOWN:
+        return leaders
+    return f"{leaders}<p>All {count} alternatives:</p>{_image(found, kind, description)}"

@@ -14,6 +14,7 @@ from .._ground.names import counted, printable
 from .._problem.scaling import Scaled
 from .._tables.writing import csv_line
 from . import recommendation, verdict
+from .numerals import Numerals
 from .verdict import percent
 
 MOST_LISTED = 30
@@ -153,7 +154,7 @@ def terminal_text(found: Findings, with_warnings: bool = True) -> str:
         *aligned([ranking_header(found), *ranking_rows(found, MOST_LISTED)], 1),
     ]
     if (hidden := len(found.alternatives) - MOST_LISTED) > 0:
-        lines.append(f"... and {hidden} more, which the CSV, the JSON and the report list.")
+        lines.append(f"... and {hidden} more, which the CSV and the JSON list.")
     shapley = found.shapley
     importance = [
         (
@@ -173,13 +174,11 @@ def terminal_text(found: Findings, with_warnings: bool = True) -> str:
     return "\n".join(printable(line).replace("\n", " ") for line in lines)
 
 
-def csv_text(found: Findings) -> str:
-    summary = found.summary()
+def csv_lines(found: Findings) -> Iterator[str]:
+    summary, numerals = found.summary(), Numerals()
     ranks = [f"rank_{rank + 1}" for rank in range(len(found.alternatives))]
-    lines = [csv_line(["alternative", *summary, *ranks])]
+    yield csv_line(["alternative", *summary, *ranks]) + "\n"
     for i in found.order:
-        values = [column[i].item() for column in summary.values()] + found.rank_acceptability[
-            i
-        ].tolist()
-        lines.append(",".join([csv_line([found.alternatives[i]]), *map(repr, values)]))
-    return "\n".join(lines) + "\n"
+        figures = (repr(column[i].item()) for column in summary.values())
+        shares = numerals.joined(found.rank_acceptability[i], ",")
+        yield ",".join([csv_line([found.alternatives[i]]), *figures, shares]) + "\n"

@@ -10,7 +10,7 @@ import numpy as np
 from .._geometry.elimination import Elimination
 from .._geometry.polytope import Polytope, row_sizes, stack
 from .._ground.libraries import sparse
-from .._ground.types import Floats, Ints, Sparse
+from .._ground.types import Flags, Floats, Ints, Sparse
 
 # A row is thin if its slack is this small beside the most generous one.
 THIN, FAIRLY_THIN = 0.004, 0.03
@@ -20,6 +20,8 @@ _LARGE, _FEW_ROWS = 100, 100
 # There, a row is held if its slack is this share of what its pivot can take up, and is one side of
 # a slab below the second share.
 _HELD, _SLAB = 0.1, 1e-4
+# An edge with less slack than this may be caught in a slab.
+_PINCHED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -52,16 +54,20 @@ class Frame:
         """
         if not has_few_rows(polytope):
             return cls.of(polytope, by_thinness(polytope, points, THIN))
-        slacks, first_row = polytope.slacks(points).mean(axis=1), len(polytope.edges)
-        room = _room(polytope, points)
-        reach = row_sizes((polytope.rows @ sparse.diags_array(room)).tocsr())
-        tightness = slacks[first_row:] / np.maximum(reach, 1e-300)
-        rows = np.argsort(tightness, kind="stable")[: np.count_nonzero(tightness < _HELD)]
-        if (slacks[first_row:] < _SLAB * reach).any() and slacks[:first_row].min() < _SLAB / 100:
+        slacks, edges = polytope.slacks(points), len(polytope.edges)
+        listed = _listed_rows(polytope)
+        room = _room(polytope, points, polytope.rows[listed], slacks[edges:][listed])
+        stated, slacks = edges + np.flatnonzero(~listed), slacks.mean(axis=1)
+        reach = row_sizes((polytope.rows[~listed] @ sparse.diags_array(room)).tocsr())
+        tightness = slacks[stated] / np.maximum(reach, 1e-300)
+        if np.delete(slacks, stated).min() < _PINCHED and (
+            listed.any() or (tightness < _SLAB).any()
+        ):
             # A slab can pinch the edges between its sides, and those must be held too.
             return cls.of(polytope, by_thinness(polytope, points, THIN))
-        least = np.concatenate([np.zeros(polytope.equalities.shape[0]), slacks[first_row + rows]])
-        return cls._solved(polytope, first_row + rows, least / _HELD, room)
+        thin = stated[np.argsort(tightness, kind="stable")[: np.count_nonzero(tightness < _HELD)]]
+        least = np.concatenate([np.zeros(polytope.equalities.shape[0]), slacks[thin]])
+        return cls._solved(polytope, thin, least / _HELD, room)
 
     @classmethod
     def _solved(
@@ -92,20 +98,28 @@ class Frame:
 
 def has_few_rows(polytope: Polytope) -> bool:
     """The edges must also bound every coordinate, as they do for values and for masses."""
-    count = polytope.rows.shape[0] + polytope.equalities.shape[0]
+    count = np.count_nonzero(~_listed_rows(polytope)) + polytope.equalities.shape[0]
     if polytope.width < _LARGE or count > _FEW_ROWS or polytope.magnitudes.nnz:
         return False
     return bool(np.bincount(polytope.edges[:, 1], minlength=polytope.width)[1:-1].all())
 
 
-def _room(polytope: Polytope, points: Floats) -> Floats:
-    """The mean distance from each coordinate to its nearest neighbour along an edge."""
-    low, high = polytope.edges.T
+def _listed_rows(polytope: Polytope) -> Flags:
+    """Very many short rows, as a supermodular family has, act like edges and not like statements."""
+    is_short = np.diff(polytope.rows.indptr) <= 4
+    return is_short & (np.count_nonzero(is_short) > 10 * _FEW_ROWS)
+
+
+def _room(polytope: Polytope, points: Floats, rows: Sparse, slacks: Floats) -> Floats:
+    """The mean distance from each coordinate to the nearest wall among the edges and the ``rows``.
+    ``slacks`` has a row for each of those, and a column for each point."""
+    (low, high), entries = polytope.edges.T, rows.tocoo()
     nearest = np.ones((len(points), polytope.width))
-    for point, distances in zip(points, nearest, strict=True):
+    for point, slack, distances in zip(points, slacks.T, nearest, strict=True):
         gaps = point[high] - point[low]
         np.minimum.at(distances, low, gaps)
         np.minimum.at(distances, high, gaps)
+        np.minimum.at(distances, entries.col, slack[entries.row] / np.abs(entries.data))
     return np.maximum(nearest.mean(axis=0), 1e-9)
 
 

@@ -62,7 +62,7 @@ class Evidence:
         return cls(tuple(comparisons), tuple(forms), positions, np.array(log_odds), mistakes > 0)
 
     def rows(self, basis: Basis, first: int = 0) -> Sparse:
-        return basis.lower_all(self.forms[first:]).to_scipy()
+        return basis.lower_all(self.forms[first:])
 
     def by_comparison(self, broken: Floats | Flags) -> Floats:
         """From the share of draws that break each row. No draw breaks both sides of a band."""

@@ -5,12 +5,14 @@ from __future__ import annotations
 import json
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from typing import Any
 
 from common import OUTPUT, ROOT, table
 
 import numpy as np
+import scipy.sparse  # noqa: F401  (an import is no part of the set-up)
 from matplotlib.figure import Figure
 
 import capgen
@@ -39,6 +41,17 @@ def against_minimals() -> Iterator[tuple[object, ...]]:
         means = np.mean([[found["mean"] for found in row] for row in rounds], axis=0)
         truth = true_mean(n) if n <= 6 else means[0]
         yield n, exact, walk, peer, exact / peer, walk / peer, f"{means[2] / truth - 1:+.0%}"
+
+
+def unbiased_walk(n: int, seconds: float = 10.0) -> tuple[object, ...]:
+    """Effective draws a second, set-up included, for what the peer draws in that time."""
+    peer = run("pyfmtools minimals 0", n, 1.5)["rate"]
+    size, step, start = int(seconds * peer), 2**21 >> n, time.perf_counter()
+    sampler = capgen.Sampler(n, method="walk", workers=1, rng=0)
+    for done in range(0, size, step):
+        sampler.draw(min(step, size - done))
+    rate, found = sampler.diagnostics["ess"] / (time.perf_counter() - start), sampler.diagnostics
+    return n, f"{size:,}", found["start"], peer, rate, rate / peer
 
 
 def steps_without_bias(n: int) -> int:
@@ -85,6 +98,8 @@ def plot_error_against_time(steps: int, n: int = 6, repeats: int = 4) -> None:
 if __name__ == "__main__":
     header = ["n", "Exact", "Walk", "minimals", "Exact ratio", "Walk ratio", "Bias of minimals"]
     table("Draws a second, against minimals", header, against_minimals())
+    header = ["n", "Draws", "Start", "minimals", "Walk", "Ratio"]
+    table("Unbiased draws a second", header, map(unbiased_walk, range(3, 15)))
     needed = {n: steps_without_bias(n) for n in (4, 5, 6)}
     header = ["n", "Steps", "Exact", "sorting", "Ratio"]
     table("Draws a second, against sorting at equal bias", header, against_sorting(needed))

@@ -216,3 +216,14 @@ def test_a_terminal_gets_a_progress_bar():
     os.close(theirs)
     assert b"1000/1000" in os.read(ours, 4096)
     os.close(ours)
+
+
+def test_bounds_shows_progress_on_request(run):
+    arguments = [
+        "bounds",
+        "--table",
+        EXAMPLES / "paper.csv",
+        "--preferences",
+        EXAMPLES / "paper.txt",
+    ]
+    assert "100%" in run(*arguments, "--progress").err and "100%" not in run(*arguments).err

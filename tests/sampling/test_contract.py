@@ -204,7 +204,7 @@ import sys, threading, numpy as np, capgen
 from capgen._ground.csr import Csr
 sampler, rows = capgen.Sampler(10, rng=0, workers=1), capgen.sample(5, 200_000, rng=0)
 forms = Csr.from_rows(np.random.default_rng(0).random((40, 2)), 2)
-totals = (*np.zeros((2, 40, 40), dtype=np.int64), np.zeros((40, 2)))
+totals = (*np.zeros((2, 40, 40), dtype=np.int32), np.zeros((40, 2)))
 winners = np.zeros(len(rows), dtype=np.int64)
 inside, seen = [], []
 

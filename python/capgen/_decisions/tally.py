@@ -41,7 +41,7 @@ class Tally:
 
     @cached_property
     def rank_sums(self) -> Floats:
-        """For each alternative, the sum of its ranks and that of their squares, once all is added."""
+        """The sums of each alternative's ranks and of their squares, once all is added."""
         ranks = np.arange(1.0, len(self.ranks) + 1)
         blocks = np.array_split(self.ranks, len(ranks) // 64 + 1)
         return np.hstack([np.array([ranks, ranks**2]) @ block.T for block in blocks])

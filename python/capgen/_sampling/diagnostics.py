@@ -28,7 +28,7 @@ class Mixing:
     rhat: float
     chain_length: int
     thin: int
-    starts_exactly: bool
+    starts_exactly: bool = False
 
     @classmethod
     def of(cls, stream: Stream, workers: int, tick: Tick) -> Mixing | None:

@@ -105,7 +105,7 @@ def has_few_rows(polytope: Polytope) -> bool:
 
 
 def _listed_rows(polytope: Polytope) -> Flags:
-    """Very many short rows, as a supermodular family has, act like edges and not like statements."""
+    """Very many short rows, as a supermodular family has, act like edges."""
     is_short = np.diff(polytope.rows.indptr) <= 4
     return is_short & (np.count_nonzero(is_short) > 10 * _FEW_ROWS)
 

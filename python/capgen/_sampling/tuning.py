@@ -34,9 +34,9 @@ _WATCHED_SAMPLE, _WIDEST_WATCHED = 48, 16
 _FEW_SETTLING, _FEW_RECORDS, _SHORT_TRUSTED_TIME = 8, 32, 4
 # Its worst time runs higher still, and its worst correlation by about the second number.
 _SHORT_THINNING, _SHORT_NOISE = 0.85, 0.08
-# On the bare lattice, by n from 8: the sweeps between draws that leave over 70% of them effective,
+# On the bare lattice, by n from 2: the sweeps between draws that leave about 70% of them effective,
 # of which all but the first reflect. Ten such intervals lead from the centre to typical points.
-_LATTICE_THINNING = {8: 4, 9: 4, 10: 4, 11: 5, 12: 5, 13: 6, 14: 6, 15: 6, 16: 6}
+_LATTICE_THINNING = (2, 4, 2, 2, 3, 3, 4, 4, 4, 5, 5, 6, 6, 6, 6)
 _LATTICE_SETTLING = 10
 # Billiards must earn back their set-up within so many effective draws of each chain.
 _TYPICAL_REQUEST = 200
@@ -97,8 +97,8 @@ class Pilot:
 
 
 class Tuner:
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, request: Request, needs_points: bool = True) -> None:
+        self.request, self._needs_points = request, needs_points
         self.body = request.region.geometry.body
         self.polytope = self.body.polytope
         self._runs = itertools.count()
@@ -127,23 +127,21 @@ class Tuner:
     def _axes(self) -> Frame:
         return Frame.of(self.polytope)
 
-    def known_gait(self, needs_points: bool) -> Gait | None:
-        """The bare lattice is always the same, so it needs no pilot."""
-        thin = _LATTICE_THINNING.get(self.request.model.n)
-        if thin is None or not self.body.is_bare_lattice:
-            return None
+    def _known_gait(self, thin: int) -> Gait:
         kernel, coordinates = (
             kernels.gibbs(self.polytope, self._axes, thin - 1),
             self._axes.coordinates,
         )
         points = np.tile(self.body.point, (core.LANES, 1))
-        sweeps = _LATTICE_SETTLING * thin if needs_points else 1
+        sweeps = _LATTICE_SETTLING * thin if self._needs_points else 1
         cost = self._run(kernel, points, sweeps, 1, coordinates[:1])[1]
         monitors = Csr.from_scipy(stack([spread_out(coordinates), self.summaries]))
         return Gait(kernel, cost, thin, points, monitors)
 
-    def measured_gait(self) -> Gait:
+    def gait(self) -> Gait:
         pilot = self.tune()
+        if isinstance(pilot, Gait):
+            return pilot
         kernel, thin = pilot.kernel, pilot.thinning()
         if not pilot.trusted:
             # Such a run ends in a warning, which should not be long in coming.
@@ -154,8 +152,11 @@ class Tuner:
         is_rough = pilot.trusted and pilot.is_short
         return Gait(kernel, pilot.cost, thin, pilot.points, monitors, is_rough)
 
-    def tune(self) -> Pilot:
-        """Gibbs sweeps are given up as soon as they have shown to be dearer than billiards."""
+    def tune(self) -> Pilot | Gait:
+        """The bare lattice is always the same, so it needs no pilot. Elsewhere, Gibbs sweeps are
+        given up as soon as they have shown to be dearer than billiards."""
+        if self.body.is_bare_lattice:
+            return self._known_gait(_LATTICE_THINNING[self.request.model.n - 2])
         points = np.tile(self.body.point, (core.LANES, 1))
         frame = self._settle(points)
         size = kernels.rounded_size(self.body)
@@ -233,7 +234,9 @@ class Tuner:
             monitors = stack([traced, self.summaries])
             cost = cost or self._run(kernel, points, kernel.cycle, 1, monitors[:1])[1]
             settling, records, trusted_time = kernel.settling, kernel.records, _TRUSTED_TIME
-            if costs.walk((settling + records) * thin * cost) > costs.CHEAP_PILOT:
+            is_dear = costs.walk((settling + records) * thin * cost) > costs.CHEAP_PILOT
+            # The pilot of billiards is short already.
+            if is_dear and kernel.cycle > 1:
                 settling, records, trusted_time = _FEW_SETTLING, _FEW_RECORDS, _SHORT_TRUSTED_TIME
             # The first batch is still to come, and takes some four times as long as the last pilot.
             self.request.tick(5 * costs.walk((settling + records) * thin * cost) if attempt else 0)

@@ -42,8 +42,7 @@ def plan(
     body = request.region.geometry.body
     if body.dimension == 0:
         return single_point(body, "walk")
-    tuner = Tuner(request)
-    gait = tuner.known_gait(needs_points=exact is None) or tuner.measured_gait()
+    gait = Tuner(request, needs_points=exact is None).gait()
     walk = _Walk(body, gait, exact, warmup)
     found = walk.plan(gait.thin if thin is None else thin)
     # Choosing by the first draws would tilt their law a little, so exact starts never do.

@@ -45,13 +45,16 @@ def against_minimals() -> Iterator[tuple[object, ...]]:
 
 def unbiased_walk(n: int, seconds: float = 10.0) -> tuple[object, ...]:
     """Effective draws a second, set-up included, for what the peer draws in that time."""
-    peer = run("pyfmtools minimals 0", n, 1.5)["rate"]
-    size, step, start = int(seconds * peer), 2**21 >> n, time.perf_counter()
-    sampler = capgen.Sampler(n, method="walk", workers=1, rng=0)
-    for done in range(0, size, step):
-        sampler.draw(min(step, size - done))
-    rate, found = sampler.diagnostics["ess"] / (time.perf_counter() - start), sampler.diagnostics
-    return n, f"{size:,}", found["start"], peer, rate, rate / peer
+    rounds = []
+    for seed in range(3):
+        peer = run("pyfmtools minimals 0", n, 0.7)["rate"]
+        size, step, start = int(seconds * peer), 2**23 >> n, time.perf_counter()
+        sampler = capgen.Sampler(n, method="walk", workers=1, rng=seed)
+        for done in range(0, size, step):
+            sampler.draw(min(step, size - done))
+        rate = sampler.diagnostics["ess"] / (time.perf_counter() - start)
+        rounds.append((peer, rate, rate / peer))
+    return n, *np.median(rounds, axis=0).tolist()
 
 
 def steps_without_bias(n: int) -> int:
@@ -98,7 +101,7 @@ def plot_error_against_time(steps: int, n: int = 6, repeats: int = 4) -> None:
 if __name__ == "__main__":
     header = ["n", "Exact", "Walk", "minimals", "Exact ratio", "Walk ratio", "Bias of minimals"]
     table("Draws a second, against minimals", header, against_minimals())
-    header = ["n", "Draws", "Start", "minimals", "Walk", "Ratio"]
+    header = ["n", "minimals", "Walk", "Ratio"]
     table("Unbiased draws a second", header, map(unbiased_walk, range(3, 15)))
     needed = {n: steps_without_bias(n) for n in (4, 5, 6)}
     header = ["n", "Steps", "Exact", "sorting", "Ratio"]

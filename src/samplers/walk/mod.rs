@@ -122,7 +122,7 @@ impl Source for Walk {
         let mut record =
             |point: &[Reals]| slots.next().into_iter().for_each(|slot| lanes_to_rows(point, slot));
         self.kernel.run(
-            &self.starts.of_batch(seed, stop)?,
+            &self.starts.of_batch(seed, self.width(), stop)?,
             self.schedule,
             seed,
             stop,

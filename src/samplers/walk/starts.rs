@@ -21,7 +21,8 @@ type Points = Arc<Vec<f64>>;
 pub enum Starts {
     /// The same warmed-up points for every batch.
     Fixed(Points),
-    /// Exact draws, so that every record is exact too. A group of batches shares one set.
+    /// Exact draws, so that every record is exact too. A group of batches shares one supply of
+    /// them, and takes turns with its sets.
     Drawn { source: Arc<dyn Source>, group: u64, latest: Mutex<VecDeque<(Key, Points)>> },
 }
 
@@ -39,7 +40,14 @@ impl Starts {
     }
 
     /// One point for each lane. They are a pure function of the seed.
-    pub fn of_batch(&self, seed: Seed, stop: &Stop) -> Result<Points> {
+    pub fn of_batch(&self, seed: Seed, width: usize, stop: &Stop) -> Result<Vec<f64>> {
+        let supply = self.supply(seed, stop)?;
+        let set = seed.batch as usize % (supply.len() / (LANES * width));
+        Ok(supply[set * LANES * width..][..LANES * width].to_vec())
+    }
+
+    /// At least one set of points.
+    fn supply(&self, seed: Seed, stop: &Stop) -> Result<Points> {
         let (source, group, latest) = match self {
             Self::Fixed(points) => return Ok(points.clone()),
             Self::Drawn { source, group, latest } => (source.as_ref(), *group, latest),
@@ -66,8 +74,8 @@ fn draw(source: &dyn Source, key: Key, stop: &Stop) -> Result<Vec<f64>> {
     for batch in 0..PATIENCE {
         stop.check()?;
         buffer = source.batch(Seed { key, batch }, buffer, stop)?;
-        points.extend(buffer.iter().take(wanted - points.len()));
-        if points.len() == wanted {
+        points.extend(&buffer);
+        if points.len() >= wanted {
             return Ok(points);
         }
     }

@@ -14,13 +14,13 @@ from .._analysis import learning
 from .._analysis.validation import Outcome, validate
 from .._api.table import reading_of
 from .._capacities.compact import Output
+from .._files import writing
 from .._ground import arguments as check
 from .._ground.advice import Remarks, option
 from .._ground.errors import suggestion
 from .._ground.names import Names, picked
 from .._presentation import fitted
 from .._presentation.text import what_was_read
-from .._tables import writing
 from .._tables.reading import Reading
 from .inputs import posed, request_of
 from .output import check_paths, destination, emit, kind_of, note, streams_are_joined

@@ -12,7 +12,7 @@ from .._ground.types import Floats, Ints
 from .._problem.scaling import Scaled
 from .._statements.writing import comparison_line, option_text
 from .._tables.reading import Reading
-from .._tables.typed import written_score
+from .._tables.scores.typed import written_score
 
 _MOST_DIFFERENCES = 4
 # Round scores divide a column's range into at least this many steps.

@@ -14,7 +14,7 @@ from .._ground.csr import Csr, aligned
 from .._ground.types import Floats, Ints
 from .._model.bases import Basis, Bent, Masses, Values
 from .._problem.scaling import Scaled
-from .._tables.laws import Law
+from .._tables.cells.laws import Law
 
 # The most values in one step of work.
 _STEP_VALUES = 1 << 22

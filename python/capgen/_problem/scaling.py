@@ -14,7 +14,7 @@ from .._ground.names import picked
 from .._ground.types import Flags, Floats
 from .._statements.alternatives import Alternatives
 from .._tables.reading import Reading
-from .._tables.typed import read_score
+from .._tables.scores.typed import read_score
 
 SCALES = ("auto", "minmax", "common")
 # A made-up score so many lengths of the scale from its middle is likely in the wrong unit.

@@ -18,13 +18,13 @@ from .._ground.advice import Remarks, listed, option
 from .._ground.labels import is_subset_label
 from .._ground.names import Names
 from .._ground.types import Floats, PathLike
-from . import numbers
-from .delimited import DELIMITERS, hinted_delimiter, text_rows
-from .files import visible_rows
+from .cells import numbers
+from .cells.numbers import text_of
+from .formats.delimited import DELIMITERS, hinted_delimiter, text_rows
+from .formats.files import visible_rows
+from .formats.workbooks.choice import is_workbook, read_sheet
 from .grid import collect
-from .numbers import text_of
 from .request import Request
-from .workbooks.choice import is_workbook, read_sheet
 
 Line: TypeAlias = tuple[int, list[str]]
 _SHEET_ROWS, _SHEET_COLUMNS = 1 << 20, 1 << 14

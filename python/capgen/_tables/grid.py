@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from .._ground.advice import option
 from .._ground.types import Flags, Ints
-from . import laws, uncertain, vocabulary
-from .numbers import Cell, text_of
+from .cells import laws, uncertain, vocabulary
+from .cells.numbers import Cell, text_of
 from .request import Request, Window, level_key
 
 MOST_COLUMNS = 500

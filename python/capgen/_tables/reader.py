@@ -13,15 +13,18 @@ from .._ground import arguments as check
 from .._ground.advice import Remarks, listed, option
 from .._ground.names import numbered, picked
 from .._ground.subsets import default_names
-from . import blocks, columns, directions, frames, roles, rows, scores, weights
-from .directions import Stated
-from .files import read_grid
+from .formats import frames
+from .formats.files import read_grid
 from .grid import Grid
-from .header import Headed, find_header
+from .layout import blocks, directions
+from .layout.directions import Stated
+from .layout.header import Headed, find_header
+from .layout.notation import Notation
 from .reading import Reading
 from .request import Request
-from .roles import Roles
-from .scores import Notation
+from .roles import assignment, columns, rows, weights
+from .roles.assignment import Roles
+from .scores.column import read_column
 
 
 def read(table: Any, request: Request) -> Reading:
@@ -120,9 +123,9 @@ def _interpret(
     if not table.body.height:
         raise ValueError(f"{source}: no alternatives follow the header")
     table = replace(table, ordinal=request.ordinal(table.labels))
-    found = roles.by_text(table, index, delimiter, request, remarks)
+    found = assignment.by_text(table, index, delimiter, request, remarks)
     found, unexplained = _with_outside_directions(table, found, others, remarks)
-    found = roles.by_numbers(table, found, request, remarks)
+    found = assignment.by_numbers(table, found, request, remarks)
     if not found.rows:
         raise ValueError(f"{source}: no alternatives follow the header")
     _check_height(len(found.rows), source, request)
@@ -160,8 +163,7 @@ def _assembled(
     remarks: Remarks,
 ) -> Reading:
     read = [
-        scores.read_column(table, found.rows, j, found.notation, request, remarks)
-        for j in found.criteria
+        read_column(table, found.rows, j, found.notation, request, remarks) for j in found.criteria
     ]
     return Reading(
         names,

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from .._ground.types import Floats
-from .laws import Law
+from .cells.laws import Law
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from .._ground import arguments as check
 from .._ground.advice import option
 from .._ground.names import Names, plain, several
-from .numbers import text_of
+from .cells.numbers import text_of
 
 MOST_ALTERNATIVES = 5_000
 MISSING = ("error", "range")

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._ground.types import Flags, Floats
-from . import vocabulary
-from .precision import common_step, last_place
+from ..._ground.types import Flags, Floats
+from ..cells import vocabulary
+from ..cells.precision import common_step, last_place
 
 _STATISTICS: dict[str, Callable[[Floats], Floats]] = {
     "least": lambda rows: rows.min(axis=0),

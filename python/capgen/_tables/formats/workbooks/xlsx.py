@@ -13,9 +13,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..._ground.libraries import optional
-from ..grid import Uncalculated
-from ..request import column_number
+from ...._ground.libraries import optional
+from ...grid import Uncalculated
+from ...request import column_number
 from .sheet import Book, Collector, Content, Sheet, expecting_damage
 
 _WORTH_SCANNING = re.compile(rb"hidden=|[<:]f[ >/]|(?:ht|width)=.0")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from .._ground.names import plain
+from ..._ground.names import plain
 from . import laws, numbers
 from .numbers import Cell, Number
 

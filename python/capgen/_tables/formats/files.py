@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._files.decoding import decode, read_bytes
-from .._ground.advice import Remarks, listed, option
-from .._ground.types import PathLike
+from ..._files.decoding import decode, read_bytes
+from ..._ground.advice import Remarks, listed, option
+from ..._ground.types import PathLike
+from ..cells.numbers import text_of
+from ..grid import Grid, Rows, collect
+from ..request import Request
 from .delimited import delimiter_of, text_rows
-from .grid import Grid, Rows, collect
-from .numbers import text_of
-from .request import Request
 from .workbooks.choice import is_workbook, read_sheet
 from .workbooks.sheet import Content
 

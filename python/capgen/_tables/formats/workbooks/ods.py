@@ -9,8 +9,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from ..._ground.libraries import optional
-from ..grid import Uncalculated
+from ...._ground.libraries import optional
+from ...grid import Uncalculated
 from .sheet import Book, Collector, Content, Sheet, expecting_damage
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (

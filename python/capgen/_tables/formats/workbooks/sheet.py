@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from ..grid import Rows
+from ...grid import Rows
 
 _MOST_UNPACKED_BYTES = 200 << 20
 

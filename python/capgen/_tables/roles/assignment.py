@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._ground.advice import Remarks, opening, option
-from .._ground.names import Names
-from .._ground.types import Floats
-from . import columns, directions, numbers, odd_columns, odd_rows, orientation, rows, scores
-from .directions import Stated
-from .header import Headed
-from .request import Request
-from .scores import Notation
+from ..._ground.advice import Remarks, opening, option
+from ..._ground.names import Names
+from ..._ground.types import Floats
+from ..cells import numbers
+from ..layout import directions
+from ..layout.directions import Stated
+from ..layout.header import Headed
+from ..layout.notation import Notation, estimates
+from ..request import Request
+from . import columns, odd_columns, odd_rows, orientation, rows
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ def _labels(table: Headed, naming: Sequence[int]) -> list[str]:
 
 def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Remarks) -> Roles:
     """Sets aside or questions what the numbers show to be no alternative or no criterion."""
-    values = scores.estimates(table.body, roles.criteria, roles.notation)
+    values = estimates(table.body, roles.criteria, roles.notation)
     is_settled = request.transpose or request.names or request.criteria is not None or roles.stated
     sign = (
         None

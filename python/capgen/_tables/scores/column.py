@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from .._ground.advice import Remarks, option
-from .._ground.names import counted
-from .._ground.types import Floats
-from . import numbers, vocabulary
-from .grid import Grid, Uncalculated
-from .header import Headed
-from .laws import Law
-from .numbers import Cell, Number
-from .request import Request, level_key
+from ..._ground.advice import Remarks, option
+from ..._ground.names import counted
+from ..cells import numbers, vocabulary
+from ..cells.laws import Law
+from ..cells.numbers import Cell, Number
+from ..grid import Uncalculated
+from ..layout.header import Headed
+from ..layout.notation import Notation
+from ..request import Request, level_key
 
 # Wherever these are the currency, a comma groups thousands.
 _POINT_CURRENCIES = ("$", "\u00a3", "\u00a5", "\u20b9")
@@ -30,40 +27,6 @@ class Column(NamedTuple):
     unit: str = ""
     # The words that stand for even steps from 0 to 1.
     words: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Notation:
-    """What is known about the decimal mark before a column is looked at."""
-
-    stated: str | None
-    # The marks that numbers anywhere in the table prove.
-    proved: set[str]
-    delimiter: str
-
-    def marks(self, column: Sequence[Number | None]) -> set[str]:
-        """The caller speaks first, then the column, then the table. Commas between cells imply a
-        decimal point."""
-        if self.stated:
-            return {self.stated}
-        return (
-            numbers.decimal_marks(column)
-            or self.proved
-            or ({"."} if self.delimiter == "," else set())
-        )
-
-
-def estimates(grid: Grid, columns: Sequence[int], notation: Notation) -> Floats:
-    """The likeliest value of each cell, or NaN. It serves to judge rows, before anything is
-    refused."""
-    values = np.full((grid.height, len(columns)), np.nan)
-    for k, j in enumerate(columns):
-        parsed = grid.numbers[:, j].tolist()
-        mark = "," if notation.marks(parsed) == {","} else "."
-        for row, number in enumerate(parsed):
-            if number and not number.fault:
-                values[row, k] = number.readings.get(mark, next(iter(number.readings.values())))
-    return np.clip(values, -1e100, 1e100)
 
 
 def read_column(

@@ -6,9 +6,9 @@ import contextlib
 
 import numpy as np
 
-from . import numbers
-from .reading import Reading
-from .request import level_key
+from ..cells import numbers
+from ..reading import Reading
+from ..request import level_key
 
 
 def read_score(table: Reading, column: int, text: str) -> float:

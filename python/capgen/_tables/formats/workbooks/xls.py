@@ -7,8 +7,8 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from ..._ground.libraries import optional
-from ..grid import Uncalculated
+from ...._ground.libraries import optional
+from ...grid import Uncalculated
 from .sheet import Book, Collector, Content, Sheet, expecting_damage
 
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._ground.types import Floats
-from . import vocabulary
-from .precision import common_step, last_place
+from ..._ground.types import Floats
+from ..cells import vocabulary
+from ..cells.precision import common_step, last_place
 
 # Numbers alone speak if ordinary scores would fit like that less often than this.
 _COINCIDENCE = 1e-3

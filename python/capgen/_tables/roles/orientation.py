@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._ground.types import Floats
-from . import vocabulary
-from .header import Headed
+from ..._ground.types import Floats
+from ..cells import vocabulary
+from ..layout.header import Headed
 
 
 def sign_of_transposition(

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..._ground.advice import Remarks, listed, option
-from ..._ground.errors import suggestion
-from ..._ground.names import Names
-from .. import uncertain
+from ...._ground.advice import Remarks, listed, option
+from ...._ground.errors import suggestion
+from ...._ground.names import Names
+from ...cells import uncertain
 from . import ods, xls, xlsx
 from .sheet import Book, Collector, Content, DamagedError, open_archive
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._ground.advice import Remarks, listed, option
-from .._ground.names import plain
-from . import numbers, vocabulary
-from .grid import Grid
-from .numbers import Cell, text_of
+from ..._ground.advice import Remarks, listed, option
+from ..._ground.names import plain
+from ..cells import numbers, vocabulary
+from ..cells.numbers import Cell, text_of
+from ..grid import Grid
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._ground.advice import Remarks, option
-from .._ground.subsets import default_names
-from .._ground.types import Ints
-from . import vocabulary
+from ..._ground.advice import Remarks, option
+from ..._ground.subsets import default_names
+from ..._ground.types import Ints
+from ..cells import vocabulary
+from ..grid import Grid
+from ..request import Request
 from .directions import is_worded
-from .grid import Grid
-from .request import Request
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ import itertools
 
 import numpy as np
 
-from .._ground.advice import Remarks, option
-from . import vocabulary
+from ..._ground.advice import Remarks, option
+from ..cells import vocabulary
+from ..cells.numbers import is_missing, text_of
+from ..grid import Grid
 from .directions import is_worded
-from .grid import Grid
-from .numbers import is_missing, text_of
 
 # More rows of numbers than this above a header are a table of their own kind, not its settings.
 _MOST_SETTINGS = 3

@@ -7,13 +7,13 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .._ground.advice import Remarks, opening, option
-from .._ground.names import Names, picked, plain
-from . import numbers, vocabulary
-from .grid import Uncalculated
-from .header import Headed
-from .numbers import Cell, Number, text_of
-from .request import Request
+from ..._ground.advice import Remarks, opening, option
+from ..._ground.names import Names, picked, plain
+from ..cells import numbers, vocabulary
+from ..cells.numbers import Cell, Number, text_of
+from ..grid import Uncalculated
+from ..layout.header import Headed
+from ..request import Request
 
 Kind = Literal["empty", "numbering", "text", "scores", "yes/no"]
 _MEASURE = re.compile(r"[<>~]? ?[-+]?[0-9][0-9.,]* ?[^0-9\s.,:/-][^0-9\s]{0,7}")

@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._ground.advice import option
-from .._ground.types import Floats
-from . import directions, odd_rows, scores
-from .grid import Grid
-from .header import Headed
-from .reading import Weights
-from .roles import Roles
+from ..._ground.advice import option
+from ..._ground.types import Floats
+from ..grid import Grid
+from ..layout import directions
+from ..layout.header import Headed
+from ..layout.notation import estimates
+from ..reading import Weights
+from . import odd_rows
+from .assignment import Roles
 
 # Rows of a block that are looked at. A larger block is a table of its own.
 _MOST_ROWS = 20
@@ -62,7 +64,7 @@ def find(table: Headed, found: Roles, others: Sequence[Grid]) -> Weights | None:
 
 
 def _numbers(row: _Row, found: Roles) -> Floats:
-    return scores.estimates(row.grid.part([row.row]), row.columns, found.notation)[0]
+    return estimates(row.grid.part([row.row]), row.columns, found.notation)[0]
 
 
 def _holds_weights(label: str, values: Floats) -> bool:

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from .._ground.names import RAISED_DIGIT, plain
+from ..._ground.names import RAISED_DIGIT, plain
 from .laws import Law
 
 Cell: TypeAlias = str | float

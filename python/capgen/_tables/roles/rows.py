@@ -7,13 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._ground.advice import Remarks, option
-from .._ground.names import plain
-from . import directions, numbers, vocabulary
-from .directions import Stated
-from .grid import Uncalculated
-from .header import Headed
-from .request import Request
+from ..._ground.advice import Remarks, option
+from ..._ground.names import plain
+from ..cells import numbers, vocabulary
+from ..grid import Uncalculated
+from ..layout import directions
+from ..layout.directions import Stated
+from ..layout.header import Headed
+from ..request import Request
 
 _REMARK = re.compile(r"(?i)#|//|\*|(?:sources?|notes?)\b")
 

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._ground.advice import Remarks
-from .._ground.names import Names
-from .._ground.subsets import default_names
-from . import laws, numbers, uncertain
-from .grid import Grid, collect
-from .request import Request
+from ..._ground.advice import Remarks
+from ..._ground.names import Names
+from ..._ground.subsets import default_names
+from ..cells import laws, numbers, uncertain
+from ..grid import Grid, collect
+from ..request import Request
 
 _SOURCE = "table"
 

@@ -9,8 +9,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from . import uncertain
-from .grid import MOST_COLUMNS
+from ..cells import uncertain
+from ..grid import MOST_COLUMNS
 
 DELIMITERS = "\t;,|"
 

@@ -1,0 +1,1 @@
+"""What one cell says: a number, an uncertain score, or a word with a known meaning."""

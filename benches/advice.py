@@ -119,7 +119,7 @@ def memory() -> float:
 def main() -> None:
     print(f"Peak memory of the process over 15 answers: {memory():.0f} MiB")
     header = ["Answers", "smaa, s", "decide, s", "Ratio", "A step, s", "Ratio"]
-    table("20 alternatives and 8 criteria", header, map(cost, (0, 5, 10, 20)))
+    table("20 alternatives and 8 criteria", header, map(cost, (0, 5, 10, 15)))
     if count := int(sys.argv[1]) if sys.argv[1:] else 120:
         accuracy(count)
 

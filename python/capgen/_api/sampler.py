@@ -129,7 +129,8 @@ class Sampler(Generic[_Draws]):
         """A snapshot of ``algorithm``, ``simd``, ``draws`` and ``acceptance_rate``.
 
         A walk adds ``ess`` (for the draws so far), ``ess_per_draw`` and ``rhat``, each for the
-        worst quantity watched, and ``thin``, ``warmup``, ``chains`` and ``chain_length``.
+        worst quantity watched, and ``thin``, ``warmup``, ``chains`` and ``chain_length``. Its
+        ``start`` is ``"exact"`` if the chains began at exact draws, and otherwise ``"interior"``.
         """
         return self._supply.diagnostics()
 

@@ -3,7 +3,7 @@ decides only how fast the chains mix."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,8 @@ _LARGE, _FEW_ROWS = 100, 100
 # There, a row is held if its slack is this share of what its pivot can take up, and is one side of
 # a slab below the second share.
 _HELD, _SLAB = 0.1, 1e-4
+# In a lattice this large, under this few rows, slow coordinates get up to this many moves a sweep.
+_VERY_LARGE, _VERY_FEW_ROWS, _MOST_VISITS = 2048, 3, 64
 # An edge with less slack than this may be caught in a slab.
 _PINCHED = 1e-6
 
@@ -34,6 +36,8 @@ class Frame:
     held: Ints
     # The coordinates that are solved for, to keep those and the equalities.
     pivots: Ints
+    # The directions of one sweep, if some are to be taken several times.
+    visits: Ints | None = None
 
     @classmethod
     def of(cls, polytope: Polytope, thin: Ints | None = None) -> Frame:
@@ -67,7 +71,11 @@ class Frame:
             return cls.of(polytope, by_thinness(polytope, points, THIN))
         thin = stated[np.argsort(tightness, kind="stable")[: np.count_nonzero(tightness < _HELD)]]
         least = np.concatenate([np.zeros(polytope.equalities.shape[0]), slacks[thin]])
-        return cls._solved(polytope, thin, least / _HELD, room)
+        frame = cls._solved(polytope, thin, least / _HELD, room)
+        few = 0 < len(stated) <= _VERY_FEW_ROWS and not len(frame.pivots)
+        if few and polytope.is_lattice and polytope.width >= _VERY_LARGE:
+            return replace(frame, visits=_visits((points.std(axis=0) / room)[1:-1]))
+        return frame
 
     @classmethod
     def _solved(
@@ -94,6 +102,17 @@ class Frame:
         """Whether it holds as many rows, and solves for mostly the same coordinates."""
         shared = np.isin(self.pivots, other.pivots).sum()
         return len(self.held) == len(other.held) and bool(2 * shared >= len(self.pivots))
+
+
+def _visits(steps: Floats) -> Ints:
+    """A coordinate that needs many steps to cross its range gets several, spread over the sweep.
+    One statement about importances makes a few dozen of the smallest and largest sets that slow."""
+    wanted = (steps / np.median(steps)) ** 2
+    # Each round halves the counts, so this ends.
+    while (counts := 2 ** np.log2(np.clip(wanted, 1, _MOST_VISITS)).astype(int)).mean() > 1.25:
+        wanted /= 2
+    turns = (np.flatnonzero(turn % (_MOST_VISITS // counts) == 0) for turn in range(_MOST_VISITS))
+    return np.concatenate(list(turns))
 
 
 def has_few_rows(polytope: Polytope) -> bool:

@@ -42,7 +42,7 @@ class Kernel:
 
 def gibbs(polytope: Polytope, frame: Frame, reflections: int = _REFLECTIONS) -> Kernel:
     """Sweeps along sparse directions: cheap, unless dense rows make the body thin."""
-    moves = normalised(frame.directions)
+    moves = normalised(frame.directions if frame.visits is None else frame.directions[frame.visits])
     rows, magnitudes = Csr.from_scipy(polytope.rows), Csr.from_scipy(polytope.magnitudes)
     # Moves that share a pivot hand mass along in the order of the sweep, so that must vary.
     shuffle = bool(polytope.equalities.shape[0]) and moves.nnz > 1.5 * moves.shape[0]

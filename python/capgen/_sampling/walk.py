@@ -20,7 +20,7 @@ _WARMUP_INTERVALS, _DEAR_WARMUP_INTERVALS = 6, 1
 _STARTING_SHARE = 0.1
 # A dear walk's pilot is short. If the first draws then fall below this share of effective ones,
 # the thinning is raised to aim for the second share.
-_TOO_DEPENDENT, _AIM = 0.5, 0.75
+_TOO_DEPENDENT, _AIM = 0.5, 0.7
 
 
 def _chains(

@@ -18,7 +18,7 @@ from ._geometry.region import Region
 from ._ground import arguments as check
 from ._ground.errors import InputWarning, warn
 from ._ground.libraries import optional
-from ._ground.names import picked, several
+from ._ground.names import picked_costs
 from ._ground.types import Criterion, Floats, Ints
 
 if not TYPE_CHECKING:
@@ -55,7 +55,7 @@ class _ChoquetEstimator(BaseEstimator):  # type: ignore[misc]
             raise ValueError("X and y must hold numbers below 1e100 in size")
         criteria: Any = getattr(self, "feature_names_in_", X.shape[1])
         space = Space(criteria, family=self.family)
-        costs = picked(several(self.minimize), space.criteria, "minimize")
+        costs = picked_costs(self.minimize, space.criteria)
         region = region_of(with_preferences(space, self.preferences, {})[0])
         self._worst, self._best = X.min(axis=0), X.max(axis=0)
         self._worst[costs], self._best[costs] = self._best[costs], self._worst[costs]

@@ -132,7 +132,6 @@ def test_columns_are_picked_by_name(read):
         (PLAIN.replace("950", "52¹"), "row 3, column 3.*'52¹'.*footnote"),
         ("n,a,b\nx,10²,1\ny,10³,2", "row 2, column 2.*'10²'"),
         (PLAIN.replace("950", "1½"), "row 3, column 3"),
-        (PLAIN.replace("Køge", "Zürich"), "row 4, column 1.*repeated from row 2"),
         (PLAIN.replace("Price", "Größe"), "row 1, column 3.*repeated"),
         (PLAIN.replace("Køge", ""), "row 4, column 1.*name is missing"),
         (PLAIN.replace("12.25", "12,25"), "row 3, column 4.*decimal comma"),

@@ -15,7 +15,7 @@ from .._decisions.assumptions import Assumptions
 from .._decisions.options import TradeOff
 from .._ground import arguments as check
 from .._ground.advice import advising_on_keywords
-from .._ground.names import several
+from .._ground.names import costs_of, several
 from .._ground.types import Criterion, Floats, Rng
 from .._presentation import interview
 from .._problem.scaling import Scaled
@@ -126,7 +126,7 @@ def decide(
     >>> decision.ranking[0], decision.settled
     ('Mill', True)
     """
-    minimize = several(minimize)
+    minimize = costs_of(minimize)
     named = list(weights) if isinstance(weights, Mapping) else []
     vouched = [*minimize, *several(ranges), *(name for name in named if isinstance(name, str))]
     read = reading_of(table, Request.of(criteria=criteria, vouched=vouched))

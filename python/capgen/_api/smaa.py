@@ -9,7 +9,7 @@ from typing import Any
 from .._decisions.run import analyse
 from .._ground import arguments as check
 from .._ground.advice import Remarks, advising_on_keywords
-from .._ground.names import several
+from .._ground.names import costs_of, several
 from .._ground.types import Criterion, Rng
 from .._problem.problem import Problem
 from .._problem.scaling import Scaled
@@ -59,7 +59,7 @@ def smaa(
     >>> result.ranking[0]
     'a1'
     """
-    minimize = several(minimize)
+    minimize = costs_of(minimize)
     read = reading_of(table, Request.of(criteria=criteria, vouched=[*minimize, *several(ranges)]))
     unconstrained = Space(read.criteria, family=family, epsilon=epsilon)
     space, problem = pose(

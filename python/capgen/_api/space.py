@@ -26,9 +26,12 @@ from .._ground.types import Criterion, Flags, Floats, Rng
 from .._model import forms
 from .._model.forms import Comparison, Linear
 from .._model.model import Model
+from .._problem.scaling import Scaled
 from .._statements.reading import is_path, read_file, read_statements
+from .._tables.request import Request
 from . import examples
 from .forms import Constraint, Form, InfeasibleError
+from .table import reading_of
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -120,15 +123,32 @@ class Space:
         a mapping is matched by label."""
         return Form(forms.choquet(self.criteria, x))
 
-    def where(
-        self, *constraints: Constraint | str, alternatives: Mapping[str, ArrayLike] | None = None
-    ) -> Space:
+    def where(self, *constraints: Constraint | str, alternatives: Any = None) -> Space:
         """A new space with these constraints too.
 
-        A string is read like a preferences file, and may name ``alternatives``, which maps names
-        to scores.
+        A string is read like a preferences file, and may name ``alternatives``. Those are a mapping
+        from names to scores, which are used as they are. Or they are a frame or a :class:`Table`,
+        whose columns are matched by name and scaled as :func:`smaa` scales them.
         """
-        return self._narrowed(constraints, alternatives or {}, Remarks())
+        return self._narrowed(constraints, self._by_name(alternatives), Remarks())
+
+    def _by_name(self, alternatives: Any) -> Mapping[str, ArrayLike]:
+        if alternatives is None or isinstance(alternatives, Mapping):
+            return alternatives or {}
+        is_unnamed = self.criteria == subsets.default_names(self.n)
+        table = reading_of(alternatives, Request(criteria=None if is_unnamed else self.criteria))
+        if len(table.criteria) != self.n:
+            raise ValueError(
+                f"alternatives has {len(table.criteria)} criteria, but the space has {self.n}"
+            )
+        if set(table.criteria) == set(self.criteria):
+            table = table.part(
+                list(range(len(table.scores))), list(map(table.criteria.index, self.criteria))
+            )
+        remarks = Remarks()
+        scaled = Scaled.of(table, (), "auto", None, remarks)
+        remarks.raise_warnings()
+        return scaled.by_name
 
     def _narrowed(
         self, constraints: Sequence[Any], alternatives: Mapping[str, ArrayLike], remarks: Remarks

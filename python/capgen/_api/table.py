@@ -10,6 +10,7 @@ import numpy as np
 
 from .._ground import arguments as check
 from .._ground.types import Criterion, Floats
+from .._presentation import sheet
 from .._tables.reader import read
 from .._tables.reading import Reading, Weights
 from .._tables.request import Request
@@ -47,6 +48,9 @@ class Table:
             _reading=reading,
         )
 
+    def _repr_html_(self) -> str:
+        return sheet.html(self._as_reading(Request(missing="range")), self.notes)
+
     def _as_reading(self, request: Request) -> Reading:
         """What the fields say, with the laws of the cells that have not been changed since."""
         cells = read(self.scores, Request(missing=request.missing))
@@ -75,6 +79,9 @@ class Table:
             ordinal=tuple(renamed[name] for name in known.ordinal),
             words={new: known.words[old] for old, new in renamed.items() if old in known.words},
             weights=self._weights(known.weights),
+            survey=known.survey
+            if is_same.all() and labels == (known.alternatives, known.criteria)
+            else None,
         )
 
     def _weights(self, read: Weights | None) -> Weights | None:

@@ -13,7 +13,7 @@ from types import FrameType
 
 from .._ground.advice import speaking_of_flags
 from .._ground.errors import InputWarning
-from . import ask, audit, bounds, decide, fit, sample, smaa
+from . import ask, audit, bounds, decide, fit, read, sample, smaa
 from .options import parse
 from .output import note
 
@@ -21,6 +21,7 @@ _FAILURE = 2
 _COMMANDS = {
     "sample": sample.run,
     "decide": decide.run,
+    "read": read.run,
     "smaa": smaa.run,
     "bounds": bounds.run,
     "audit": audit.run,
@@ -34,6 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = parse(argv)
+    if sys.stdout is None:
+        if not arguments.output:
+            note("error: standard output is closed")
+            return _FAILURE
+        sys.stdout = io.TextIOWrapper(io.BytesIO(), errors="backslashreplace")
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, _leave)
     try:

@@ -14,7 +14,7 @@ from .._sampling.methods import METHODS
 from .._tables.request import MISSING
 from . import person
 
-_NEED_TABLES = ("decide", "smaa", "ask", "fit")
+_NEED_TABLES = ("read", "decide", "smaa", "ask", "fit")
 _STATEMENTS = """\
 statements, one to a line of the preferences file:
   Old Mill > Hillside, Park View        preferred to each; >=, <, <= and ~ work too
@@ -65,6 +65,14 @@ def _model(parser: argparse.ArgumentParser, command: str) -> None:
         group.add_argument(
             "--table", metavar="FILE", help="alternatives as CSV, TSV, xlsx, xls or ods"
         )
+    if command != "read":
+        _statements(parser, group, command)
+    _reading(parser)
+
+
+def _statements(
+    parser: argparse.ArgumentParser, group: argparse._ArgumentGroup, command: str
+) -> None:
     group.add_argument("-n", type=int, help="the number of criteria, named c1, c2, ...")
     group.add_argument("--preferences", metavar="FILE", help="statements, one to a line")
     if command == "decide":
@@ -79,6 +87,9 @@ def _model(parser: argparse.ArgumentParser, command: str) -> None:
             f"supermodular or submodular; several intersect (default: {default})",
         )
     group.add_argument("--epsilon", type=float, default=1e-3, help="the margin of > and < (0.001)")
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the table")
     for name, purpose in (
         ("--criteria", "the columns to use"),
@@ -165,7 +176,7 @@ def parser() -> argparse.ArgumentParser:
             name,
             help=purpose,
             description=purpose,
-            epilog=_STATEMENTS,
+            epilog=None if name == "read" else _STATEMENTS,
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
@@ -183,6 +194,7 @@ def parser() -> argparse.ArgumentParser:
         "--compact", action="store_true", default=None, help="Moebius masses of a k-additive model"
     )
 
+    command("read", "show how a table is understood", "a clean table as .csv, or .json")
     purposes = {
         "decide": "recommend an alternative of a table, and say how sure that is",
         "ask": "ask about trade-offs until the choice is settled",

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from .._files.atomic import replacing
+from .._files.atomic import replacing, writable
 from .._ground.names import printable
 
 _INPUTS = ("table", "preferences", "file", "rank_table")
@@ -27,7 +27,7 @@ def check_paths(arguments: argparse.Namespace) -> None:
     """Refuses, before any work is done, an output that could not or should not be written."""
     taken = {os.path.realpath(path) for name in _INPUTS if (path := getattr(arguments, name, None))}
     for path in filter(None, (getattr(arguments, name, None) for name in _OUTPUTS)):
-        target = Path(os.path.realpath(path))
+        target = writable(path)
         if target.is_dir() or not target.parent.is_dir():
             why = "it is a folder" if target.is_dir() else "its folder does not exist"
             raise ValueError(f"cannot write {path}: {why}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import re
 import secrets
@@ -25,7 +26,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         with open(given if descriptor is None else os.dup(descriptor), "wb") as file:
             yield file
         return
-    target = given.resolve()
+    target = writable(given)
     old = target.stat() if target.exists() else None
     # Limits on names count bytes, of which one letter can take four.
     draft = target.with_name(f".{target.name[:30]}.{secrets.token_hex(4)}.part")
@@ -45,6 +46,19 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         if isinstance(error, OSError) and error.errno and error.filename in (None, str(draft)):
             raise OSError(error.errno, error.strerror, str(given)) from None
         raise
+
+
+def writable(path: PathLike) -> Path:
+    """Where a path leads. A file that is marked read-only is never replaced, though its folder
+    would allow that."""
+    target = Path(os.path.realpath(path))
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError:
+        return target
+    if stat.S_ISREG(mode) and not (mode & 0o222 and os.access(path, os.W_OK)):
+        raise PermissionError(errno.EACCES, "it is read-only", str(path))
+    return target
 
 
 def _descriptor(path: Path) -> int | None:

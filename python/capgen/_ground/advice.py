@@ -6,7 +6,7 @@ import contextlib
 import functools
 import inspect
 import shlex
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
@@ -44,14 +44,30 @@ def speaking_of_flags() -> Iterator[None]:
 def option(name: str, value: Any = None) -> str:
     """How the caller sets an option: by a keyword in Python, or by a flag of the command."""
     if not _in_command.get():
-        shown = f'"{value}"' if isinstance(value, str) and value.isalnum() else repr(value)
-        keyword = f"{name}=" if value is None else f"{name}={shown}"
+        keyword = _keyword(name, value)
         return f"read_table(..., {keyword})" if name in READING_OPTIONS else keyword
     name = "range" if name == "ranges" else name.replace("_", "-")
     if value is None or isinstance(value, bool):
         return f"--no-{name}" if value is False else f"--{name}"
     values = value if isinstance(value, list) else [value]
+    if len(values) == 1 and str(values[0]).startswith("-"):
+        return f"--{name}={shlex.quote(values[0])}"
     return " ".join([f"--{name}", *(shlex.quote(str(item)) for item in values)])
+
+
+def options(given: Mapping[str, Any]) -> str:
+    """Several options for reading, to be given together."""
+    if _in_command.get():
+        flags = [option(name, value) for name, value in given.items() if name != "levels"]
+        levels = given.get("levels", {}).items()
+        return " ".join(flags + [option("levels", f"{name}={','.join(v)}") for name, v in levels])
+    keywords = (_keyword(name, value) for name, value in given.items())
+    return f"read_table(..., {', '.join(keywords)})"
+
+
+def _keyword(name: str, value: Any) -> str:
+    shown = f'"{value}"' if isinstance(value, str) and value.isalnum() else repr(value)
+    return f"{name}=" if value is None else f"{name}={shown}"
 
 
 def advising_on_keywords(function: _Function) -> _Function:

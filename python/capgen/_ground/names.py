@@ -5,8 +5,10 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from .errors import suggestion
 from .subsets import position
@@ -123,6 +125,33 @@ def several(wanted: Any) -> list[Any]:
     return (
         list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
     )
+
+
+def costs_of(minimize: Any) -> list[Any]:
+    """``minimize`` as a list. A mapping says of each criterion whether it is a cost."""
+    is_series = hasattr(minimize, "items") and str(getattr(minimize, "dtype", "")).startswith(
+        "bool"
+    )
+    if not (isinstance(minimize, Mapping) or is_series):
+        return several(minimize)
+    meanings = {True: True, False: False, "min": True, "max": False}
+    for name, value in minimize.items():
+        if not isinstance(value, bool | np.bool_ | str) or value not in meanings:
+            raise TypeError(
+                f"minimize: {name!r} must map to True, False, 'min' or 'max', not {value!r}"
+            )
+    return [name for name, value in minimize.items() if meanings[value]]
+
+
+def picked_costs(minimize: Any, names: Sequence[str]) -> list[int]:
+    items = costs_of(minimize)
+    are_flags = all(isinstance(item, int | np.integer) and item in (0, 1) for item in items)
+    if are_flags and len(items) == len(names) > 1:
+        raise ValueError(
+            f"minimize: {[int(item) for item in items]} could be positions or a mask. Name the "
+            f"criteria where less is better, as in minimize=[{names[0]!r}]"
+        )
+    return picked(items, names, "minimize")
 
 
 def picked(wanted: Any, names: Sequence[str], argument: str, kind: str = "criterion") -> list[int]:

@@ -24,10 +24,12 @@ class Model:
     @classmethod
     def of(cls, criteria: Any, family: Any = "general", epsilon: Any = 1e-3) -> Model:
         """From a user's arguments, which are checked."""
-        names = _names(criteria)
-        parsed = Family.parse(family, len(names))
-        if len(names) > parsed.most_criteria:
-            raise ValueError(_too_many(len(names), f"the {parsed} family", parsed.most_criteria))
+        given = _names(criteria)
+        n = given if isinstance(given, int) else len(given)
+        parsed = Family.parse(family, n)
+        if n > parsed.most_criteria:
+            raise ValueError(_too_many(n, parsed))
+        names = subsets.default_names(n) if isinstance(given, int) else given
         return cls(names, parsed, check.real(epsilon, "epsilon", 0))
 
     @property
@@ -42,21 +44,22 @@ class Model:
         return replace(self, constraints=tuple(constraints))
 
 
-def _too_many(n: int, what: str, limit: int) -> str:
-    return (
-        f"n = {n} criteria are too many: the limit for {what} is {limit}. Additive and 2-additive "
-        f"models go up to {subsets.MOST_COMPACT_CRITERIA}"
+def _too_many(n: int, family: Family) -> str:
+    text = (
+        f"n = {n} criteria are too many: the limit for the {family} family is "
+        f"{family.most_criteria}"
     )
+    if family.most_criteria == subsets.MOST_COMPACT_CRITERIA:
+        return text
+    return f"{text}. Additive and 2-additive models go up to {subsets.MOST_COMPACT_CRITERIA}"
 
 
-def _names(criteria: Any) -> tuple[str, ...]:
+def _names(criteria: Any) -> tuple[str, ...] | int:
+    """Or their number, if that is what was given."""
     if isinstance(criteria, str | bytes | set | frozenset):
         raise TypeError("criteria must be a number or an ordered sequence of names")
     if not isinstance(criteria, Iterable) or getattr(criteria, "ndim", 1) == 0:
-        n = check.integer(criteria, "n (the number of criteria)", 1)
-        if n > subsets.MOST_COMPACT_CRITERIA:
-            raise ValueError(_too_many(n, "general capacities", subsets.MOST_CRITERIA))
-        return subsets.default_names(n)
+        return check.integer(criteria, "n (the number of criteria)", 1)
     names = tuple(criteria)
     if not all(isinstance(name, str) for name in names):
         raise TypeError("criteria must be a number or a sequence of names, each a string")

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._ground import arguments as check
 from .._ground.advice import Remarks, option
-from .._ground.names import picked
+from .._ground.names import picked, picked_costs
 from .._ground.types import Flags, Floats
 from .._statements.alternatives import Alternatives
 from .._tables.reading import Reading
@@ -101,7 +101,7 @@ class _Alternatives(Alternatives):
 def _costs(table: Reading, minimize: Any, remarks: Remarks) -> Flags:
     costs = np.zeros(len(table.criteria), dtype=bool)
     for names in (table.minimize, minimize):
-        costs[picked(names, table.criteria, "minimize")] = True
+        costs[picked_costs(names, table.criteria)] = True
     for j, name in enumerate(table.criteria):
         if costs[j] and name in table.ordinal:
             costs[j] = False
@@ -165,6 +165,14 @@ def _may_differ_in_scale(table: Reading) -> bool:
     )
 
 
+def _differ_by_rounding(low: Floats, high: Floats) -> Flags:
+    """As 0.1 + 0.2 and 0.3 do, or their difference and 0. Whole numbers are always exact."""
+    size = np.maximum(np.abs(low), np.abs(high))
+    is_last_bits = (high - low <= 1e-14 * size) & ((low % 1 != 0) | (high % 1 != 0))
+    is_leftover = (size < 1e-14) & (low * 2.0**62 % 1 == 0) & (high * 2.0**62 % 1 == 0)
+    return is_last_bits | is_leftover
+
+
 def _rescale(
     table: Reading,
     costs: Flags,
@@ -183,6 +191,7 @@ def _rescale(
     for j, ends in fixed.items():
         low[j], high[j] = ends
     signs, width = np.where(costs, -1.0, 1.0), high - low
+    width[is_free & _differ_by_rounding(low, high)] = 0
     gain = np.where(costs, high - raw, raw - low)
     scores = np.divide(gain, width, out=np.full(raw.shape, 0.5), where=width > 0)
     gains = np.divide(signs, width, out=np.zeros(len(signs)), where=width > 0)

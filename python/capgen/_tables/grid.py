@@ -19,6 +19,8 @@ from .request import Request, Window, level_key
 MOST_COLUMNS = 500
 # The rows that hold anything, by their number in the file.
 Rows: TypeAlias = dict[int, list[Cell]]
+# Excel's own limit. Whatever is longer is no name and no score.
+_LONGEST_CELL = 32_767
 _MOST_LINES = 1_100_000
 # Room for titles, directions and totals.
 _SPARE_ROWS = 100
@@ -35,7 +37,8 @@ def cell_of(value: Any) -> Cell:
         return value
     if laws.is_distribution(value):
         return uncertain.Frozen.of(value)
-    return "" if value is None else " ".join(str(value).replace("\u200b", "").split())
+    text = "" if value is None else str(value).replace("\u200b", "").strip()
+    return " ".join(text[:_LONGEST_CELL].split())
 
 
 def collect(
@@ -51,9 +54,7 @@ def collect(
     for number, line in lines:
         if window and number > window.rows[-1]:
             break
-        cells = [] if window and number < window.rows[0] else list(line[columns])
-        while cells and cells[-1] in ("", None):
-            cells.pop()
+        cells = [] if window and number < window.rows[0] else _trimmed(line[columns], most_columns)
         cells = list(map(cell_of, cells))
         while cells and cells[-1] == "":
             cells.pop()
@@ -70,6 +71,19 @@ def collect(
                 f"{option('cells')} picks a block"
             )
     return kept
+
+
+def _trimmed(line: Sequence[Any], most: int) -> list[Any]:
+    """Without the blanks at its end, of which there can be millions. A row that is too wide is cut
+    off just past the limit."""
+    rest = line[most:]
+    blanks = rest.count(None) if rest and rest[0] is None else rest.count("")
+    if blanks < len(rest) and any(cell is not None and str(cell).strip() for cell in rest):
+        return [*line[:most], "too wide"]
+    cells = list(line[:most])
+    while cells and cells[-1] in ("", None):
+        cells.pop()
+    return cells
 
 
 @dataclass(frozen=True, eq=False)

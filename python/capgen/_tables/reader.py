@@ -1,300 +1,91 @@
-"""Reading a table, in steps that each return a value: cells, the block, its header, the role of
-each row and column, and then the numbers."""
+"""Reading a table, and telling the caller only of remedies that work."""
 
 from __future__ import annotations
 
 import os
+import shlex
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._ground import arguments as check
-from .._ground.advice import Remarks, listed, option
-from .._ground.names import numbered, picked
-from .._ground.subsets import default_names
-from .formats import frames
-from .formats.files import read_grid
-from .grid import Grid
-from .layout import blocks, directions
-from .layout.directions import Stated
-from .layout.header import Headed, find_header
-from .layout.notation import Notation
-from .reading import Reading
+from .._files.decoding import read_bytes
+from .._ground.advice import Remarks
+from .formats.workbooks.choice import is_workbook
+from .reading import Reading, Survey
+from .remedies import Remedies
 from .request import Request
-from .roles import assignment, columns, rows, weights
-from .roles.assignment import Roles
-from .scores.column import read_column
+from .steps import File, attempt
+from .survey import survey_of
+from .trail import Trail
+
+# A workbook takes about so many times as long to read as the same cells in text.
+_WORKBOOK_COST = 4
 
 
-def read(table: Any, request: Request) -> Reading:
+def read(table: Any, request: Request, show: Callable[[Survey], None] | None = None) -> Reading:
     """``table`` is a path, a frame, an array or an earlier reading. New doubts are raised as
-    warnings, also ahead of an error, which they often explain."""
-    remarks = Remarks()
+    warnings, also ahead of an error, which they often explain. ``show`` gets the cells of a table
+    that cannot be read."""
+    if isinstance(table, str | os.PathLike):
+        table = File(str(table), read_bytes(table))
+    trail = Trail()
     try:
-        if isinstance(table, str | os.PathLike):
-            return _read_file(table, request, remarks)
-        if request.window or not request.header:
-            raise ValueError(f"{'cells' if request.window else 'header'} applies only to files")
-        if not isinstance(table, Reading) and (cells := frames.columns_of_cells(table, request)):
-            return _read_cells(cells, request, remarks)
-        if frames.is_frame(table):
-            return _read_frame(table, request, remarks)
-        return _narrowed(table if isinstance(table, Reading) else _of_array(table), request)
-    finally:
-        remarks.raise_warnings()
-
-
-def _read_file(path: Any, request: Request, remarks: Remarks) -> Reading:
-    grid, delimiter = read_grid(path, request, remarks)
-    grid = _with_levels(grid, request)
-    _require_numbers(grid)
-    block, others = (grid.compacted(), []) if request.window else blocks.split(grid, remarks)
-    if request.transpose:
-        block, titles = _upright(block)
-        block = _with_levels(block, request)
-        others += titles
-    _require_numbers(block)
-    table = find_header(block, request, remarks)
-    reading = _interpret(table, others, None, delimiter, request, remarks)
-    return replace(reading, file=os.path.basename(path))
-
-
-def _read_frame(table: Any, request: Request, remarks: Remarks) -> Reading:
-    grid, index = frames.read_frame(table, request, remarks)
-    grid = _with_levels(grid, request)
-    _require_numbers(grid)
-    if request.transpose:
-        grid, index = _with_levels(grid.transposed(), request), None
-        if grid.numeric[0, 1:].all() and grid.cells[0, 0]:
-            raise ValueError(
-                "table: to be transposed, a frame needs the criteria's names in its index or first "
-                "column"
-            )
-    return _interpret(Headed.at(grid, 0), [], index, ",", request, remarks)
-
-
-def _read_cells(cells: dict[str, list[Any]], request: Request, remarks: Remarks) -> Reading:
-    """In an array every row is an alternative and every column a criterion, so nothing is
-    doubted."""
-    plain = replace(request, criteria=tuple(cells), names=(), exclude=(), transpose=False)
-    grid = _with_levels(frames.read_frame(cells, plain, remarks).grid, plain)
-    table = replace(Headed.at(grid, 0), ordinal=plain.ordinal(list(cells)))
-    every, names = list(range(table.body.height)), list(numbered(table.body.height))
-    found = Roles(
-        every, names, [], list(range(len(cells))), None, Notation(request.decimal, set(), ",")
+        reading = _quietly(table, request, trail)
+    except ValueError as error:
+        if trail.grid is None:
+            trail.raise_warnings()
+            raise
+        pointer = [] if show else _pointer(table)
+        if show and (survey := survey_of(trail, False)):
+            show(survey)
+        remedies = _remedies(table, request, trail)
+        cures = remedies.for_error(error, trail)
+        _doubts(remedies, trail, None, []).raise_warnings()
+        cause = str(error) if str(error).endswith((".", "?")) else f"{error}."
+        raise ValueError(" ".join([cause, *(cures or pointer)])) from None
+    if trail.grid is None and not trail.doubts:
+        return reading
+    remarks = _doubts(
+        _remedies(table, request, trail), trail, reading, [] if show else _pointer(table)
     )
-    return _narrowed(
-        _assembled(table, found, tuple(names), {}, plain, remarks),
-        replace(request, transpose=False, levels={}),
-    )
+    remarks.raise_warnings()
+    return replace(reading, warnings=tuple(remarks.doubts), survey=survey_of(trail, True))
 
 
-def _with_levels(grid: Grid, request: Request) -> Grid:
-    return grid.with_levels(level for levels in request.levels.values() for level in levels)
+def read_data(data: bytes, request: Request) -> Reading:
+    """The content of a file, without a word to anyone."""
+    return _quietly(File("table", data), request, Trail())
 
 
-def _require_numbers(grid: Grid) -> None:
-    if not grid.numeric.any():
-        raise ValueError(
-            f"{grid.source} holds no table of scores: it has no numbers. Words can be scores with "
-            f"{option('levels')}"
+def _quietly(table: Any, request: Request, trail: Trail) -> Reading:
+    # Rules square and divide whatever numbers they meet, and an overflow only means "no match".
+    with np.errstate(all="ignore"):
+        return attempt(table, request, trail)
+
+
+def _remedies(table: Any, request: Request, trail: Trail) -> Remedies:
+    cells = trail.grid.cells.size if trail.grid else 0
+    if isinstance(table, File):
+        cells = max(cells, len(table.data) // 8) * (
+            _WORKBOOK_COST if is_workbook(table.data) else 1
         )
+    return Remedies(partial(_quietly, table), request, cells)
 
 
-def _upright(block: Grid) -> tuple[Grid, list[Grid]]:
-    """Titles and footnotes are taken off first, or they would turn into columns."""
-    is_full = (block.filled.sum(axis=1) > 1) | block.numeric.any(axis=1)
-    first, last = np.flatnonzero(is_full)[[0, -1]].tolist()
-    margins = [block.part(slice(first)), block.part(slice(last + 1, None))]
-    inner = block.part(slice(first, last + 1)).compacted()
-    return inner.transposed(), [margin.compacted() for margin in margins if margin.height]
+def _doubts(
+    remedies: Remedies, trail: Trail, reading: Reading | None, pointer: list[str]
+) -> Remarks:
+    doubts = []
+    for doubt in trail.doubts:
+        cures = remedies.for_doubt(doubt, trail, reading)
+        doubts.append(" ".join([doubt, *(cures or (pointer if doubt in trail.offers else []))]))
+    return Remarks(doubts=doubts)
 
 
-def _interpret(
-    table: Headed,
-    others: list[Grid],
-    index: list[str] | None,
-    delimiter: str,
-    request: Request,
-    remarks: Remarks,
-) -> Reading:
-    source = table.body.source
-    if not table.body.height:
-        raise ValueError(f"{source}: no alternatives follow the header")
-    table = replace(table, ordinal=request.ordinal(table.labels))
-    found = assignment.by_text(table, index, delimiter, request, remarks)
-    found, unexplained = _with_outside_directions(table, found, others, remarks)
-    found = assignment.by_numbers(table, found, request, remarks)
-    if not found.rows:
-        raise ValueError(f"{source}: no alternatives follow the header")
-    _check_height(len(found.rows), source, request)
-    columns.check_titles(table, found.criteria, found.rows)
-    is_numbered = not (found.naming or index or request.exclude)
-    if found.naming and request.target and not rows.have_own_names(found.rows, found.names):
-        titles = listed([repr(table.handle(j)) for j in found.naming])
-        remarks.note(f"Set aside as text that does not tell the rows apart: {titles}.")
-        is_numbered = True
-    elif found.naming:
-        rows.check_names(table, found.rows, found.names, found.naming[0])
-    signs = _signs(table, found, request, remarks)
-    names = (
-        numbered(len(found.rows)) if is_numbered else tuple(found.names[row] for row in found.rows)
-    )
-    if len(set(names)) < len(names):
-        raise ValueError(
-            f"{source}: the index repeats a label; reset it, or give {option('names')}"
-        )
-    blocks.account_for(unexplained, {*names, *map(table.body.first_text, found.rows)}, remarks)
-    full_names = columns.full_names(table, found.rows, found.naming, found.criteria, names)
-    return replace(
-        _assembled(table, found, names, signs, request, remarks),
-        weights=weights.find(table, found, others),
-        full_names=full_names,
-    )
-
-
-def _assembled(
-    table: Headed,
-    found: Roles,
-    names: tuple[str, ...],
-    signs: dict[int, int],
-    request: Request,
-    remarks: Remarks,
-) -> Reading:
-    read = [
-        read_column(table, found.rows, j, found.notation, request, remarks) for j in found.criteria
-    ]
-    return Reading(
-        names,
-        tuple(table.labels[j] for j in found.criteria),
-        np.column_stack([column.values for column in read]),
-        tuple(table.labels[j] for j in found.criteria if signs.get(j) == -1),
-        tuple(remarks.notes),
-        tuple(remarks.doubts),
-        tuple(column.unit for column in read),
-        bool(signs),
-        {(i, j): law for j, column in enumerate(read) for i, law in column.laws.items()},
-        ordinal=tuple(table.labels[j] for j in found.criteria if j in table.ordinal),
-        words={
-            table.labels[j]: column.words
-            for j, column in zip(found.criteria, read, strict=True)
-            if column.words
-        },
-    )
-
-
-def _with_outside_directions(
-    table: Headed, found: Roles, others: list[Grid], remarks: Remarks
-) -> tuple[Roles, list[Grid]]:
-    """Also returns the blocks that are still unaccounted for."""
-    above = table.above
-    if above.height:
-        titles = [
-            f"{above.row_name(row)} ({above.first_text(row)[:40]!r})" for row in range(above.height)
-        ]
-        remarks.note(f"Above the header, and no part of the scores: {listed(titles)}.")
-    worded = [row for row in range(above.height) if directions.is_worded(above, row)]
-    labels = {j: table.labels[j] for j in found.criteria}
-    for block in [above, *others[:20]] if found.stated is None else []:
-        stated = (
-            directions.beside_table(block, labels, table.body.columns.tolist())
-            if block.height
-            else None
-        )
-        if stated is None and block is above and worded:
-            stated = directions.in_row(above, worded[-1])
-        if stated:
-            return replace(found, stated=stated), [other for other in others if other is not block]
-    return found, others
-
-
-def _signs(table: Headed, found: Roles, request: Request, remarks: Remarks) -> dict[int, int]:
-    labels = {j: table.labels[j] for j in found.criteria}
-    signs = _stated_signs(table, found.stated, found.criteria) if found.stated else {}
-    if found.stated:
-        remarks.note(f"The directions are those in {found.stated.origin}.")
-        for j in directions.contradicted(labels, signs):
-            remarks.doubt(
-                f"The header of {table.column_title(j)} gives another direction than "
-                f"{found.stated.origin}, which was followed. Make them agree."
-            )
-        return signs
-    mentioned = request.mentioned(list(labels.values()))
-    signs = directions.in_header(labels, {j for j in labels if labels[j] in mentioned}, remarks)
-    if signs:
-        remarks.note("The directions are those in the header.")
-    return signs
-
-
-def _stated_signs(table: Headed, stated: Stated, criteria: list[int]) -> dict[int, int]:
-    signs = {}
-    for j in criteria:
-        cell = stated.cells.get(j, "")
-        sign = directions.sign_of(cell)
-        if sign is None:
-            problem = f"{cell!r} is not min, max, 1 or -1"
-            if cell == "":
-                problem = (
-                    "the row of directions is incomplete. Give every criterion its min or max, or "
-                    f"drop this column with {option('exclude', table.handle(j))}"
-                )
-            raise ValueError(
-                f"{table.body.source}, {stated.origin}, {table.column_title(j)}: {problem}"
-            )
-        signs[j] = sign
-    return signs
-
-
-def _of_array(table: Any) -> Reading:
-    values = check.floats(table, "table")
-    if values.ndim not in (2, 3) or not values.size:
-        raise ValueError(f"table must have rows and columns, but has shape {values.shape}")
-    if np.abs(values).max() > 1e100:
-        raise ValueError("table must hold scores below 1e100 in size")
-    labels = numbered(values.shape[-2]), default_names(values.shape[-1])
-    if values.ndim == 2 or (values == values[0]).all():
-        return Reading(*labels, values if values.ndim == 2 else values[0])
-    return Reading(*labels, values.mean(axis=0), joint=values)
-
-
-def _narrowed(reading: Reading, request: Request) -> Reading:
-    """The options that still apply once a table is only labels and numbers."""
-    if request.names or request.levels:
-        raise ValueError(
-            f"{'names' if request.names else 'levels'} applies only where a table is first read"
-        )
-    if request.transpose:
-        if reading.laws or reading.joint is not None:
-            raise ValueError("uncertain scores can be transposed only where they are first read")
-        is_bare = reading.alternatives == numbered(len(reading.scores))
-        turned = reading.scores.T
-        reading = (
-            _of_array(turned)
-            if is_bare
-            else Reading(reading.criteria, reading.alternatives, turned)
-        )
-    labels = (*reading.alternatives, *reading.criteria)
-    dropped = (
-        {labels[k] for k in picked(request.exclude, labels, "exclude", "row or column")}
-        if request.exclude
-        else set()
-    )
-    kept = (
-        range(len(reading.criteria))
-        if request.criteria is None
-        else picked(request.criteria, reading.criteria, "criteria")
-    )
-    narrowed = reading.part(
-        [i for i, name in enumerate(reading.alternatives) if name not in dropped],
-        [j for j in kept if reading.criteria[j] not in dropped],
-    )
-    if not narrowed.scores.size:
-        raise ValueError("exclude leaves no scores")
-    _check_height(len(narrowed.scores), "table", request)
-    return narrowed
-
-
-def _check_height(count: int, source: str, request: Request) -> None:
-    if count > request.most_rows:
-        raise ValueError(f"{source} has {count:,} alternatives; the limit is {request.most_rows:,}")
+def _pointer(table: Any) -> list[str]:
+    if not isinstance(table, File):
+        return []
+    return [f"To see what was found in the file, run: capgen read {shlex.quote(table.path)}"]

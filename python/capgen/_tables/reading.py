@@ -30,6 +30,18 @@ class Weights:
 
 
 @dataclass(frozen=True, eq=False)
+class Survey:
+    """Some of a file's cells. Rows and columns come with their number and their role, and a number
+    of None stands for several that are left out."""
+
+    rows: list[tuple[int | None, str]]
+    columns: list[tuple[int | None, str]]
+    cells: list[list[str]]
+    # For each block of numbers: its cells, such as "B3:F12", its count of them, and its first text.
+    blocks: list[tuple[str, int, str]]
+
+
+@dataclass(frozen=True, eq=False)
 class Reading:
     alternatives: tuple[str, ...]
     criteria: tuple[str, ...]
@@ -54,6 +66,9 @@ class Reading:
     full_names: Mapping[str, str] = field(default_factory=dict)
     # The name of the file, without its folder; empty if there was none.
     file: str = ""
+    survey: Survey | None = None
+    # Where each criterion stood, such as "column 3".
+    places: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def spans(self) -> Floats:
@@ -108,6 +123,7 @@ class Reading:
             self,
             alternatives=tuple(self.alternatives[i] for i in rows),
             criteria=criteria,
+            survey=self.survey if (len(rows), len(columns)) == self.scores.shape else None,
             scores=self.scores[np.ix_(rows, columns)],
             minimize=tuple(name for name in self.minimize if name in criteria),
             ordinal=tuple(name for name in self.ordinal if name in criteria),

@@ -39,7 +39,7 @@ class Window(NamedTuple):
         return cls(range(top, bottom + 1), range(left, right + 1))
 
     def __str__(self) -> str:
-        return ":".join(f"{_letters(self.columns[end])}{self.rows[end]}" for end in (0, -1))
+        return ":".join(f"{column_letters(self.columns[end])}{self.rows[end]}" for end in (0, -1))
 
 
 def column_number(letters: str) -> int:
@@ -49,9 +49,9 @@ def column_number(letters: str) -> int:
     return number
 
 
-def _letters(number: int) -> str:
+def column_letters(number: int) -> str:
     higher, last = divmod(number - 1, 26)
-    return (_letters(higher) if higher else "") + chr(ord("A") + last)
+    return (column_letters(higher) if higher else "") + chr(ord("A") + last)
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,9 @@ class Law(NamedTuple):
             case "scipy", _:
                 inverse = self.frozen.ppf if hasattr(self.frozen, "ppf") else self.frozen.icdf
                 ends = [float(inverse(_TAIL)), float(inverse(1 - _TAIL))]
+                if ends[0] == ends[1]:
+                    # Where nearly all draws agree, the rare others still need a scale.
+                    ends = [float(inverse(1e-12)), float(inverse(1 - 1e-12))]
             case _:
                 ends = [_TAIL, 1 - _TAIL]
         return self.location + self.scale * ends[0], self.location + self.scale * ends[1]

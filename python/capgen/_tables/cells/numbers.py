@@ -46,6 +46,8 @@ class Number(NamedTuple):
     sign: str = ""
     # What is wrong with a law's parameters.
     fault: str = ""
+    # The other meaning of "50 +- 10%": a deviation of a tenth of 50, not ten points on 50%.
+    relative: Number | None = None
 
     @property
     def is_ambiguous(self) -> bool:

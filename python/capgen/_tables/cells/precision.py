@@ -11,11 +11,16 @@ _MOST_DECIMALS = 9
 
 def last_place(values: Floats) -> Floats:
     """The unit of each value's last decimal: 1 for 1200, and 0.01 for 3.25."""
-    places = np.full(np.shape(values), 10.0**-_MOST_DECIMALS)
-    for decimals in range(_MOST_DECIMALS - 1, -1, -1):
-        is_round = np.abs(np.round(values, decimals) - values) <= 1e-13 * np.abs(values)
-        places[is_round] = 10.0**-decimals
-    return places
+    # Each round leaves only the values that need more decimals.
+    places, flat = np.full(np.size(values), 10.0**-_MOST_DECIMALS), np.ravel(values)
+    left = np.arange(flat.size)
+    for decimals in range(_MOST_DECIMALS):
+        is_round = np.abs(flat[left].round(decimals) - flat[left]) <= 1e-13 * np.abs(flat[left])
+        places[left[is_round]] = 10.0**-decimals
+        left = left[~is_round]
+        if not left.size:
+            break
+    return places.reshape(np.shape(values))
 
 
 def common_step(values: Floats) -> Floats:

@@ -90,6 +90,17 @@ def _law(name: str, parts: list[str], text: str, sign: str = "") -> Number | Non
     parsed = [number for number in map(numbers.parse, parts) if number]
     if len(parsed) < len(parts):
         return None
+    if name != "normal" or len(parsed) != 2 or parsed[1].unit != "%" or parsed[0].unit == "%":
+        return _of_numbers(name, parsed, text, sign)
+    mean, shares = parsed[0], parsed[1].readings
+    deviations = {m: abs(x) * shares[m] for m, x in mean.readings.items() if m in shares}
+    relative = _of_numbers(name, [mean, Number(deviations, mean.unit)], text, sign)
+    if mean.unit or not 0 <= min(mean.readings.values()) <= 100:
+        return relative
+    return _of_numbers(name, parsed, text, sign)._replace(relative=relative)
+
+
+def _of_numbers(name: str, parsed: list[Number], text: str, sign: str) -> Number:
     unit = next((number.unit for number in parsed if number.unit), "")
     if not all(numbers.same_unit(number.unit, unit) for number in parsed if number.unit):
         return _faulty(ValueError("its numbers are in different units"))

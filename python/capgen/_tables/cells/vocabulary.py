@@ -42,10 +42,14 @@ _KINDS = {
     "ideal": """ideal idéal anti nadir utopia positive negative best worst pis nis target aspiration
         bester schlechtester meilleur pire mejor peor""",
     "spread": """sd std stdev stddev dev deviation standard se sem stderr variance var uncertainty
-        ci sigma standardabweichung stabw streuung écart desviación desvio deviazione odchylenie
+        ci sigma error errors err moe margin fehler standardfehler erreur errore erro błąd
+        standardabweichung
+        stabw streuung écart desviación desvio deviazione odchylenie
         标准差 標準偏差""",
-    "threshold": """threshold thresholds indifference veto tolerance schwelle schwellenwert seuil
+    "threshold": """threshold thresholds function indifference veto tolerance schwelle
+        schwellenwert seuil
         seuils umbral soglia limiar próg порог 阈值""",
+    "norm": "norm norma norme divisor denominator divider pembagi normalizer normaliser sqrt rss",
     "units": (
         "unit units einheit einheiten unité unités unidad unidades unità unidade jednostka "
         "единица 单位 単位"
@@ -63,11 +67,33 @@ _KINDS = {
         "номер 序号 编号 番号"
     ),
     "criterion": """criterion criteria criterium attribute attributes indicator indicators factor
-        factors kriterium kriterien critère critères criterio criterios criteri critério critérios
+        factors metric metrics measure variable feature kpi merkmal
+        kriterium kriterien critère critères criterio criterios criteri critério critérios
         kryterium kryteria kriter kriteria критерий критерии 指标 準則 기준""",
 }
 _KIND_WORDS = {kind: _words(words) for kind, words in _KINDS.items()}
 
+# Alone, these are criteria as often as not.
+_OFTEN_CRITERIA = _words("error errors err margin fehler erreur errore erro błąd function")
+# What may follow "weights" where there are several sets of them.
+_WHOSE = re.compile(r"\d\d?|(?:dm|expert|scenario|set|case)\d?")
+_METHODS = _words(
+    """topsis vikor promethee electre waspas moora multimoora copras edas marcos mabac codas cocoso
+    todim saw wsm wpm maut closeness kedekatan preferensi proximité cercanía"""
+)
+_WORKINGS = re.compile(
+    r"[dsaf]i? ?[-+*]|[ds]i?[ _]?(?:plus|minus|pos|neg)|cci?\*?|ci\*|(?:phi|φ) ?(?:[-+]|net)?"
+    r"|(?:net|positive|negative|leaving|entering) (?:outranking )?flows?"
+    r"|(?:separation|distance)s? (?:to|from) .*(?:ideal|best|worst).*"
+)
+_ENDS = {
+    -1: _words("min minimum minimo low lower lo from von unten untere bas inf desde l ll lb lcl"),
+    0: _words("mid middle mode likely modal m"),
+    1: _words("max maximum maximo high upper hi to bis oben obere haut sup hasta u h ul ub ucl"),
+}
+_LIMIT = re.compile(
+    r"whisker|\bci|ci\b|conf|bound|limit|quantile|percentile|grenze|borne|\b9[059] ?%"
+)
 _NAME_HEADER = re.compile(
     r"|#|id|no\.?|nr\.?|index|code|names?|models?|items?|alternatives?|options?|unnamed: 0"
 )
@@ -126,13 +152,18 @@ def _tokens(label: str) -> list[str]:
     return re.findall(r"[^\W_]+", without_unit(_folded(spaced)))
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=8192)
 def kind_of(label: str) -> str | None:
     """What the label says as a whole: "Criteria weights (%)" says weights, and "Max speed"
     nothing."""
     tokens = set(_tokens(label))
+    if tokens & _KIND_WORDS["weights"]:
+        tokens = {token for token in tokens if not _WHOSE.fullmatch(token)}
+    if tokens <= _OFTEN_CRITERIA:
+        return None
     for kind, words in _KIND_WORDS.items():
         others = _KIND_WORDS["score"] if kind in ("total", "mean", "rank") else frozenset()
+        others |= {"preference"} if kind == "threshold" else set()
         if tokens & words and tokens <= words | _FILLERS | others:
             return kind
     if tokens & {"overall", "final", "weighted"} and tokens <= _FILLERS:
@@ -146,13 +177,49 @@ def mentions(label: str, kind: str) -> bool:
 
 def stem(label: str) -> set[str]:
     """The words that a column of means shares with its column of spreads."""
-    return set(_tokens(label)) - _KIND_WORDS["spread"] - _KIND_WORDS["mean"]
+    return set(_tokens(label)) - _KIND_WORDS["spread"] - _KIND_WORDS["mean"] - {"of", "in", "de"}
+
+
+def names_a_method(label: str) -> bool:
+    """As "TOPSIS score" does. Beside other words, "saw" or "Marcos" would mean something else."""
+    tokens = set(_tokens(label))
+    plain_words = (
+        _FILLERS
+        | _KIND_WORDS["score"]
+        | _KIND_WORDS["rank"]
+        | {"coefficient", "index", "q", "s", "r", "nilai"}
+    )
+    return bool(tokens & _METHODS) and tokens <= _METHODS | plain_words
+
+
+def is_symbol_of_workings(label: str) -> bool:
+    """Such as D+, Ci* or "net flow"."""
+    return bool(_WORKINGS.fullmatch(_folded(label)))
+
+
+def range_end(label: str) -> tuple[str, int | None]:
+    """For "Cost (min)" or "low_cost": the name, and -1, 0 or 1 for the least, the likeliest and the
+    greatest value."""
+    after = re.fullmatch(r"(.*?[^\s_.-])[\s_.-]*[\s_.(\[-]([^\W\d_]+)[)\]]?", label[:200])
+    before = re.fullmatch(r"([^\W\d_]+)[\s_.-]+(.+)", label[:200])
+    for name, word in filter(None, [after and after.groups(), before and before.groups()[::-1]]):
+        for end, words in _ENDS.items():
+            if _folded(word) in words:
+                return name, end
+    return "", None
+
+
+def names_a_limit(label: str) -> bool:
+    """As "upper whisker", "CI low" and "Cost max" do."""
+    is_end = any(not words.isdisjoint(_tokens(label)) for words in (_ENDS[-1], _ENDS[1]))
+    return is_end or bool(_LIMIT.search(_folded(label)))
 
 
 def heads_names(label: str) -> bool:
     return bool(_NAME_HEADER.fullmatch(label.casefold()))
 
 
+@functools.lru_cache(maxsize=8192)
 def is_direction_label(label: str) -> bool:
     return bool(_DIRECTION_LABEL.fullmatch(without_unit(_folded(label))))
 

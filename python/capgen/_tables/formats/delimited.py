@@ -13,6 +13,7 @@ from ..cells import uncertain
 from ..grid import MOST_COLUMNS
 
 DELIMITERS = "\t;,|"
+_SAMPLE, _MOST_LINES = 200_000, 1_200_000
 
 
 def text_rows(text: str, delimiter: str, source: str = "") -> Iterator[list[str]]:
@@ -23,7 +24,7 @@ def text_rows(text: str, delimiter: str, source: str = "") -> Iterator[list[str]
             if reader.line_num == 1 and text[:4].lower() == "sep=":
                 yield []
             else:
-                yield uncertain.rejoined(row) if may_split_laws else row
+                yield uncertain.rejoined(row) if may_split_laws and len(row) < 1 << 17 else row
     except csv.Error as error:
         raise ValueError(
             f"{source}, row {reader.line_num}: {error}; is a quote not closed?"
@@ -37,7 +38,32 @@ def hinted_delimiter(text: str) -> str | None:
 
 
 def delimiter_of(text: str) -> str:
-    return hinted_delimiter(text) or max(DELIMITERS, key=lambda mark: _merit(text[:200_000], mark))
+    return hinted_delimiter(text) or max(DELIMITERS, key=lambda mark: _merit(text[:_SAMPLE], mark))
+
+
+def unwrapped(text: str) -> str:
+    """A spreadsheet that opens a file with the wrong separator puts each whole line into one cell.
+    Saved again, the lines end in separators, or stand in quotes. This undoes that."""
+    first = text[:100_000].lstrip().partition("\n")[0].rstrip("\r ")
+    mark = first[-1:]
+    if mark not in (*DELIMITERS, '"') or hinted_delimiter(text):
+        return text
+    try:
+        rows = list(
+            itertools.islice(_single_cells(text, ";" if mark == '"' else mark), _MOST_LINES)
+        )
+    except (csv.Error, ValueError):
+        return text
+    inner = "\n".join(rows)
+    has_header, scores, _ = _merit(inner[:_SAMPLE], delimiter_of(inner))
+    return inner if has_header and scores and len(rows) < _MOST_LINES else text
+
+
+def _single_cells(text: str, delimiter: str) -> Iterator[str]:
+    for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True):
+        if any(row[1:]):
+            raise ValueError("this row has several cells")
+        yield row[0] if row else ""
 
 
 def _is_score(cell: str) -> bool:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._files.decoding import decode, read_bytes
+from ..._files.decoding import decode
 from ..._ground.advice import Remarks, listed, option
-from ..._ground.types import PathLike
 from ..cells.numbers import text_of
 from ..grid import Grid, Rows, collect
 from ..request import Request
-from .delimited import delimiter_of, text_rows
+from .delimited import delimiter_of, text_rows, unwrapped
 from .workbooks.choice import is_workbook, read_sheet
 from .workbooks.sheet import Content
 
@@ -18,27 +17,41 @@ from .workbooks.sheet import Content
 _HEADER_DEPTH = 30
 
 
-def read_grid(path: PathLike, request: Request, remarks: Remarks) -> tuple[Grid, str]:
+def read_grid(data: bytes, source: str, request: Request, remarks: Remarks) -> tuple[Grid, str]:
     """The grid, and the delimiter, which is empty for a workbook."""
-    data, source, delimiter = read_bytes(path), str(path), ""
+    delimiter, first_column = "", request.window.columns[0] if request.window else 1
     if is_workbook(data):
         content = read_sheet(
-            data, source, request.sheet, lambda lines: collect(lines, source, request), remarks
+            data,
+            source,
+            request.sheet,
+            lambda lines: collect(lines, source, request),
+            remarks,
+            first_column,
         )
     elif request.sheet is not None:
         raise ValueError(f"{source} is not a workbook, so it has no sheet {request.sheet!r}")
     else:
         text, notes = decode(data, source, request.encoding)
         remarks.notes += notes
+        text = unwrapped(text)
         delimiter = delimiter_of(text)
         content = Content(
-            collect(enumerate(text_rows(text, delimiter, source), 1), source, request)
+            collect(
+                enumerate(map(_undefused, text_rows(text, delimiter, source)), 1), source, request
+            )
         )
-    first_column = request.window.columns[0] if request.window else 1
     grid = Grid.of(source, visible_rows(content, remarks), first_column, list(content.hidden_rows))
     if request.window:
         remarks.note(f"Only the cells {request.window} were read.")
     return _visible_columns(grid, content.hidden_columns, request, remarks), delimiter
+
+
+def _undefused(row: list[str]) -> list[str]:
+    """An apostrophe before a sign only keeps a spreadsheet from running a name as a formula."""
+    if "'" not in "".join(row):
+        return row
+    return [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in row]
 
 
 def visible_rows(content: Content, remarks: Remarks) -> Rows:

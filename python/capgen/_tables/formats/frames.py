@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import datetime
 import decimal
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -121,7 +122,7 @@ def _from_others(table: Any, request: Request) -> list[_Column]:
     if isinstance(frame, narwhals.LazyFrame):
         frame = frame.head(request.most_rows + 2).collect()
     _check_height(len(frame), request)
-    return [
+    columns = [
         _Column(
             series.name,
             series.to_list(),
@@ -131,6 +132,10 @@ def _from_others(table: Any, request: Request) -> list[_Column]:
         )
         for series in frame.iter_columns()
     ]
+    # What was pandas' index comes last, under a name of its own. Text there names the rows.
+    index = [column for column in columns if re.fullmatch(r"__index_level_\d+__", column.label)]
+    names = [c._replace(label="") for c in index if any(isinstance(v, str) for v in c.values)]
+    return [*names, *(column for column in columns if not any(column is c for c in index))]
 
 
 def _from_builtins(table: Any) -> list[_Column]:
@@ -140,17 +145,7 @@ def _from_builtins(table: Any) -> list[_Column]:
         labels = dict.fromkeys(label for record in table for label in record)
         return [_Column(label, [record.get(label) for record in table]) for label in labels]
     if table and all(hasattr(column, "keys") for column in table.values()):
-        # Columns that label their rows are matched by those labels.
-        by_label = {label: dict(column.items()) for label, column in table.items()}
-        rows = list(dict.fromkeys(key for column in by_label.values() for key in column))
-        matched = [
-            _Column(label, [column.get(key) for key in rows]) for label, column in by_label.items()
-        ]
-        return (
-            matched
-            if rows == list(range(len(rows)))
-            else [_Column("", list(map(_joined, rows))), *matched]
-        )
+        return _matched_by_label(table)
     for label, column in table.items():
         if isinstance(column, str) or not isinstance(column, Iterable):
             raise TypeError(f"table: the column {label!r} must be a sequence of scores")
@@ -163,14 +158,34 @@ def _from_builtins(table: Any) -> list[_Column]:
     return columns
 
 
+def _matched_by_label(table: Mapping[Any, Any]) -> list[_Column]:
+    """For columns that label their rows, such as Series."""
+    pairs = {label: list(column.items()) for label, column in table.items()}
+    keys = [[key for key, _ in column] for column in pairs.values()]
+    rows = keys[0]
+    if all(labels == rows for labels in keys):
+        matched = [_Column(label, [value for _, value in items]) for label, items in pairs.items()]
+    elif any(len(set(labels)) < len(labels) for labels in keys):
+        raise ValueError("table: the columns label their rows differently, and repeat a label")
+    else:
+        rows = list(dict.fromkeys(key for labels in keys for key in labels))
+        matched = [
+            _Column(label, list(map(dict(items).get, rows))) for label, items in pairs.items()
+        ]
+    is_numbered = rows == list(range(len(rows)))
+    return matched if is_numbered else [_Column("", list(map(_joined, rows))), *matched]
+
+
+def _rises(levels: Sequence[Any]) -> bool:
+    """Numbers in their own order need no recoding."""
+    are_numbers = all(isinstance(level, int | float | np.number) for level in levels)
+    return are_numbers and list(levels) == sorted(levels)
+
+
 def _cells(column: _Column, request: Request, remarks: Remarks) -> list[Any]:
     values, name = column.values, _joined(column.label)
     is_ordinal = any(Names([name], "column").find(key) for key in request.levels)
-    if (
-        column.order is not None
-        and not is_ordinal
-        and not all(isinstance(level, int | float) for level in column.order)
-    ):
+    if column.order is not None and not is_ordinal and not _rises(column.order):
         steps = {level: place for place, level in enumerate(column.order)}
         values = [steps.get(value) for value in values]
         remarks.note(

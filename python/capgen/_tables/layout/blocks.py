@@ -6,10 +6,10 @@ import itertools
 
 import numpy as np
 
-from ..._ground.advice import Remarks, option
 from ..cells import vocabulary
 from ..cells.numbers import is_missing, text_of
 from ..grid import Grid
+from ..trail import Offer, Trail
 from .directions import is_worded
 
 # More rows of numbers than this above a header are a table of their own kind, not its settings.
@@ -18,7 +18,7 @@ _MOST_SETTINGS = 3
 _COMPARED_COLUMNS = 12
 
 
-def split(grid: Grid, remarks: Remarks) -> tuple[Grid, list[Grid]]:
+def split(grid: Grid, remarks: Trail) -> tuple[Grid, list[Grid]]:
     """The block with the table, and the others."""
     blocks = [block for panel in _panels(grid) for tier in _tiers(panel) for block in _panels(tier)]
     heads = [_heads(block) for block in blocks]
@@ -28,22 +28,23 @@ def split(grid: Grid, remarks: Remarks) -> tuple[Grid, list[Grid]]:
         # A block with a row for each criterion of another holds that one's weights or directions.
         if any(k != i and sizes[k] and _mostly_in(_labels(block), heads[k]) for k in largest):
             sizes[i] = 0
-    enough = max(sizes) / 3
+    enough, remarks.blocks = max(sizes) / 3, [block.compacted() for block in blocks]
     chosen = blocks.pop(next(i for i, size in enumerate(sizes) if size >= enough))
     _question_gaps(chosen, remarks)
     return chosen.compacted(), [block.compacted() for block in blocks]
 
 
-def account_for(others: list[Grid], alternatives: set[str], remarks: Remarks) -> None:
+def account_for(others: list[Grid], table: str, alternatives: set[str], remarks: Trail) -> None:
     """Workings repeat the alternatives' names. Other numbers may be the table that was meant."""
     for block in others:
         what = f"The cells {block.extent}, from {block.first_text(0)[:40]!r} on,"
         labels = _labels(block)
         is_table = block.numeric[_ordinary(block)].any() and block.width > 1
         if is_table and not _mostly_in(labels, alternatives):
-            remarks.doubt(
-                f"{what} hold other numbers, and were set aside. Say which block is the table, as "
-                f"in {option('cells', block.extent)}."
+            remarks.question(
+                f"{what} hold other numbers, and were set aside.",
+                Offer("If they are the table", "cells", block.extent),
+                Offer("To confirm the table that was read", "cells", table),
             )
         else:
             remarks.note(f"{what} are apart from the table, and were set aside.")
@@ -109,15 +110,17 @@ def _stands_apart(left: Grid, right: Grid) -> bool:
     )
 
 
-def _question_gaps(block: Grid, remarks: Remarks) -> None:
+def _question_gaps(block: Grid, remarks: Trail) -> None:
     used = block.filled.sum(axis=0) > 0
     scored = block.numeric.sum(axis=0) > 0
     for j in range(1, block.width):
         if used[j] and not used[j - 1] and not scored[j] and scored[:j].any() and scored[j:].any():
             left = block.part(columns=slice(j)).compacted().extent
-            remarks.doubt(
+            remarks.question(
                 f"Another table may begin in {block.column_name(j)}, but it was read as part of "
-                f"the first. Say which block is the table, as in {option('cells', left)}."
+                "the first.",
+                Offer("For the first alone", "cells", left),
+                Offer("To confirm that they are one", "cells", block.compacted().extent),
             )
 
 
@@ -136,6 +139,10 @@ def _tiers(grid: Grid) -> list[Grid]:
                 cut -= 1
             cuts.append(cut)
             heads, labels, scores = set(), set(), 0
+        if scored[row] and heads and not scores:
+            # Titles do not span the numbers, and a header may then still follow a row of weights.
+            spans = grid.filled[cuts[-1] : row][:, grid.numeric[row]].mean(axis=1)
+            heads = heads if spans.max() > 0.5 else set()
         if scored[row]:
             labels.add(grid.first_text(row))
             scores = max(scores, int(grid.numeric[row].sum()))

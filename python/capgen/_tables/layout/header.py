@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..._ground.advice import Remarks, option
+from ..._ground.advice import Remarks
 from ..._ground.subsets import default_names
 from ..._ground.types import Ints
 from ..cells import vocabulary
 from ..grid import Grid
 from ..request import Request
+from ..trail import Offer, RefusalError
 from .directions import is_worded
 
 
@@ -43,10 +44,10 @@ class Headed:
         """What the caller can type to mean a column."""
         return self.labels[column] or self.body.column_name(column)
 
-    def error(self, row: int, column: int | None, problem: str) -> ValueError:
+    def error(self, row: int, column: int | None, problem: str, *offers: Offer) -> ValueError:
         where = self.body.row_name(row) if column is None else self.body.place(row, column)
         label = f" ({self.labels[column]!r})" if column is not None and self.labels[column] else ""
-        return ValueError(f"{self.body.source}, {where}{label}: {problem}")
+        return RefusalError(f"{self.body.source}, {where}{label}: {problem}", *offers)
 
 
 def find_header(block: Grid, request: Request, remarks: Remarks) -> Headed:
@@ -61,11 +62,11 @@ def find_header(block: Grid, request: Request, remarks: Remarks) -> Headed:
         row = first
         remarks.note(f"The numbers in {block.row_name(row)} were read as the names of criteria.")
     if row is None:
-        remedy = option("names" if columns[0] else "criteria", block.texts(first)[0])
-        raise ValueError(
+        raise RefusalError(
             f"{block.source}, {block.row_name(first)}: the scores start here, but no header above "
-            f"names the criteria. If there is none, give {option('header', False)}; if this is it, "
-            f"name a column of it, as in {remedy}"
+            "names the criteria",
+            Offer("If there is none", "header", False),
+            Offer("If this row is the header", "names", block.texts(first)[0]),
         )
     return Headed.at(block, row)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._ground.advice import Remarks, opening, option
+from ..._ground.advice import opening, option
 from ..._ground.names import Names
 from ..._ground.types import Floats
 from ..cells import numbers
@@ -16,7 +16,8 @@ from ..layout.directions import Stated
 from ..layout.header import Headed
 from ..layout.notation import Notation, estimates
 from ..request import Request
-from . import columns, odd_columns, odd_rows, orientation, rows
+from ..trail import Offer, Trail
+from . import columns, odd_columns, orientation, rows, rules
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Roles:
 
 
 def by_text(
-    table: Headed, index: list[str] | None, delimiter: str, request: Request, remarks: Remarks
+    table: Headed, index: list[str] | None, delimiter: str, request: Request, remarks: Trail
 ) -> Roles:
     """The roles that the caller's options and the kinds of the cells give."""
     body, telling = table.body, rows.telling(table)
@@ -50,6 +51,8 @@ def by_text(
     dropped_rows, dropped_columns = columns.excluded_by_label(table, handles, request)
     if request.exclude:
         remarks.note(f"Excluded as asked: {', '.join(request.exclude)}.")
+    for name in [*map(body.row_name, dropped_rows), *map(body.column_name, dropped_columns)]:
+        remarks.set_aside(name, "it was excluded")
     kept = rows.without_remarks(
         table, [row for row in range(body.height) if row not in dropped_rows], remarks
     )
@@ -69,6 +72,8 @@ def by_text(
         None,
         None,
     )
+    if row is not None:
+        remarks.roles[body.row_name(row)] = "directions"
     kept = rows.without_text(
         table, [other for other in kept if other != row], labels, found.criteria, request, remarks
     )
@@ -103,7 +108,7 @@ def _labels(table: Headed, naming: Sequence[int]) -> list[str]:
     ]
 
 
-def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Remarks) -> Roles:
+def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Trail) -> Roles:
     """Sets aside or questions what the numbers show to be no alternative or no criterion."""
     values = estimates(table.body, roles.criteria, roles.notation)
     is_settled = request.transpose or request.names or request.criteria is not None or roles.stated
@@ -115,10 +120,10 @@ def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Remarks) 
         )
     )
     if sign:
-        remarks.doubt(
-            f"The criteria may be in rows, since {sign}, but each row was read as an alternative. "
-            f"If they are, give {option('transpose', True)}; if not, confirm with "
-            f"{option('names', table.handle(0))}."
+        remarks.question(
+            f"The criteria may be in rows, since {sign}, but each row was read as an alternative.",
+            Offer("If they are", "transpose", True),
+            Offer("To confirm that they are not", "names", table.handle(0)),
         )
     # Counters and ranks go on beside a row of totals, so each judgement leaves out the other's
     # finds.
@@ -141,73 +146,89 @@ def _keep_rows(
     labels: list[str],
     values: Floats,
     request: Request,
-    remarks: Remarks,
+    remarks: Trail,
 ) -> list[int]:
     def title(row: int) -> str:
         return table.body.row_name(row) + (f" ({labels[row][:40]!r})" if labels[row] else "")
 
     given = [labels[row] or ("" if roles.naming else None) for row in roles.rows]
     aside, doubted = set(), []
-    for finding in odd_rows.examine(values[roles.rows], given):
-        row = roles.rows[finding.row]
+    keep = Offer("To keep every row", "cells", table.extent)
+    for finding in rules.odd_rows_of(values[roles.rows], given):
+        row = roles.rows[finding.position]
+        what, name = f"{opening(title(row))} {finding.reason}", table.body.row_name(row)
         if not finding.is_doubtful:
-            aside.add(row)
-            remarks.note(
-                f"{opening(title(row))} {finding.reason}, so it is no alternative and was set "
-                "aside."
-            )
+            remarks.note(f"{what}, so it is no alternative and was set aside.")
         elif request.window:
-            remarks.note(
-                f"{opening(title(row))} {finding.reason}, but was kept as one of the cells asked "
-                "for."
-            )
+            remarks.note(f"{what}, but was kept as one of the cells asked for.")
+            continue
         elif finding.is_set_aside:
-            aside.add(row)
-            remarks.doubt(
-                f"{opening(title(row))} {finding.reason}, and was set aside, though its numbers do "
-                f"not prove it. Confirm with {option('exclude', labels[row])}, or keep it with "
-                f"{option('cells', table.extent)}."
+            remarks.question(
+                f"{what}, and was set aside, though its numbers do not prove it.",
+                Offer("To confirm that", "exclude", labels[row]),
+                keep,
             )
         else:
             doubted.append((row, finding.reason))
+            remarks.roles[name] = f"alternative?: it {finding.reason}"
+            continue
+        aside.add(row)
+        remarks.set_aside(name, f"it {finding.reason}")
     if doubted:
         reasons = "; ".join(f"{title(row)} {reason}" for row, reason in doubted)
-        handles = [labels[row] or table.body.row_name(row) for row, _ in doubted]
-        remarks.doubt(
-            f"Not every row may be an alternative: {reasons}. To drop "
-            f"{'them' if doubted[1:] else 'it'}, give {option('exclude', handles)}; to keep all "
-            f"rows, {option('cells', table.extent)}."
-        )
+        handles = [
+            labels[row]
+            if labels.count(labels[row]) == 1 and labels[row]
+            else table.body.row_name(row)
+            for row, _ in doubted
+        ]
+        drop = Offer(f"To drop {'them' if doubted[1:] else 'it'}", "exclude", handles)
+        remarks.question(f"Not every row may be an alternative: {reasons}.", drop, keep)
     return [row for row in roles.rows if row not in aside]
 
 
 def _keep_columns(
-    table: Headed, roles: Roles, values: Floats, request: Request, remarks: Remarks
+    table: Headed, roles: Roles, values: Floats, request: Request, remarks: Trail
 ) -> list[int]:
     labels = [table.labels[j] for j in roles.criteria]
     vouched = request.mentioned(labels)
     leads = not roles.naming or roles.criteria[0] < roles.naming[0]
-    aside = set()
+    aside, doubted = set(), dict[str, str]()
     # The others are meant to explain a target, so it is no evidence against any of them.
     target = request.target and Names(filter(None, labels), "column").find(request.target)
     values = np.where([label == target for label in labels], np.nan, values)
-    for finding in odd_columns.examine(values, labels, leads):
-        j, label = roles.criteria[finding.column], labels[finding.column]
+    for finding in rules.odd_columns_of(values, labels, leads):
+        j, label = roles.criteria[finding.position], labels[finding.position]
         has_direction = roles.stated and directions.sign_of(roles.stated.cells.get(j, ""))
         if label in vouched or has_direction or directions.has_marker(label) or not label:
             continue
-        what = f"{opening(table.column_title(j))} {finding.reason}"
+        what, name = f"{table.column_title(j)} {finding.reason}", table.body.column_name(j)
         if finding.is_set_aside:
             aside.add(j)
-            remarks.note(f"{what}, so it is no criterion and was set aside.")
+            remarks.note(f"{opening(what)}, so it is no criterion and was set aside.")
+            remarks.set_aside(name, f"it {finding.reason}")
         elif request.window:
-            remarks.note(f"{what}, but was kept as one of the cells asked for.")
+            remarks.note(f"{opening(what)}, but was kept as one of the cells asked for.")
+        elif finding.could_name and not roles.naming:
+            remarks.roles[name] = f"criterion?: it {finding.reason}"
+            _question_columns([what], Offer("If it names the rows", "names", label), remarks)
         else:
-            remedy = option(
-                "names" if finding.could_name and not roles.naming else "exclude", label
-            )
-            remarks.doubt(
-                f"{what}, but was read as a criterion where more is better. If it is none, give "
-                f"{remedy}; if it is, name it in {option('criteria')} or {option('minimize')}."
-            )
+            remarks.roles[name] = f"criterion?: it {finding.reason}"
+            doubted[label] = what
+    if handles := list(doubted):
+        drop = Offer(
+            f"To drop {'them' if len(doubted) > 1 else 'it'}",
+            "exclude",
+            handles if handles[1:] else handles[0],
+        )
+        _question_columns(list(doubted.values()), drop, remarks)
     return [j for j in roles.criteria if j not in aside]
+
+
+def _question_columns(findings: list[str], offer: Offer, remarks: Trail) -> None:
+    each = "each was" if findings[1:] else "was"
+    remarks.question(
+        f"{opening('; '.join(findings))}, but {each} read as a criterion where more is better. If "
+        f"that is right, name it in {option('criteria')}, or give it a direction.",
+        offer,
+    )

@@ -7,13 +7,14 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..._ground.advice import Remarks, opening, option
+from ..._ground.advice import opening, option
 from ..._ground.names import Names, picked, plain
 from ..cells import numbers, vocabulary
 from ..cells.numbers import Cell, Number, text_of
 from ..grid import Uncalculated
 from ..layout.header import Headed
 from ..request import Request
+from ..trail import Offer, RefusalError, Trail
 
 Kind = Literal["empty", "numbering", "text", "scores", "yes/no"]
 _MEASURE = re.compile(r"[<>~]? ?[-+]?[0-9][0-9.,]* ?[^0-9\s.,:/-][^0-9\s]{0,7}")
@@ -155,12 +156,13 @@ def check_titles(table: Headed, criteria: Sequence[int], rows: Sequence[int]) ->
     for j in criteria:
         if not plain(table.labels[j]).strip():
             row = next((row for row in rows if table.body.filled[row, j]), rows[0])
+            problem = f"this cell has no criterion name above it in {table.origin}"
+            if j and all(
+                text.lstrip("-").isdecimal() for text in table.body.texts(row)[j - 1 : j + 1]
+            ):
+                problem += ". If a decimal comma split a number, quote it or separate by semicolons"
             raise table.error(
-                row,
-                j,
-                f"this cell has no criterion name above it in {table.origin}. Name the column, or "
-                f"drop it with {option('exclude', table.body.column_name(j))}; if a decimal comma "
-                "split a number, quote it or separate by semicolons",
+                row, j, problem, Offer("To drop the column", "exclude", table.body.column_name(j))
             )
     _check_distinct(table, criteria)
 
@@ -171,10 +173,10 @@ def _check_distinct(table: Headed, columns: Sequence[int]) -> None:
         first = seen.setdefault(plain(table.labels[j]), j)
         if first != j:
             body = table.body
-            raise ValueError(
+            raise RefusalError(
                 f"{body.source}, {table.origin}, {body.column_name(j)}: the name "
-                f"{table.labels[j]!r} is repeated from {body.column_name(first)}. Rename one, or "
-                f"drop it with {option('exclude', body.column_name(j))}"
+                f"{table.labels[j]!r} is repeated from {body.column_name(first)}. Rename one",
+                Offer("To drop this one", "exclude", body.column_name(j)),
             )
 
 
@@ -184,21 +186,24 @@ def account_for(
     rows: Sequence[int],
     unused: list[int],
     request: Request,
-    remarks: Remarks,
+    remarks: Trail,
 ) -> None:
     if len(columns.naming) > 1 and not request.names:
         titles = " and ".join(repr(table.handle(j)) for j in columns.naming)
         remarks.note(f"Names repeat, so {titles} name the alternatives together.")
     unused = [j for j in unused if table.labels[j] or table.body.filled[:, j].any()]
+    for j in unused:
+        why = "it has no scores" if request.criteria is None else "it was not among those chosen"
+        remarks.set_aside(table.body.column_name(j), why)
     if unused:
         what = "Columns without scores" if request.criteria is None else "Other columns"
         remarks.note(f"{what} were set aside: {', '.join(repr(table.handle(j)) for j in unused)}.")
     for j in unused if request.criteria is None else []:
         if reason := _looks_like_scores(table, rows, j, columns.kinds[j]):
-            remarks.doubt(
+            remarks.question(
                 f"{opening(table.column_title(j))} {reason}, but was set aside. To use it, write "
-                f"numbers or give {option('levels')}; or confirm with "
-                f"{option('exclude', table.handle(j))}."
+                f"numbers, or list its words from the worst to the best in {option('levels')}.",
+                Offer("To confirm that it is no criterion", "exclude", table.handle(j)),
             )
 
 

@@ -1,31 +1,44 @@
-"""Columns of numbers that are no criteria: counters, years, ranks, totals and spreads.
+"""Columns of numbers that are no criteria: counters, years, ranks, totals, errors and results.
 
-Where the label and the numbers agree, a column is set aside. Where only one speaks, it is
-questioned.
+These are the judges of the rules for columns, which `rules` lists.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..._ground.types import Floats
 from ..cells import vocabulary
 from ..cells.precision import common_step, last_place
+from .odd_rows import Finding
 
-# Numbers alone speak if ordinary scores would fit like that less often than this.
-_COINCIDENCE = 1e-3
 _MOST_TERMS = 60
 _MOST_FITS = 6
+# Bounds and distances stand within so many columns of what they belong to.
+_NEAR = 4
 
 
-class Finding(NamedTuple):
-    column: int
-    reason: str
-    is_set_aside: bool = False
-    could_name: bool = False
+@dataclass
+class Columns:
+    values: Floats
+    labels: Sequence[str]
+    leads: bool
+    found: dict[int, Finding] = field(default_factory=dict)
+
+    @cached_property
+    def usable(self) -> list[int]:
+        """Those without gaps, if there is anything to compare them with."""
+        is_whole = ~np.isnan(self.values).any(axis=0)
+        return np.flatnonzero(is_whole).tolist() if min(self.values.shape) > 1 else []
+
+    @cached_property
+    def places(self) -> list[int]:
+        return [j for j in self.usable if _are_places(self.values[:, j])]
 
 
 def is_labelled(label: str) -> bool:
@@ -33,76 +46,114 @@ def is_labelled(label: str) -> bool:
     return vocabulary.kind_of(label) in ("identifier", "rank", "total", "year")
 
 
-def examine(values: Floats, labels: Sequence[str], leads: bool) -> list[Finding]:
-    """``leads`` says that no column of names comes before the first of these."""
-    usable = [j for j in range(len(labels)) if not np.isnan(values[:, j]).any()]
-    found = {
-        j: Finding(j, "is a total or a rank, and has gaps", True)
-        for j, label in enumerate(labels)
-        if np.isnan(values[:, j]).all() and vocabulary.kind_of(label) in ("total", "rank")
-    }
-    if len(values) < 2 or len(labels) < 2:
-        return list(found.values())
-    places = [j for j in usable if _are_places(values[:, j])]
+def counters(columns: Columns, most_rows: float) -> Iterator[Finding]:
+    for j in columns.usable:
+        column, label, leads = columns.values[:, j], columns.labels[j], columns.leads and j == 0
+        counts = len(column) > 2 and (np.diff(column) == 1).all() and column[0] % 1 == 0
+        is_named = vocabulary.kind_of(label) == "identifier"
+        is_code = label.casefold().replace("_", " ").split()[-1:] in (["id"], ["zip"], ["code"])
+        if counts and (is_named or leads or len(column) > most_rows):
+            yield Finding(j, "only counts the rows", is_named, could_name=leads)
+        elif is_code and (column % 1 == 0).all() and len(set(column)) == len(column):
+            yield Finding(j, "looks like an identifier", could_name=leads)
+
+
+def years(columns: Columns, earliest: float) -> Iterator[Finding]:
+    for j in columns.usable:
+        column = columns.values[:, j]
+        if column.min() < 1800 or column.max() > 2100 or (column % 1).any():
+            continue
+        are_recent = len(column) > 2 and earliest <= column.min() <= column.max() <= 2040
+        if (are_recent and (column % 5).any()) or vocabulary.mentions(columns.labels[j], "year"):
+            yield Finding(j, "holds years")
+
+
+def bounds(columns: Columns, coincidence: float) -> Iterator[Finding]:
+    values, labels = columns.values, columns.labels
+    for pair in _neighbours(columns.usable):
+        low, high = sorted(pair, key=lambda j: values[0, j])
+        if not (values[:, low] <= values[:, high]).all():
+            continue
+        is_named = vocabulary.names_a_limit(labels[low]) and vocabulary.names_a_limit(labels[high])
+        for j in (j for j in columns.usable if j not in pair and abs(j - pair[0]) <= _NEAR):
+            below, above = values[:, j] - values[:, low], values[:, high] - values[:, j]
+            if below.min() < 0 or above.min() < 0 or not below.any():
+                continue
+            step = last_place(values[:, [low, j, high]]).min(axis=0).max()
+            is_even = (np.abs(below - above) <= 2.01 * step).all()
+            chance = min(5 * step / float((below + above).mean()), 1) ** len(values)
+            if is_named or (is_even and chance < coincidence):
+                reason = f"is a bound on {labels[j]!r}"
+                yield from (Finding(k, reason, bool(is_named)) for k in pair)
+                yield from _proportional(
+                    columns, below + above, step, f"is the error of {labels[j]!r}"
+                )
+                break
+
+
+def _neighbours(usable: list[int]) -> Iterator[tuple[int, int]]:
+    """Side by side, or with one column between them."""
+    return itertools.chain(itertools.pairwise(usable), zip(usable, usable[2:], strict=False))
+
+
+def _proportional(columns: Columns, widths: Floats, step: float, reason: str) -> Iterator[Finding]:
+    """The columns labelled as spreads from which bounds of these widths were made."""
+    for j in columns.usable:
+        column = columns.values[:, j]
+        if vocabulary.mentions(columns.labels[j], "spread") and column.min() > 0:
+            factor = widths.sum() / column.sum()
+            rounding = 2 * step + factor * last_place(column).min()
+            if (np.abs(widths - factor * column) <= rounding).all():
+                yield Finding(j, reason, True)
+
+
+def spreads(columns: Columns, reach: float) -> Iterator[Finding]:
+    labels = columns.labels
+    for j in (j for j in columns.usable if j and columns.values[:, j].min() >= 0):
+        label, before = labels[j], labels[max(j - int(reach), 0) : j]
+        is_named = vocabulary.kind_of(label) == "spread" and label.casefold() != "standard"
+        if (
+            not is_named
+            and vocabulary.mentions(label, "spread")
+            and (stem := vocabulary.stem(label))
+        ):
+            is_named = any(stem <= vocabulary.stem(other) for other in before)
+        if is_named or "\u00b1" in label or "+/-" in label:
+            yield Finding(j, "looks like the spread of another column")
+
+
+def results(columns: Columns, fewest_rows: float) -> Iterator[Finding]:
+    values, labels, usable = columns.values, columns.labels, columns.usable
+    symbols = [j for j in usable if vocabulary.is_symbol_of_workings(labels[j])]
     for j in usable:
-        finding = _counter(values[:, j], j, labels[j], leads and j == 0) or _year(
-            values[:, j], j, labels[j]
-        )
-        finding = finding or _spread(values[:, j], j, labels)
-        if finding:
-            found[j] = finding
-    is_rank = {j for j in usable if vocabulary.kind_of(labels[j]) == "rank"}
-    # A last column of places may follow an unlabelled total.
-    closing = set(places) if places == usable[-1:] else set()
-    terms = [j for j in usable if j not in found and j not in is_rank | closing]
-    totals = {finding.column: finding for finding in _totals(values, labels, terms)}
-    found |= totals
-    for j in usable:
-        others = [k for k in usable if k != j and k not in places]
-        if finding := _rank(values, j, labels[j], others, places, bool(totals)):
-            found[j] = finding if j not in found or finding.is_set_aside else found[j]
-    return sorted(found.values())
+        # A lone "CC" is more likely the size of an engine.
+        if vocabulary.names_a_method(labels[j]) or (
+            j in symbols and (symbols[1:] or len(labels[j]) > 2)
+        ):
+            yield Finding(j, "is labelled like the result of another method")
+        column = values[:, j]
+        if len(values) < fewest_rows or column.min() < 0 or column.max() > 1 or not np.ptp(column):
+            continue
+        for a, b in itertools.permutations([k for k in usable if j - _NEAR <= k < j], 2):
+            total, steps = values[:, a] + values[:, b], last_place(values[:, [a, b, j]]).min(axis=0)
+            if values[:, [a, b]].min() < 0 or not total.all():
+                continue
+            rounding = 0.51 * (steps[2] + steps[:2].max() / total)
+            is_telling = np.prod(np.minimum(2 * rounding / np.ptp(column), 1)) < 1e-4
+            if is_telling and (np.abs(values[:, a] / total - column) <= rounding).all():
+                is_named = bool({a, b, j} & set(symbols)) or vocabulary.names_a_method(labels[j])
+                yield Finding(j, "is a closeness score made from two distances", is_named)
+                yield from (Finding(k, "is a distance of another method", is_named) for k in (a, b))
 
 
-def _counter(column: Floats, j: int, label: str, leads: bool) -> Finding | None:
-    counts = len(column) > 2 and (np.diff(column) == 1).all() and column[0] % 1 == 0
-    is_labelled = vocabulary.kind_of(label) == "identifier"
-    if counts and (is_labelled or leads or len(column) > 4):
-        return Finding(j, "only counts the rows", is_labelled, leads)
-    are_codes = (column % 1 == 0).all() and len(set(column)) == len(column)
-    if are_codes and (
-        label.casefold().replace("_", " ").split()[-1:] in (["id"], ["zip"], ["code"])
-    ):
-        return Finding(j, "looks like an identifier", could_name=leads)
-    return None
-
-
-def _year(column: Floats, j: int, label: str) -> Finding | None:
-    if (column % 1).any() or column.min() < 1800 or column.max() > 2100:
-        return None
-    are_recent = (
-        len(column) > 2 and column.min() >= 1950 and column.max() <= 2040 and (column % 5).any()
+def ranks(columns: Columns, most_rows: float) -> Iterator[Finding]:
+    has_total = any(
+        finding.rule in ("total", "result of a method") for finding in columns.found.values()
     )
-    return Finding(j, "holds years") if are_recent or vocabulary.mentions(label, "year") else None
-
-
-def _spread(column: Floats, j: int, labels: Sequence[str]) -> Finding | None:
-    label = labels[j]
-    if column.min() < 0 or j == 0:
-        return None
-    stem = vocabulary.stem(label)
-    shares_stem = bool(stem) and any(
-        stem <= vocabulary.stem(other) for other in labels[max(j - 8, 0) : j]
-    )
-    is_named = vocabulary.kind_of(label) == "spread" and label.casefold() != "standard"
-    if (
-        is_named
-        or "\u00b1" in label
-        or "+/-" in label
-        or (shares_stem and vocabulary.mentions(label, "spread"))
-    ):
-        return Finding(j, "looks like the spread of another column")
-    return None
+    for j in columns.usable:
+        others = [k for k in columns.usable if k != j and k not in columns.places]
+        if finding := _rank(columns, j, others, has_total, most_rows):
+            yield finding
 
 
 def _ranks(column: Floats) -> Floats:
@@ -119,8 +170,9 @@ def _are_places(column: Floats) -> bool:
 
 
 def _rank(
-    values: Floats, j: int, label: str, others: list[int], places: list[int], has_total: bool
+    columns: Columns, j: int, others: list[int], has_total: bool, most_rows: float
 ) -> Finding | None:
+    values, label, places = columns.values, columns.labels[j], columns.places
     is_labelled, count = vocabulary.kind_of(label) == "rank", len(values)
     if j not in places:
         return Finding(j, "is labelled like a rank, where less is better") if is_labelled else None
@@ -135,7 +187,7 @@ def _rank(
     is_outer = j in (0, values.shape[1] - 1)
     # Among few rows, or among ratings from 1 to 5, scores often fall into such an order by chance.
     are_ratings = ordered.max() <= 5 and not (ordered % 1).any()
-    if count > 5 and len(np.unique(values[:, j])) == count:
+    if count > most_rows and len(np.unique(values[:, j])) == count:
         speaks = True
     elif has_total:
         speaks = is_outer and follows[-1]
@@ -146,28 +198,42 @@ def _rank(
     return Finding(j, "looks like a ranking, where less is better") if speaks else None
 
 
-def _totals(values: Floats, labels: Sequence[str], columns: list[int]) -> list[Finding]:
-    def says_total(j: int) -> bool:
-        return any(vocabulary.mentions(labels[j], kind) for kind in ("total", "mean", "score"))
-
-    named = [j for j in columns if vocabulary.kind_of(labels[j]) in ("total", "mean", "score")]
-    found: list[Finding] = []
-    terms = [j for j in columns if j not in named]
+def totals(columns: Columns, coincidence: float) -> Iterator[Finding]:
+    values, labels = columns.values, columns.labels
+    kinds = list(map(vocabulary.kind_of, labels))
+    for j in np.flatnonzero(np.isnan(values).all(axis=0)).tolist():
+        if kinds[j] in ("total", "rank"):
+            yield Finding(j, "is a total or a rank, and has gaps", True)
+    # A last column of places may follow an unlabelled total.
+    closing = columns.places if columns.places == columns.usable[-1:] else []
+    left = [j for j in columns.usable if j not in (*columns.found, *closing) and kinds[j] != "rank"]
+    named = [j for j in left if kinds[j] in ("total", "mean", "score")]
+    terms = [j for j in left if j not in named]
     for j in named[:_MOST_FITS]:
-        if _is_combination(values[:, j], values[:, terms], is_expected=True):
-            found.append(Finding(j, "sums up the other columns", True))
-        elif vocabulary.kind_of(labels[j]) == "total":
-            found.append(Finding(j, "is labelled like a total"))
-    for _ in range(_MOST_FITS):
-        if len(terms) < 3 or not _is_combination(
-            values[:, terms[-1]], values[:, terms[:-1]], says_total(terms[-1])
+        if _is_combination(values[:, j], values[:, terms], True, coincidence):
+            yield Finding(j, "sums up the other columns", True)
+        elif kinds[j] == "total":
+            yield Finding(j, "is labelled like a total")
+    for _ in range(min(_MOST_FITS, len(terms) - 2)):
+        last = terms.pop()
+        says_so = any(
+            vocabulary.mentions(labels[last], kind) for kind in ("total", "mean", "score")
+        )
+        # Shares that add up to the same in every row determine each other, and are all criteria.
+        if _are_shares(values[:, [*terms, last]]) or not _is_combination(
+            values[:, last], values[:, terms], says_so, coincidence
         ):
             break
-        found.append(Finding(terms.pop(), "is a weighted sum of other columns"))
-    return found
+        yield Finding(last, "is a weighted sum of other columns")
 
 
-def _is_combination(column: Floats, terms: Floats, is_expected: bool) -> bool:
+def _are_shares(values: Floats) -> bool:
+    """Whether the last few columns add up to 1 or to 100 in every row, give or take rounding."""
+    sums = np.cumsum(values[:, ::-1], axis=1)[:, 1:]
+    return any((np.abs(sums / whole - 1) <= 0.031).all(axis=0).any() for whole in (1, 100))
+
+
+def _is_combination(column: Floats, terms: Floats, is_expected: bool, coincidence: float) -> bool:
     """Whether a column is the sum, the mean or a weighted sum of the terms, up to its rounding."""
     rows, count = terms.shape
     if count < 2 or not np.ptp(column):
@@ -178,7 +244,7 @@ def _is_combination(column: Floats, terms: Floats, is_expected: bool) -> bool:
     if (np.abs(column - terms.sum(axis=1)) <= rounding).all():
         return is_expected or rows > 2
     if (np.abs(column - terms.mean(axis=1)) <= rounding).all():
-        return is_expected or (hit**rows < _COINCIDENCE and bool(np.ptp(terms, axis=1).any()))
+        return is_expected or (hit**rows < coincidence and bool(np.ptp(terms, axis=1).any()))
     if count > _MOST_TERMS:
         return False
     # Scores are often rescaled before they are weighted, which adds a constant and can flip signs.
@@ -188,7 +254,7 @@ def _is_combination(column: Floats, terms: Floats, is_expected: bool) -> bool:
         shares = np.abs(weights[:count]) * np.ptp(scaled[:, :count], axis=0)
         fits = np.abs(scaled @ weights - column).max() <= 1.5 * rounding
         is_weighting = design is not terms or (weights >= 0).all()
-        most = 0.1 if is_expected else _COINCIDENCE / 10
+        most = 0.1 if is_expected else coincidence / 10
         if (
             fits
             and is_weighting

@@ -1,11 +1,14 @@
 """Rows of numbers that are no alternatives: weights, thresholds, totals and other summaries.
 
-Where the label and the numbers agree, a row is set aside. Where only one speaks, it is questioned.
+These are the judges of the rules for rows, which `rules` lists.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +26,11 @@ _STATISTICS: dict[str, Callable[[Floats], Floats]] = {
     "standard deviation": lambda rows: rows.std(axis=0, ddof=1),
     "spread": lambda rows: rows.std(axis=0),
     "variance": lambda rows: rows.var(axis=0, ddof=1),
+    "root sum of squares": lambda rows: np.sqrt((rows**2).sum(axis=0)),
+    "sum of squares": lambda rows: (rows**2).sum(axis=0),
     "range": lambda rows: np.ptp(rows, axis=0),
 }
+_SUMS = ["root sum of squares", "sum of squares", "sum"]
 # The statistics that each kind of label promises. A total row often averages its rates.
 _PROMISES = {
     "least": ["least"],
@@ -33,6 +39,7 @@ _PROMISES = {
     "total": ["sum", "mean"],
     "mean": ["mean", "median"],
     "spread": ["standard deviation", "spread", "variance"],
+    "norm": [*_SUMS, "greatest", "range"],
 }
 # The letters of the outranking methods' parameters.
 _LETTERS = {"w": "weights", "W": "weights", "q": "threshold", "p": "threshold", "v": "threshold"}
@@ -51,47 +58,88 @@ _COMMON_NAMES = (
     "sigma",
     "som",
     "media",
+    "norm",
+    "norma",
 )
-# Numbers alone speak if ordinary scores would match like that less often than this.
-_COINCIDENCE = 2e-3
+# The letters that other methods give their parameters, where several of them stand together.
+_PARAMETERS = frozenset("fpqsvw\u03c3")
 _MOST_SUMMARIES = 8
 
 
 class Finding(NamedTuple):
-    row: int
+    # Of the row or the column.
+    position: int
     reason: str
-    is_set_aside: bool
-    is_doubtful: bool
+    is_set_aside: bool = False
+    is_doubtful: bool = True
+    # Whether a column could name the alternatives.
+    could_name: bool = False
+    rule: str = ""
 
 
-def examine(values: Floats, labels: Sequence[str | None]) -> list[Finding]:
-    """``values`` has NaN where a cell is no number. Labels are None if the table has no names."""
+@dataclass
+class Rows:
+    values: Floats
+    labels: Sequence[str | None]
+    found: dict[int, Finding] = field(default_factory=dict)
+
+    @cached_property
+    def complete(self) -> Flags:
+        return np.asarray(~np.isnan(self.values).any(axis=1))
+
+    def remaining(self) -> list[int]:
+        return [row for row in np.flatnonzero(self.complete).tolist() if row not in self.found]
+
+
+def labelled(rows: Rows, factor: float) -> Iterator[Finding]:
+    values, labels = rows.values, rows.labels
     kinds = [kind_of_row(label or "") for label in labels]
-    complete = np.asarray(~np.isnan(values).any(axis=1))
-    ordinary = complete & [
-        kind is None and label != "" for kind, label in zip(kinds, labels, strict=True)
-    ]
-    labelled = [row for row, kind in enumerate(kinds) if kind]
-    has_pair = {"least", "greatest"} <= set(kinds)
-    found = []
+    is_plain = [kind is None and label != "" for kind, label in zip(kinds, labels, strict=True)]
+    ordinary, has_pair = rows.complete & is_plain, {"least", "greatest"} <= set(kinds)
     # An alternative called Max counts in the totals, so such rows are judged first.
-    for row in sorted(labelled, key=lambda row: kinds[row] in ("total", "mean", "spread"))[
-        : 4 * _MOST_SUMMARIES
-    ]:
+    chosen = [row for row, kind in enumerate(kinds) if kind]
+    chosen.sort(key=lambda row: kinds[row] in ("total", "mean", "spread", "norm"))
+    for row in chosen[: 4 * _MOST_SUMMARIES]:
         is_at_edge = not (ordinary[:row].any() and ordinary[row:].any())
-        finding = _judge(
-            row, values[row], values[ordinary], labels[row] or "", is_at_edge, has_pair
-        )
+        label = labels[row] or ""
+        finding = _judge(row, values[row], values[ordinary], label, is_at_edge, has_pair, factor)
+        ordinary[row] = rows.complete[row] and not finding
         if finding:
-            found.append(finding)
-        ordinary[row] = complete[row] and not (
-            finding and (finding.is_set_aside or finding.is_doubtful)
-        )
-    rows = np.flatnonzero(ordinary | (complete & [label == "" for label in labels]))
-    for place, reason in _by_numbers_alone(values[rows]):
-        is_unnamed = labels[rows[place]] == ""
-        found.append(Finding(int(rows[place]), reason, is_unnamed, not is_unnamed))
-    return sorted(found)
+            yield finding
+
+
+def explained(rows: Rows, coincidence: float) -> Iterator[Finding]:
+    remaining = rows.remaining()
+    for place, reason in _by_numbers_alone(rows.values[remaining], coincidence):
+        is_unnamed = rows.labels[remaining[place]] == ""
+        yield Finding(remaining[place], reason, is_unnamed, not is_unnamed)
+
+
+def lettered(rows: Rows, shortest: float) -> Iterator[Finding]:
+    labels = [label or "" for label in rows.labels]
+    is_lettered = [x in _PARAMETERS or vocabulary.is_symbol_of_workings(x) for x in labels]
+    others = [row for row in rows.remaining() if not is_lettered[row]]
+    if len(others) < 2 or min(len(labels[row]) for row in others) < shortest:
+        return
+    # A+ is also a grade, but then so are the other names.
+    if any(re.fullmatch(r"[A-G][-+]*", labels[row]) for row in others):
+        return
+    for row in np.flatnonzero(is_lettered).tolist():
+        if not others[0] < row < others[-1]:
+            yield Finding(row, "is named like a parameter of another method")
+
+
+def remote(rows: Rows, ranges: float) -> Iterator[Finding]:
+    remaining = rows.remaining()
+    if len(remaining) < 5 or rows.values.shape[1] < 3:
+        return
+    for row, rest in ((remaining[0], remaining[1:]), (remaining[-1], remaining[:-1])):
+        low, high = rows.values[rest].min(axis=0), rows.values[rest].max(axis=0)
+        beyond = np.maximum(low - rows.values[row], rows.values[row] - high)
+        if np.count_nonzero((beyond > ranges * (high - low)) & (high > low)) >= max(
+            0.75 * len(low), 3
+        ):
+            yield Finding(row, "lies far from all the others on nearly every criterion")
 
 
 def kind_of_row(label: str) -> str | None:
@@ -100,7 +148,13 @@ def kind_of_row(label: str) -> str | None:
 
 
 def _judge(
-    row: int, values: Floats, others: Floats, label: str, is_at_edge: bool, has_pair: bool
+    row: int,
+    values: Floats,
+    others: Floats,
+    label: str,
+    is_at_edge: bool,
+    has_pair: bool,
+    factor: float,
 ) -> Finding | None:
     kind, known = kind_of_row(label) or "", ~np.isnan(values)
     is_weak = label in _LETTERS or label.casefold().strip(". ") in _COMMON_NAMES
@@ -113,7 +167,7 @@ def _judge(
     if not known.all() or not len(others):
         return None if is_weak and (known.all() or kind not in ("least", "greatest")) else agreed
     if kind in ("weights", "threshold"):
-        if _is_small(values, others) or (kind == "weights" and adds_up(values)):
+        if _is_small(values, others, factor) or (kind == "weights" and adds_up(values)):
             return agreed
         if is_weak:
             return None
@@ -121,7 +175,9 @@ def _judge(
         return agreed if is_modest or kind == "threshold" else said._replace(is_set_aside=True)
     if len(others) < 2:
         return agreed if kind in ("total", "mean") and not is_weak else None
-    matches = np.any([_matches(values, others, name) for name in _PROMISES[kind]], axis=0)
+    # An alternative called Norma could equal the greatest scores or the ranges by chance.
+    promised = _SUMS if is_weak and kind == "norm" else _PROMISES[kind]
+    matches = np.any([_matches(values, others, name) for name in promised], axis=0)
     low, high = others.min(axis=0), others.max(axis=0)
     encloses = (values <= low).all() if kind == "least" else (values >= high).all()
     if matches.all() or (kind in ("least", "greatest") and has_pair and encloses):
@@ -150,11 +206,11 @@ def adds_up(values: Floats) -> bool:
     )
 
 
-def _is_small(values: Floats, others: Floats) -> bool:
+def _is_small(values: Floats, others: Floats, factor: float = 20) -> bool:
     """Whether these are small numbers far below the columns' scale, as settings are."""
     low, high = others.min(axis=0), others.max(axis=0)
     size = np.abs(values)
-    far = (size > 0) & (20 * size <= low) & (high <= 10 * low)
+    far = (size > 0) & (factor * size <= low) & (high <= 10 * low)
     return bool(size.max() <= 10 and far.any() and 2 * (3 * size <= low).sum() > len(values))
 
 
@@ -180,7 +236,7 @@ def _chance(values: Floats, others: Floats, statistic: str) -> float:
         # A whole number among fractions of 1 could be nearly anything, rounded.
         ties[last_place(values) >= np.ptp(both, axis=0)] = 1
     if (
-        statistic == "sum"
+        "sum" in statistic
         and len(others) > 2
         and len(values) > 1
         and (values > others.max(axis=0)).all()
@@ -204,7 +260,7 @@ def _explain(values: Floats, others: Floats) -> tuple[str, float] | None:
     return None
 
 
-def _by_numbers_alone(values: Floats) -> Iterator[tuple[int, str]]:
+def _by_numbers_alone(values: Floats, coincidence: float) -> Iterator[tuple[int, str]]:
     """The longest run at either end whose rows are all explained by the rest."""
     rows = list(range(len(values)))
     for _ in range(2):
@@ -219,7 +275,7 @@ def _by_numbers_alone(values: Floats) -> Iterator[tuple[int, str]]:
                 if all(reason != explained[0] for _, reason in reasons):
                     chance *= explained[1]
                 reasons.append((row, explained[0]))
-            if len(reasons) == count and chance < _COINCIDENCE:
+            if len(reasons) == count and chance < coincidence:
                 yield from reasons
                 del rows[-count:]
                 break

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import collections
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..._ground.advice import Remarks, option
+from ..._ground.advice import listed, option
 from ..._ground.names import plain
 from ..cells import numbers, vocabulary
 from ..grid import Uncalculated
@@ -15,6 +16,7 @@ from ..layout import directions
 from ..layout.directions import Stated
 from ..layout.header import Headed
 from ..request import Request
+from ..trail import Offer, Trail
 
 _REMARK = re.compile(r"(?i)#|//|\*|(?:sources?|notes?)\b")
 
@@ -36,7 +38,7 @@ def telling(table: Headed) -> list[int]:
     return ordinary if len(ordinary) > 1 else scored or list(range(body.height))
 
 
-def without_remarks(table: Headed, rows: Sequence[int], remarks: Remarks) -> list[int]:
+def without_remarks(table: Headed, rows: Sequence[int], remarks: Trail) -> list[int]:
     """A lone cell is a remark if it says so, or stands apart below the table."""
     body = table.body
     is_lone = (body.filled.sum(axis=1) == 1) & ~body.numeric.any(axis=1)
@@ -52,6 +54,7 @@ def without_remarks(table: Headed, rows: Sequence[int], remarks: Remarks) -> lis
             remarks.note(
                 f"{_title(table, row, body.first_text(row))} is a remark and was set aside."
             )
+            remarks.set_aside(body.row_name(row), "it is a remark")
         else:
             kept.append(row)
     return kept
@@ -90,8 +93,8 @@ def find_directions(
         raise table.error(
             found[1],
             None,
-            f"{body.row_name(found[0])} already gives the directions; drop one with "
-            f"{option('exclude', body.row_name(found[1]))}",
+            f"{body.row_name(found[0])} already gives the directions",
+            Offer("To drop this row", "exclude", body.row_name(found[1])),
         )
     return (found[0], directions.in_row(body, found[0])) if found else None
 
@@ -162,7 +165,7 @@ def without_text(
     labels: Sequence[str],
     columns: Sequence[int],
     request: Request,
-    remarks: Remarks,
+    remarks: Trail,
 ) -> list[int]:
     """Drops the rows without any score that stand before or after the alternatives."""
     body = table.body
@@ -183,6 +186,7 @@ def without_text(
             and not vocabulary.yes_or_no(words)
         )
         title = _title(table, row, label)
+        remarks.set_aside(body.row_name(row), "it has no scores")
         if vocabulary.kind_of(label) == "units" or (row < scored[0] and not label and not words):
             remarks.note(f"{title} has no scores, and was set aside.")
         elif is_outside and not label and words and all(map(vocabulary.is_unit, words)):
@@ -192,14 +196,15 @@ def without_text(
             if request.vouched or (not label and not could_direct):
                 remarks.note(f"{title} has no scores, and was set aside.")
             else:
-                remarks.doubt(
+                remarks.question(
                     f"{title} holds words such as {words[0][:40]!r} in place of scores, and was "
                     "set aside. If they are directions, write min and max, or name the costs in "
-                    f"{option('minimize')}; if not, confirm with "
-                    f"{option('exclude', label or body.row_name(row))}."
+                    f"{option('minimize')}.",
+                    Offer("To confirm that they are not", "exclude", label or body.row_name(row)),
                 )
         else:
             kept.append(row)
+            del remarks.roles[body.row_name(row)]
     return kept
 
 
@@ -207,20 +212,27 @@ def have_own_names(rows: Sequence[int], names: Sequence[str]) -> bool:
     return len({plain(names[row]).strip() for row in rows} - {""}) == len(rows)
 
 
-def check_names(table: Headed, rows: Sequence[int], names: Sequence[str], column: int) -> None:
-    seen: dict[str, int] = {}
+def distinct_names(
+    table: Headed, rows: Sequence[int], names: Sequence[str], column: int | None, trail: Trail
+) -> tuple[str, ...]:
+    """A name that repeats gets a number, with a warning. ``column`` holds the names, if any."""
     for row in rows:
-        drop = option("exclude", table.body.row_name(row))
         if not plain(names[row]).strip():
-            raise table.error(
-                row, column, f"the name is missing; fill it in, or drop the row with {drop}"
-            )
-        first = seen.setdefault(plain(names[row]), row)
-        if first != row:
-            raise table.error(
-                row,
-                column,
-                f"the name {names[row]!r} is repeated from {table.body.place(first, column)}; "
-                f"{option('names')} takes other columns, or several together, and {drop} drops "
-                "this row",
-            )
+            drop = Offer("To drop the row", "exclude", table.body.row_name(row))
+            raise table.error(row, column, "the name is missing", drop)
+    counts = collections.Counter(plain(names[row]) for row in rows)
+    taken, latest, found = set(counts), collections.Counter[str](), []
+    for row in rows:
+        name = key = plain(names[row])
+        while counts[key] > 1 and name in taken:
+            latest[key] += 1
+            name = f"{key} ({latest[key]})"
+        taken.add(name)
+        found.append(names[row] + name[len(key) :])
+    if repeated := [(row, new) for row, new in zip(rows, found, strict=True) if new != names[row]]:
+        places = listed([f"{table.body.row_name(row)} is {new!r}" for row, new in repeated])
+        trail.doubt(
+            f"Some names are repeated, so they were numbered: {places}. Rename them to choose your "
+            "own."
+        )
+    return tuple(found)

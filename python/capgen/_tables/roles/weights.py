@@ -14,6 +14,7 @@ from ..layout import directions
 from ..layout.header import Headed
 from ..layout.notation import estimates
 from ..reading import Weights
+from ..trail import Trail
 from . import odd_rows
 from .assignment import Roles
 
@@ -33,8 +34,9 @@ class _Row(NamedTuple):
     label: str
 
 
-def find(table: Headed, found: Roles, others: Sequence[Grid]) -> Weights | None:
-    """The first row that is labelled as weights, or has no label and adds up as weights do."""
+def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> Weights | None:
+    """The first row that is labelled as weights, or has no label and adds up as weights do. Its
+    role is marked, and so is that of any other such row."""
     rows = [
         (row, values)
         for row in _candidates(table, found, others)
@@ -42,6 +44,8 @@ def find(table: Headed, found: Roles, others: Sequence[Grid]) -> Weights | None:
     ]
     if not rows:
         return None
+    for row, _ in rows:
+        trail.roles[row.grid.row_name(row.row)] = "weights"
     usable = [(row, values) for row, values in rows if (values >= 0).all() and values.any()]
     if not usable:
         origin = rows[0][0].origin

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..._ground.advice import Remarks, option
+from ..._ground.advice import option
 from ..._ground.names import counted
 from ..cells import numbers, vocabulary
 from ..cells.laws import Law
@@ -14,6 +15,7 @@ from ..grid import Uncalculated
 from ..layout.header import Headed
 from ..layout.notation import Notation
 from ..request import Request, level_key
+from ..trail import Offer, Trail
 
 # Wherever these are the currency, a comma groups thousands.
 _POINT_CURRENCIES = ("$", "\u00a3", "\u00a5", "\u20b9")
@@ -35,7 +37,7 @@ def read_column(
     column: int,
     notation: Notation,
     request: Request,
-    remarks: Remarks,
+    remarks: Trail,
 ) -> Column:
     known = list(rows)
     if request.missing == "range":
@@ -92,17 +94,15 @@ def _read_levels(table: Headed, rows: Sequence[int], column: int) -> Column:
         law = known.get(level_key(cell))
         if law is None:
             unknown = f"{numbers.text_of(cell)[:60]!r} is none of the levels {', '.join(levels)}"
-            raise table.error(
-                row,
-                column,
-                _unreadable(table, row, column) if numbers.is_missing(cell) else unknown,
-            )
+            if numbers.is_missing(cell):
+                raise _unreadable(table, row, column)
+            raise table.error(row, column, unknown)
         laws[k] = law
     return Column([law.mean for law in laws.values()], laws, words=levels)
 
 
 def _read_numbers(
-    table: Headed, rows: Sequence[int], column: int, notation: Notation, remarks: Remarks
+    table: Headed, rows: Sequence[int], column: int, notation: Notation, remarks: Trail
 ) -> Column:
     cells, label = table.body.cells[rows, column].tolist(), table.labels[column]
     parsed = _checked_numbers(table, rows, column, remarks)
@@ -119,7 +119,7 @@ def _read_numbers(
     for k, (row, cell, number) in enumerate(zip(rows, cells, parsed, strict=True)):
         mark = _mark(cell, number, marks, notation.stated, trusts_groups)
         if mark is None:
-            raise table.error(row, column, _unclear(cell, notation.stated))
+            raise _unclear(table, row, column, notation.stated)
         value = number.readings[mark]
         if abs(value) > 1e100:
             raise table.error(row, column, f"{cell!r} is too large")
@@ -143,7 +143,7 @@ def _read_numbers(
 
 
 def _checked_numbers(
-    table: Headed, rows: Sequence[int], column: int, remarks: Remarks
+    table: Headed, rows: Sequence[int], column: int, remarks: Trail
 ) -> list[Number]:
     """Refuses a cell that is no number, has a bad parameter, or is in another unit."""
     cells, parsed = (
@@ -155,11 +155,12 @@ def _checked_numbers(
     ):
         parsed = [numbers.parse(answers[cell]) if cell in answers else None for cell in cells]
         remarks.note(f"In {table.labels[column]!r}, yes counts as 1 and no as 0.")
+    parsed = _with_relative_errors(parsed, table.labels[column], remarks)
     # The first cell in each unit.
     examples: dict[str, Cell] = {}
     for row, cell, number in zip(rows, cells, parsed, strict=True):
         if number is None:
-            raise table.error(row, column, _unreadable(table, row, column))
+            raise _unreadable(table, row, column)
         if number.fault:
             raise table.error(row, column, f"{cell!r} is no valid score: {number.fault}")
         if number.unit not in examples:
@@ -220,33 +221,55 @@ def _mark(
     return usable[0]
 
 
-def _unreadable(table: Headed, row: int, column: int) -> str:
+def _with_relative_errors(parsed: list[Any], label: str, remarks: Trail) -> list[Any]:
+    """In "50 +- 10%" the percent sign may serve both numbers, as it does in "10-12%"."""
+    open_ones = [number for number in parsed if number and number.relative]
+    units = {number.unit for number in parsed if number and not number.relative}
+    if not open_ones or "%" in units or re.search(r"(?i)%|percent|pct", label):
+        return parsed
+    deviations = {
+        round(law.scale, 12) for number in open_ones for law in (number.laws or {}).values()
+    }
+    is_relative = bool(units) or (len(deviations) == 1 and len(open_ones) > 1)
+    if not units:
+        meaning = "a share of the score" if is_relative else "percentage points on a percentage"
+        remarks.doubt(
+            f"In {label!r}, the error after \u00b1 was read as {meaning}. To be clear, write both "
+            "numbers with a percent sign, or the error without one."
+        )
+    return [number and (number.relative or number) for number in parsed] if is_relative else parsed
+
+
+def _unreadable(table: Headed, row: int, column: int) -> ValueError:
     cell = table.body.cells[row, column]
     if isinstance(cell, Uncalculated):
-        return (
-            "this formula has no value, as it was never calculated: open the workbook in a "
-            "spreadsheet program, and save it"
+        advice = "open the workbook in a spreadsheet program, and save it"
+        return table.error(
+            row, column, f"this formula has no value, as it was never calculated: {advice}"
         )
-    problem = (
-        "the score is missing"
-        if numbers.is_missing(cell)
-        else f"{str(cell)[:60]!r} is not a number"
-    )
+    offers = [
+        Offer("To drop the row", "exclude", table.body.row_name(row)),
+        Offer("To drop the column", "exclude", table.handle(column)),
+    ]
     if numbers.is_missing(cell):
-        problem += f"; {option('missing', 'range')} lets it lie anywhere in its column's range"
-    elif numbers.has_raised_digit(str(cell)):
+        anywhere = Offer("To let it lie anywhere in its column's range", "missing", "range")
+        return table.error(row, column, "the score is missing", anywhere, *offers)
+    problem = f"{str(cell)[:60]!r} is not a number"
+    if numbers.has_raised_digit(str(cell)):
         problem += ", as its small digit may be a power or a footnote"
-    return (
-        f"{problem}. Mend the cell, or drop its row with "
-        f"{option('exclude', table.body.row_name(row))} or its column with "
-        f"{option('exclude', table.handle(column))}"
-    )
+    return table.error(row, column, problem, *offers)
 
 
-def _unclear(cell: Cell, decimal: str | None) -> str:
+def _unclear(table: Headed, row: int, column: int, decimal: str | None) -> ValueError:
+    cell = table.body.cells[row, column]
     if decimal:
-        return f"{cell!r} is not a number with the decimal mark {decimal!r}"
-    return (
-        f"{cell!r} is ambiguous, since its mark may be a decimal mark or group thousands; "
-        f"say which mark is decimal with {option('decimal')}"
+        return table.error(
+            row, column, f"{cell!r} is not a number with the decimal mark {decimal!r}"
+        )
+    return table.error(
+        row,
+        column,
+        f"{cell!r} is ambiguous, since its mark may be a decimal mark or group thousands",
+        Offer("If the decimal mark is a point", "decimal", "."),
+        Offer("If it is a comma", "decimal", ","),
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 from ...._ground.advice import Remarks, listed, option
 from ...._ground.errors import suggestion
 from ...._ground.names import Names
@@ -10,6 +12,7 @@ from . import ods, xls, xlsx
 from .sheet import Book, Collector, Content, DamagedError, open_archive
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MOST_MERGED = 20_000
 
 
 def is_workbook(data: bytes) -> bool:
@@ -17,21 +20,51 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_sheet(
-    data: bytes, source: str, title: str | None, collect: Collector, remarks: Remarks
+    data: bytes,
+    source: str,
+    title: str | None,
+    collect: Collector,
+    remarks: Remarks,
+    first_column: int = 1,
 ) -> Content:
+    """``first_column`` is the number of the first one that ``collect`` keeps."""
     try:
-        content = _choose(_open(data), source, title, collect, remarks)
+        # The libraries warn of styles and extensions, which have no bearing on the values.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            content = _choose(_open(data), source, title, collect, remarks)
     except DamagedError as error:
         cause = "it is encrypted" if "EncryptedPackage".encode("utf-16-le") in data else error
         raise ValueError(
             f"{source} is not a readable xlsx, xls or ods workbook: {cause}"
         ) from error
+    if covered := _uncover(content, first_column):
+        remarks.doubt(
+            f"{source} hides values under merged cells ({listed(covered)}). What the merged cell "
+            "shows was read in their place. Unmerge the cells to check that."
+        )
     if content.unsure:
         remarks.doubt(
             f"{source} has formulas that give 0 and may never have been calculated "
             f"({listed(content.unsure)}). Open the workbook in a spreadsheet program, and save it."
         )
     return content
+
+
+def _uncover(content: Content, first: int) -> list[str]:
+    """Gives each hidden value that of the cell that covers it, and lists where they were."""
+    covered = []
+    for rows, columns in content.merged[:_MOST_MERGED]:
+        corner = content.rows.get(rows[0], [])[max(columns[0] - first, 0) :][:1] or [""]
+        for number in (
+            rows if len(rows) < len(content.rows) else filter(rows.__contains__, content.rows)
+        ):
+            line = content.rows.get(number, [])
+            for j in range(max(columns[0] - first, 0), min(columns[-1] - first + 1, len(line))):
+                if line[j] not in ("", corner[0]):
+                    line[j] = corner[0]
+                    covered.append(f"row {number}, column {j + first}")
+    return covered
 
 
 def _open(data: bytes) -> Book:

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import functools
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -24,17 +25,22 @@ def open_book(archive: zipfile.ZipFile) -> Book:
     iterparse = optional("defusedxml.ElementTree", "tables").iterparse
     with expecting_damage():
         xml = archive.read("content.xml")
-    return Book(xml.count(b":table "), _sheets(iterparse(io.BytesIO(xml), ("start", "end"))))
+    # With one currency the numbers say it all. With several, a column must not mix them unseen.
+    is_mixed = len(set(re.findall(rb":currency=.(\w+)", xml))) > 1
+    events = iterparse(io.BytesIO(xml), ("start", "end"))
+    return Book(xml.count(b":table "), _sheets(events, is_mixed))
 
 
-def _sheets(events: Iterator[tuple[str, Any]]) -> Iterator[Sheet]:
+def _sheets(events: Iterator[tuple[str, Any]], names_currencies: bool) -> Iterator[Sheet]:
     hidden_styles = set()
     with expecting_damage():
         for event, element in events:
             if event == "start" and element.tag == f"{_TABLE}table":
                 is_visible = element.get(f"{_TABLE}style-name") not in hidden_styles
                 yield Sheet(
-                    element.get(f"{_TABLE}name", ""), is_visible, functools.partial(_read, events)
+                    element.get(f"{_TABLE}name", ""),
+                    is_visible,
+                    functools.partial(_read, events, names_currencies),
                 )
             elif event == "end" and element.tag == f"{_STYLE}style":
                 if any(part.get(f"{_TABLE}display") == "false" for part in element):
@@ -43,7 +49,7 @@ def _sheets(events: Iterator[tuple[str, Any]]) -> Iterator[Sheet]:
                 element.clear()
 
 
-def _read(events: Iterator[tuple[str, Any]], collect: Collector) -> Content:
+def _read(events: Iterator[tuple[str, Any]], names_currencies: bool, collect: Collector) -> Content:
     content = Content()
 
     def lines() -> Iterator[tuple[int, list[Any]]]:
@@ -58,7 +64,11 @@ def _read(events: Iterator[tuple[str, Any]], collect: Collector) -> Content:
                         content.hidden_columns.update(range(column, end))
                     column = end
                 elif element.tag == f"{_TABLE}table-row":
-                    values, end = _values(element), row + _repeats(element, "rows")
+                    content.merged += _merged(element, row)
+                    values, end = (
+                        _values(element, names_currencies),
+                        row + _repeats(element, "rows"),
+                    )
                     for number in range(row, end) if values else ():
                         if _is_hidden(element):
                             content.hidden_rows.add(number)
@@ -78,11 +88,27 @@ def _repeats(element: Any, axis: str) -> int:
     return max(int(element.get(f"{_TABLE}number-{axis}-repeated", 1)), 1)
 
 
-def _values(row: Any) -> list[Any]:
+def _merged(row: Any, number: int) -> Iterator[tuple[range, range]]:
+    column = 1
+    for cell in row:
+        spans = [int(cell.get(f"{_TABLE}number-{axis}-spanned", 1)) for axis in ("rows", "columns")]
+        if min(spans) > 0 and max(spans) > 1:
+            yield range(number, number + spans[0]), range(column, column + spans[1])
+        column += _repeats(cell, "columns")
+
+
+def _values(row: Any, names_currencies: bool) -> list[Any]:
     values: list[Any] = []
     column = 0
     for cell in row:
         value, end = _value(cell), min(column + _repeats(cell, "columns"), _LAST_COLUMN)
+        if (
+            names_currencies
+            and isinstance(value, float)
+            and (unit := cell.get(f"{_OFFICE}currency"))
+        ):
+            # Exactly three decimals could be taken for thousands.
+            value = f"{value:.6f} {unit}"
         if value != "":
             values += [None] * (column - len(values)) + [value] * (end - column)
         column = end

@@ -24,6 +24,8 @@ class Content:
     hidden_columns: set[int] = field(default_factory=set)
     # Cells whose 0 may stand in for a value that was never calculated.
     unsure: list[str] = field(default_factory=list)
+    # The rows and the columns of each set of merged cells.
+    merged: list[tuple[range, range]] = field(default_factory=list)
 
 
 class Sheet(NamedTuple):

@@ -52,4 +52,5 @@ def _read(xlrd: Any, page: Any, collect: Collector) -> Content:
         collect(lines()),
         {index + 1 for index, row in page.rowinfo_map.items() if row.hidden},
         {index + 1 for index, column in page.colinfo_map.items() if column.hidden},
+        merged=[(range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in page.merged_cells],
     )

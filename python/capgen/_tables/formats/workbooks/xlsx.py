@@ -7,7 +7,6 @@ import functools
 import io
 import posixpath
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,10 +14,11 @@ from typing import Any
 
 from ...._ground.libraries import optional
 from ...grid import Uncalculated
-from ...request import column_number
+from ...request import Window, column_number
 from .sheet import Book, Collector, Content, Sheet, expecting_damage
 
 _WORTH_SCANNING = re.compile(rb"hidden=|[<:]f[ >/]|(?:ht|width)=.0")
+_MERGED = re.compile(rb"mergeCell ref=.([A-Z]{1,3}[1-9]\d{0,6}:[A-Z]{1,3}[1-9]\d{0,6})")
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
 
@@ -33,8 +33,7 @@ class _Marks:
 
 def open_book(data: bytes, archive: zipfile.ZipFile) -> Book:
     openpyxl = optional("openpyxl", "tables")
-    with expecting_damage(), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with expecting_damage():
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         parts, is_stale = _index(archive)
         sheets = [
@@ -88,8 +87,10 @@ def _read(
 ) -> Content:
     rows = collect(_values(page))
     with expecting_damage():
-        marks = _scan(archive.read(part), max(rows, default=0))
-    content = Content(rows, marks.hidden_rows, marks.hidden_columns)
+        xml = archive.read(part)
+        marks = _scan(xml, max(rows, default=0))
+        merged = [Window.parse(cells.decode()) for cells in _MERGED.findall(xml)]
+    content = Content(rows, marks.hidden_rows, marks.hidden_columns, merged=list(merged))
     # Programs that write formulas without calculating them store nothing, or a 0.
     stored = {value for _, value in marks.formulas.values()}
     blank = {None, "0"} if is_stale and stored <= {None, "0"} else {None}

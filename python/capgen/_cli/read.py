@@ -1,0 +1,89 @@
+"""``capgen read``."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from dataclasses import replace
+
+from .._files.atomic import replacing
+from .._ground.advice import Remarks
+from .._ground.names import printable
+from .._presentation import sheet, text
+from .._presentation.data import plain_data
+from .._problem.scaling import Scaled
+from .._tables.clean import cleaned
+from .._tables.reader import read
+from .._tables.reading import Reading, Survey
+from .inputs import request_of
+from .output import check_paths, emit, kind_of, note, streams_are_joined
+
+
+def run(arguments: Namespace) -> int:
+    check_paths(arguments)
+    kind = kind_of(arguments, ("csv", "json"))
+    table = read(arguments.table, request_of(arguments), _show_blocks if kind == "csv" else None)
+    remarks = Remarks()
+    scaled = Scaled.of(table, arguments.minimize, arguments.scale, arguments.range, remarks)
+    remarks.raise_warnings()
+    warnings = (*table.warnings, *remarks.doubts)
+    if kind == "json":
+        emit(_as_json(table, scaled.minimize, warnings), arguments.output)
+        return 0
+    if arguments.output:
+        data, needed = cleaned(table, scaled.minimize)
+        with replacing(arguments.output) as file:
+            file.write(data)
+        if needed:
+            note(f"read {arguments.output} with {needed}")
+    assert table.survey is not None
+    grid = sheet.grid_text(_with_directions(table.survey, table, scaled.minimize))
+    lines = [*text.what_was_read(scaled), *_weights(table), *_news(table)]
+    lines += [] if streams_are_joined() else [f"Warning: {warning}" for warning in warnings]
+    emit("\n".join([*grid, "", *map(printable, lines)]), None)
+    return 0
+
+
+def _show_blocks(survey: Survey) -> None:
+    emit("\n".join([*sheet.grid_text(survey), "", *sheet.blocks_text(survey)]), None)
+
+
+def _with_directions(survey: Survey, table: Reading, minimize: tuple[str, ...]) -> Survey:
+    """The option to minimise adds to the table's own directions."""
+    costs = {place for name, place in table.places.items() if name in minimize}
+
+    def marked(kind: str, lines: list[tuple[int | None, str]]) -> list[tuple[int | None, str]]:
+        return [
+            (
+                number,
+                "criterion (min)" if role == "criterion" and f"{kind} {number}" in costs else role,
+            )
+            for number, role in lines
+        ]
+
+    return replace(
+        survey, rows=marked("row", survey.rows), columns=marked("column", survey.columns)
+    )
+
+
+def _news(table: Reading) -> list[str]:
+    """The notes that the grid has not given already."""
+    return [note for note in table.notes if not note.endswith("and was set aside.")]
+
+
+def _weights(table: Reading) -> list[str]:
+    if table.weights is None:
+        return []
+    values, lines = table.weights.values, list(filter(None, [table.weights.doubt]))
+    if values is None:
+        return lines
+    shares = "; ".join(f"{name} {w:.3g}" for name, w in zip(table.criteria, values, strict=True))
+    return [f"The weights in {table.weights.origin} come to: {shares}.", *lines]
+
+
+def _as_json(table: Reading, minimize: tuple[str, ...], warnings: tuple[str, ...]) -> str:
+    data = {name: getattr(table, name) for name in ("alternatives", "criteria", "scores", "notes")}
+    weights = table.weights and table.weights.values
+    return json.dumps(
+        plain_data(data | {"minimize": minimize, "weights": weights, "warnings": warnings})
+    )

@@ -1,0 +1,46 @@
+"""Single scores that can be read, but are unlikely to be meant."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from .column import Column
+
+_FILLER = re.compile(r"-?9{3,}(\.9+)?|-99(\.9+)?|-?8{4,}|-?1e\+?\d\d")
+# A filler is questioned so many ranges of the other scores away from them, and any score at the
+# second number.
+_FAR_FOR_A_FILLER, _FAR = 4, 1_000
+
+
+def odd_scores(column: Column) -> Iterator[tuple[list[int], str]]:
+    """Positions in the column, with what is odd about them."""
+    values = np.array(column.values)
+    plain = np.delete(values, list(column.laws))
+    for k, law in column.laws.items():
+        if law.kind == "lognormal" and len(plain) and plain.min() > 0:
+            first = math.log(law.scale)
+            if law.scale > 10 * plain.max() and plain.min() / 3 <= first <= 3 * plain.max():
+                yield (
+                    [k],
+                    (
+                        f"has a mean of {law.mean:.3g}, since its parameters are those of the "
+                        "logarithm. For a mean and a standard deviation, write normal(...)"
+                    ),
+                )
+                return
+    for extreme in {float(values.min()), float(values.max())}:
+        others = values[values != extreme]
+        if len(others) < 2 or not np.ptp(others):
+            continue
+        distance = np.abs(others - extreme).min() / np.ptp(others)
+        is_filler = _FILLER.fullmatch(f"{extreme:.15g}") and distance > _FAR_FOR_A_FILLER
+        if is_filler or (distance > _FAR and len(others) > 3 and 3 * len(others) > 2 * len(values)):
+            what = "looks like a filler for a missing score" if is_filler else "may be a mistake"
+            yield (
+                np.flatnonzero(values == extreme).tolist(),
+                (f"{what}: it lies so far from the others that their differences hardly count"),
+            )

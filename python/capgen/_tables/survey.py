@@ -1,0 +1,54 @@
+"""The cells of a file with the role of each row and column, cut down to what fits on a screen."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from .cells.numbers import text_of
+from .reading import Survey
+from .trail import Trail
+
+# Of a long run with one role, so many are shown at its start and at its end.
+_ROWS_SHOWN, _COLUMNS_SHOWN = (8, 2), (7, 2)
+_MOST_RUNS, _MOST_BLOCKS = 24, 12
+OUTSIDE = "outside the table"
+
+
+def survey_of(trail: Trail, is_read: bool) -> Survey | None:
+    """Roles are left out where the table could not be read."""
+    grid = trail.grid
+    if grid is None or not grid.height:
+        return None
+    roles = trail.roles if is_read else {}
+    rest = OUTSIDE if is_read else ""
+    used = np.flatnonzero(grid.filled.any(axis=0)).tolist()
+    of_rows = {i: roles.get(grid.row_name(i), rest) for i in range(grid.height)}
+    of_columns = {j: roles.get(grid.column_name(j), rest) for j in used}
+    rows, columns = _shown(of_rows, *_ROWS_SHOWN), _shown(of_columns, *_COLUMNS_SHOWN)
+    blocks = [block for block in trail.blocks if block.numeric.any()][:_MOST_BLOCKS]
+    return Survey(
+        [(None if i is None else int(grid.rows[i]), role) for i, role in rows],
+        [(None if j is None else int(grid.columns[j]), role) for j, role in columns],
+        [
+            [
+                "..." if i is None or j is None else text_of(grid.cells[i, j])[:200]
+                for j, _ in columns
+            ]
+            for i, _ in rows
+        ],
+        [(block.extent, int(block.numeric.sum()), block.first_text(0)[:40]) for block in blocks],
+    )
+
+
+def _shown(roles: dict[int, str], head: int, tail: int) -> list[tuple[int | None, str]]:
+    """None stands for those left out, and says how many they are."""
+    shown: list[tuple[int | None, str]] = []
+    runs = [list(run) for _, run in itertools.groupby(roles.items(), key=lambda item: item[1])]
+    for run in runs[:_MOST_RUNS]:
+        hidden = len(run) - head - tail
+        shown += run if hidden < 2 else [*run[:head], (None, f"{hidden:,} more"), *run[-tail:]]
+    if rest := sum(map(len, runs[_MOST_RUNS:])):
+        shown.append((None, f"{rest:,} more"))
+    return shown

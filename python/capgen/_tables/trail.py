@@ -1,0 +1,41 @@
+"""What one pass of the reader leaves behind: notes, doubts, roles, and options that may help."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .._ground.advice import Remarks
+from .grid import Grid
+
+
+class Offer(NamedTuple):
+    """An option that may settle a doubt or an error. It is tried before anyone is told of it."""
+
+    # Such as "To drop it".
+    purpose: str
+    name: str
+    value: Any
+
+
+class RefusalError(ValueError):
+    def __init__(self, cause: str, *offers: Offer) -> None:
+        super().__init__(cause)
+        self.offers = offers
+
+
+@dataclass
+class Trail(Remarks):
+    offers: dict[str, tuple[Offer, ...]] = field(default_factory=dict)
+    # By names such as "row 3" and "column 2".
+    roles: dict[str, str] = field(default_factory=dict)
+    # All the cells and their blocks, as far as the reader got.
+    grid: Grid | None = None
+    blocks: list[Grid] = field(default_factory=list)
+
+    def question(self, doubt: str, *offers: Offer) -> None:
+        self.doubt(doubt)
+        self.offers[doubt] = offers
+
+    def set_aside(self, name: str, why: str) -> None:
+        self.roles[name] = f"set aside: {why}"

@@ -36,6 +36,7 @@ from ._capacities.indices import (
     veto,
 )
 from ._capacities.integrals import choquet, sipos, sugeno
+from ._capacities.lambda_measure import sugeno_measure
 from ._capacities.membership import check_capacity, is_capacity
 from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
 from ._decisions.parts import Spread
@@ -90,6 +91,7 @@ __all__ = [
     "sipos",
     "smaa",
     "sugeno",
+    "sugeno_measure",
     "to_layout",
     "variance",
     "veto",

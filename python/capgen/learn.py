@@ -1,4 +1,4 @@
-"""scikit-learn estimators that aggregate their features by a Choquet integral.
+"""scikit-learn estimators that combine their features by a Choquet integral.
 
 They are monotone: a better feature never lowers a prediction. Each feature is scaled from its
 worst to its best value in the training data, and new values beyond those are not clipped.
@@ -6,22 +6,29 @@ worst to its best value in the training data, and new values beyond those are no
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._analysis import learning
 from ._api.space import Space, region_of, with_preferences
+from ._capacities.indices import shapley
 from ._geometry.region import Region
 from ._ground import arguments as check
 from ._ground.errors import InputWarning, warn
 from ._ground.libraries import optional
 from ._ground.names import picked_costs
-from ._ground.types import Criterion, Floats, Ints
+from ._ground.types import Criterion, Flags, Floats, Ints
+from ._learning import classes
+from ._learning.doubts import doubts
+from ._learning.model import Learnt, between
+from ._learning.predictor import CLASS_PENALTY, Rows, learn
+from ._presentation import model_plots
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+else:
     optional("sklearn", "learn")
 
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
@@ -29,6 +36,18 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 __all__ = ["ChoquetClassifier", "ChoquetRegressor"]
+
+
+class _Features(NamedTuple):
+    region: Region
+    minimized: list[str]
+    raw: Floats
+    worst: Floats
+    best: Floats
+
+    @property
+    def scaled(self) -> Floats:
+        return between(self.raw, self.worst, self.best)
 
 
 class _ChoquetEstimator(BaseEstimator):  # type: ignore[misc]
@@ -39,83 +58,254 @@ class _ChoquetEstimator(BaseEstimator):  # type: ignore[misc]
         preferences: Any = (),
         minimize: Criterion | Iterable[Criterion] = (),
         penalty: float = 0.0,
+        curves: bool = False,
     ) -> None:
         self.family = family
         self.preferences = preferences
         self.minimize = minimize
         self.penalty = penalty
+        self.curves = curves
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "capacity_")
 
-    def _prepare(self, X: Floats, y: Floats | Ints) -> tuple[Region, Floats]:
-        """Learns the scales. Gives the space to fit in, and the scaled features."""
+    def explain(self, X: ArrayLike) -> Floats:
+        """What each feature adds to each row's value, compared with the mean training row.
+
+        The parts are Shapley values, so a row's parts add up to its whole difference from the mean
+        row. They are in the units of ``y`` for a regressor, and in log odds of a better class for
+        a classifier.
+
+        Parameters
+        ----------
+        X : array_like, shape (rows, features)
+            The rows to explain.
+
+        Returns
+        -------
+        ndarray, shape (rows, features)
+            The part of each feature in each row.
+
+        Raises
+        ------
+        ValueError
+            If the model is not fitted, or ``X`` has other features than in ``fit``.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> X = [[0, 0], [0, 8], [4, 0], [4, 8]]
+        >>> model = capgen.learn.ChoquetRegressor().fit(X, [0, 2, 6, 8])
+        >>> model.explain([[4, 0]]).round(3)
+        array([[ 3., -1.]])
+        """
+        x = self._new_rows(X)
+        return self._model.predictor.parts(x, self._mean_row)
+
+    def plot(self, kind: str = "curves", *, ax: Any = None) -> Figure:
+        """Draws what the model has learnt. This needs the extra ``plot``.
+
+        Parameters
+        ----------
+        kind : {"curves", "shapley", "interaction"}
+            The scale of each feature, the importances, or the interactions of pairs.
+        ax : matplotlib.axes.Axes or sequence of them, optional
+            Where to draw; by default in a new figure. Curves take either one Axes for all
+            features, or one for each, which then shows the feature's own units.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that was drawn in.
+
+        Raises
+        ------
+        ValueError
+            If the model is not fitted, or ``kind`` is unknown.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> model = capgen.learn.ChoquetRegressor().fit([[0, 0], [0, 8], [4, 0]], [0, 2, 6])
+        >>> model.plot("shapley").savefig("importances.png")
+        """
+        check_is_fitted(self)
+        return model_plots.draw(self._model, kind, ax)
+
+    def _features(self, X: Floats) -> _Features:
         check.real(self.penalty, "penalty", 0)
-        if max(np.abs(X).max(), np.abs(y).max()) > 1e100:
-            raise ValueError("X and y must hold numbers below 1e100 in size")
+        check.flag(self.curves, "curves")
+        _check_size(X)
         criteria: Any = getattr(self, "feature_names_in_", X.shape[1])
         space = Space(criteria, family=self.family)
         costs = picked_costs(self.minimize, space.criteria)
         region = region_of(with_preferences(space, self.preferences, {})[0])
-        self._worst, self._best = X.min(axis=0), X.max(axis=0)
-        self._worst[costs], self._best[costs] = self._best[costs], self._worst[costs]
-        x = self._scaled(X)
-        minimized = [space.criteria[j] for j in costs]
-        for doubt in learning.doubts(x, y.astype(float), space.criteria, minimized):
-            warn(InputWarning(doubt))
-        return region, x
+        worst, best = X.min(axis=0), X.max(axis=0)
+        worst[costs], best[costs] = best[costs], worst[costs]
+        return _Features(region, [space.criteria[j] for j in costs], X, worst, best)
 
-    def _scaled(self, X: Floats) -> Floats:
-        spans = self._best - self._worst
-        return np.divide(X - self._worst, spans, out=np.full(X.shape, 0.5), where=spans != 0)
-
-    def _keep(self, predictor: learning.Predictor) -> None:
-        self._predictor, self.capacity_ = predictor, predictor.capacity
+    def _learn(self, features: _Features, rows: Rows, weights: Floats) -> None:
+        """The mean row is by these ``weights``, which leave out those of the classes."""
+        predictor = learn(features.region, rows, self.penalty, self.curves)
+        self._mean_row = np.average(features.scaled, axis=0, weights=weights)
+        self._model = Learnt(
+            features.region.model.criteria, features.worst, features.best, predictor
+        )
+        self.feature_importances_ = np.maximum(shapley(predictor.capacity), 0)
+        self.capacity_ = predictor.capacity
 
     def _forget(self) -> None:
-        """A fit that fails must not leave the last capacity beside new scales."""
+        """A fit that fails must not leave the last capacity beside new features."""
         if hasattr(self, "capacity_"):
-            del self.capacity_
+            del self.capacity_, self.feature_importances_
 
     def _new_rows(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
-        return self._scaled(validate_data(self, X, dtype=np.float64, reset=False))
+        return self._model.scaled(validate_data(self, X, dtype=np.float64, reset=False))
 
 
 class ChoquetRegressor(RegressorMixin, _ChoquetEstimator):  # type: ignore[misc]
-    """Least squares for ``y = a + b * choquet(capacity_, scaled features)``, with ``b >= 0``.
+    """Predicts a number as ``a + b * choquet(capacity_, scaled features)``, by least squares.
 
-    ``family`` is as for :class:`capgen.Space`. ``preferences`` holds statements, or is the path of
-    a file of them. They and ``minimize``, the features where less is better, go by a frame's column
-    names, or else by ``c1``, ``c2``, ... ``penalty`` weighs the capacity's :func:`capgen.variance`
-    against the share of the variance of ``y`` that is left unexplained.
+    Parameters
+    ----------
+    family : str or sequence of str, default "2-additive"
+        The kind of capacity, as for :class:`capgen.Space`.
+    preferences : sequence of str, or path, optional
+        Statements that the capacity must satisfy, such as ``"Rent > Area"``, or a file of them.
+        Features go by a frame's column names, or else by ``c1``, ``c2``, ...
+    minimize : str or sequence of str, optional
+        The features where less is better.
+    penalty : float, default 0
+        The pull towards equal weights. It multiplies the capacity's :func:`capgen.variance`, and
+        is weighed against the share of the variance of ``y`` that is left unexplained.
+    curves : bool, default False
+        Whether each feature's scale may bend. The bend is learnt and stays monotone. Where rows
+        are few, it is pulled towards a straight line.
 
-    After ``fit``, ``capacity_`` is the capacity; it is compact beyond 16 features.
+    Attributes
+    ----------
+    capacity_ : ndarray or CompactCapacities
+        The learnt capacity. It is compact beyond 16 features.
+    feature_importances_ : ndarray, shape (features,)
+        Its Shapley values, which add up to 1.
 
-    >>> model = ChoquetRegressor().fit([[0, 0], [0, 8], [4, 0], [4, 8]], [10, 10, 15, 30])
+    Examples
+    --------
+    >>> import capgen
+    >>> X = [[0, 0], [0, 8], [4, 0], [4, 8]]
+    >>> model = capgen.learn.ChoquetRegressor().fit(X, [10, 10, 15, 30])
     >>> model.capacity_.round(3)
     array([0.  , 0.25, 0.  , 1.  ])
     """
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> ChoquetRegressor:
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
+    ) -> ChoquetRegressor:
+        """Learns the scales and the capacity.
+
+        Parameters
+        ----------
+        X : array_like, shape (rows, features)
+            The features, each in its own units.
+        y : array_like, shape (rows,)
+            The numbers to predict.
+        sample_weight : array_like, shape (rows,), optional
+            How many rows each row counts for. A weight of 2 acts as two copies.
+
+        Returns
+        -------
+        ChoquetRegressor
+            This estimator.
+
+        Raises
+        ------
+        ValueError
+            If the data or the parameters are invalid, or the preferences contradict each other.
+
+        Warns
+        -----
+        InputWarning
+            If a feature is constant, or clearly runs the wrong way.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> model = capgen.learn.ChoquetRegressor().fit([[0], [0], [1]], [0, 4, 9], [3, 1, 1])
+        >>> model.predict([[0]]).round(3)
+        array([1.])
+        """
         self._forget()
         table, targets = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
-        targets = check.floats(targets, "y")
-        self._keep(learning.regress(*self._prepare(table, targets), targets, self.penalty))
+        weights = _weights(sample_weight, len(table))
+        used = _used(weights)
+        targets, weights = check.floats(targets, "y")[used], weights[used]
+        _check_size(targets)
+        features = self._features(table[used])
+        _warn(_doubts(features, targets))
+        self._learn(features, Rows.of(features.scaled, targets, weights, False), weights)
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
+        """Predicts a number for each row.
+
+        Parameters
+        ----------
+        X : array_like, shape (rows, features)
+            The same features as in ``fit``.
+
+        Returns
+        -------
+        ndarray, shape (rows,)
+            The predictions, in the units of ``y``.
+
+        Raises
+        ------
+        ValueError
+            If the model is not fitted, or ``X`` has other features than in ``fit``.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.learn.ChoquetRegressor().fit([[0], [2]], [1, 5]).predict([[1]]).round(3)
+        array([3.])
+        """
         x = self._new_rows(X)
-        return self._predictor.outcomes(x)
+        return self._model.predictor.outcomes(x)
 
 
 class ChoquetClassifier(ClassifierMixin, _ChoquetEstimator):  # type: ignore[misc]
-    """Ordered logistic regression on the Choquet value, for two or more classes.
+    """Predicts one of two or more ordered classes, by logistic regression on the Choquet value.
 
-    ``order`` lists the classes from the worst to the best. By default it is that of an ordered
-    pandas categorical, or else the sorted order. ``classes_`` and the columns of ``predict_proba``
-    are always sorted, as elsewhere in scikit-learn. ``penalty`` weighs the capacity's
-    :func:`capgen.variance` against the mean log loss. The rest is as for :class:`ChoquetRegressor`.
+    Parameters
+    ----------
+    family, preferences, minimize, curves
+        As for :class:`ChoquetRegressor`.
+    penalty : float, default 0.01
+        The pull towards equal weights. It multiplies the capacity's :func:`capgen.variance`, and
+        is weighed against the mean log loss. With any positive penalty, the chances are also kept
+        cautious where rows are few. With 0, the fit is by plain maximum likelihood.
+    order : sequence, optional
+        The classes from the worst to the best. By default it is that of an ordered pandas
+        categorical, or else the sorted order. Give it for tools that recode the labels, such as
+        ``cross_val_predict``.
+    class_weight : dict or "balanced", optional
+        A factor on the weight of each class's rows. ``"balanced"`` makes all classes count alike.
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        The classes. They are always sorted, as elsewhere in scikit-learn.
+    capacity_, feature_importances_
+        As for :class:`ChoquetRegressor`.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> X, y = [[1, 2], [2, 1], [8, 9], [9, 7]], ["poor", "poor", "good", "good"]
+    >>> model = capgen.learn.ChoquetClassifier(order=["poor", "good"]).fit(X, y)
+    >>> model.predict([[7, 8]]).tolist()
+    ['good']
     """
 
     def __init__(
@@ -124,11 +314,20 @@ class ChoquetClassifier(ClassifierMixin, _ChoquetEstimator):  # type: ignore[mis
         family: str | Sequence[str] = "2-additive",
         preferences: Any = (),
         minimize: Criterion | Iterable[Criterion] = (),
-        penalty: float = learning.CLASS_PENALTY,
+        penalty: float = CLASS_PENALTY,
         order: Sequence[Any] | None = None,
+        curves: bool = False,
+        class_weight: Mapping[Any, float] | str | None = None,
     ) -> None:
-        super().__init__(family=family, preferences=preferences, minimize=minimize, penalty=penalty)
+        super().__init__(
+            family=family,
+            preferences=preferences,
+            minimize=minimize,
+            penalty=penalty,
+            curves=curves,
+        )
         self.order = order
+        self.class_weight = class_weight
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -136,55 +335,150 @@ class ChoquetClassifier(ClassifierMixin, _ChoquetEstimator):  # type: ignore[mis
         tags.classifier_tags.poor_score = True
         return tags
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> ChoquetClassifier:
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
+    ) -> ChoquetClassifier:
+        """Learns the scales, the capacity and the thresholds between the classes.
+
+        Parameters
+        ----------
+        X : array_like, shape (rows, features)
+            The features, each in its own units.
+        y : array_like, shape (rows,)
+            The class of each row.
+        sample_weight : array_like, shape (rows,), optional
+            How many rows each row counts for. A weight of 2 acts as two copies.
+
+        Returns
+        -------
+        ChoquetClassifier
+            This estimator.
+
+        Raises
+        ------
+        ValueError
+            If the data or the parameters are invalid, or there are fewer than two classes.
+
+        Warns
+        -----
+        InputWarning
+            If a feature is constant or runs the wrong way, or the classes seem out of order.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.learn.ChoquetClassifier().fit([[1], [2], [8], [9]], [0, 0, 1, 1]).classes_
+        array([0, 1])
+        """
         self._forget()
-        order, kind = self.order, getattr(y, "dtype", None)
+        order, kind = classes.listed_order(self.order), getattr(y, "dtype", None)
         if order is None and getattr(kind, "ordered", False):
             order = list(getattr(kind, "categories", ()))
-        table, labels = validate_data(self, X, y, dtype=np.float64)
-        check_classification_targets(labels)
-        self.classes_, positions = np.unique(labels, return_inverse=True)
-        self._ranks = _ranks(self.classes_.tolist(), order)
-        classes = self._ranks[positions]
-        region, x = self._prepare(table, classes)
-        if order is None and isinstance(self.classes_[0], str):
-            _question_the_alphabet(self.classes_.tolist(), classes, x)
-        self._keep(learning.classify(region, x, classes, self.penalty))
+        table, given = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(given)
+        self.classes_, places = np.unique(given, return_inverse=True)
+        labels = classes.original_labels(self.classes_.tolist(), order)
+        weights = _weights(sample_weight, len(table))
+        factors = classes.class_weights(self.class_weight, labels, places, weights)
+        used = _used(weights * factors[places])
+        # A class without any weight is never predicted.
+        self._seen, places = np.unique(places[used], return_inverse=True)
+        seen = [labels[k] for k in self._seen]
+        self._ranks = classes.ranks_of(seen, order)
+        features, weights, y = self._features(table[used]), weights[used], self._ranks[places]
+        if labels != self.classes_.tolist():
+            classes.check_recoding(features.scaled, places, self._ranks, seen)
+        questions, likelier = classes.order_doubts(features.scaled, y, seen, order is not None)
+        _warn([*questions, *_doubts(features, likelier)])
+        rows = Rows.of(
+            features.scaled, y.astype(float), weights * factors[self._seen][places], True
+        )
+        self._learn(features, rows, weights)
         return self
 
     def predict_proba(self, X: ArrayLike) -> Floats:
-        """The chance of each of ``classes_``."""
+        """Gives the chance of each class for each row.
+
+        Parameters
+        ----------
+        X : array_like, shape (rows, features)
+            The same features as in ``fit``.
+
+        Returns
+        -------
+        ndarray, shape (rows, classes)
+            The chances, in the order of ``classes_``.
+
+        Raises
+        ------
+        ValueError
+            If the model is not fitted, or ``X`` has other features than in ``fit``.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> model = capgen.learn.ChoquetClassifier().fit([[1], [2], [8], [9]], [0, 0, 1, 1])
+        >>> model.predict_proba([[5]]).round(2)
+        array([[0.5, 0.5]])
+        """
         x = self._new_rows(X)
-        return self._predictor.chances(x)[:, self._ranks]
+        chances = np.zeros((len(x), len(self.classes_)))
+        chances[:, self._seen] = self._model.predictor.chances(x)[:, self._ranks]
+        return chances
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
-        """The likeliest class."""
+        """Gives the likeliest class of each row.
+
+        Parameters
+        ----------
+        X : array_like, shape (rows, features)
+            The same features as in ``fit``.
+
+        Returns
+        -------
+        ndarray, shape (rows,)
+            One of ``classes_`` for each row.
+
+        Raises
+        ------
+        ValueError
+            If the model is not fitted, or ``X`` has other features than in ``fit``.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.learn.ChoquetClassifier().fit([[1], [2], [8], [9]], [0, 0, 1, 1]).predict([[7]])
+        array([1])
+        """
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
 
 
-def _ranks(classes: list[Any], order: Sequence[Any] | None) -> Ints:
-    """Each class's place among those that occur, from 0 for the worst."""
-    if len(classes) < 2:
-        raise ValueError(f"y has one class only, {classes[0]!r}; a classifier needs two or more")
-    if order is None:
-        return np.arange(len(classes))
-    if isinstance(order, str | set | frozenset) or not isinstance(order, Iterable):
-        raise TypeError("order must be a list of the classes, the worst first")
-    listed = list(order)
-    for label in classes:
-        if listed.count(label) != 1:
-            raise ValueError(f"order must list {label!r} once, not {listed.count(label)} times")
-    return np.argsort(np.argsort([listed.index(label) for label in classes]))
+def _check_size(values: Floats) -> None:
+    if np.abs(values).max() > 1e100:
+        raise ValueError("X and y must hold numbers below 1e100 in size")
 
 
-def _question_the_alphabet(names: list[str], classes: Ints, x: Floats) -> None:
-    means = np.bincount(classes, x.mean(axis=1)) / np.bincount(classes)
-    if (np.diff(means) < 0).any():
-        warn(
-            InputWarning(
-                f"The classes were ordered by the alphabet, {' < '.join(names)}, but their scores "
-                f"suggest order={[names[k] for k in np.argsort(means)]}. Give order=, the worst "
-                "first."
-            )
-        )
+def _weights(given: ArrayLike | None, count: int) -> Floats:
+    weights = check.floats(1.0 if given is None else given, "sample_weight")
+    if weights.shape not in ((), (count,)):
+        raise ValueError(f"sample_weight must have shape ({count},), not {weights.shape}")
+    if not 0 <= weights.min() <= weights.max() <= 1e100:
+        raise ValueError("sample_weight must lie between 0 and 1e100")
+    return np.broadcast_to(weights, count)
+
+
+def _used(weights: Floats) -> Flags:
+    if not weights.any():
+        raise ValueError("every row has a weight of zero")
+    return weights > 0
+
+
+def _doubts(features: _Features, y: Floats | Ints) -> list[str]:
+    names = features.region.model.criteria
+    return list(doubts(features.scaled, y.astype(float), names, features.minimized))
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warn(InputWarning(message))

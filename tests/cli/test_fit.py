@@ -3,11 +3,14 @@
 import itertools
 import json
 import re
+import shlex
 
 import capgen
 import numpy as np
 import pandas as pd
 import pytest
+from capgen._learning.validation import Outcome, _deal
+from support import ROOT
 
 TRUTH = capgen.CompactCapacities([0.3, 0.1, 0.2, 0.5, -0.1, 0], 3, 2).expand()
 
@@ -135,3 +138,42 @@ def test_a_full_grid_of_scores_raises_no_doubt(fit):
 )
 def test_bad_input_names_its_cause(fit, change, options, message):
     assert message in fit(change(flats()), *options, status=2).err
+
+
+def test_it_says_that_scales_bend_and_curves_then_lower_the_error(run, tmp_path):
+    command = ("fit", ROOT / "tests/learning/curved-ratings.csv", "--target", "Rating", "--json")
+    straight = data(run(*command))
+    bent = data(run(*command, "--curves", "--plot", tmp_path / "curves.svg"))
+    assert "The scales bend" in straight["verdict"] and "--curves" in straight["verdict"]
+    assert "earns its keep" not in straight["verdict"] + bent["verdict"]
+    assert bent["error"] < 0.2 < 0.4 < straight["error"] and len(bent["errors"]) == 4
+    assert "Light" in (tmp_path / "curves.svg").read_text()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_copies_of_a_row_are_no_evidence(run, seed):
+    table = ROOT / "tests/learning/repeated-ratings.csv"
+    text = run("fit", table, "--target", "Rating", "--seed", seed).out
+    assert "earns its keep" not in text and "scales bend" not in text and "Only 25 rows" in text
+
+
+def test_copies_stay_in_one_fold():
+    x = np.repeat(np.random.default_rng(0).random((23, 2)), 4, axis=0)
+    folds = _deal(x, Outcome("y", np.arange(92) % 3.0, False, True), 0)[1].reshape(23, 4)
+    assert not np.ptp(folds, axis=1).any() and set(np.bincount(folds[:, 0])) == {4, 5}
+
+
+def test_two_rows_that_differ_are_enough_to_fit(fit):
+    frame = pd.concat([flats()[:2]] * 4).assign(Score=[0, 1] * 4)
+    assert data(fit(frame, "--json"))["folds"] == 2
+
+
+@pytest.mark.parametrize("gap", [np.nan, "ask"])
+def test_every_option_that_it_suggests_is_taken(fit, gap):
+    frame = flats(40).astype(object)
+    frame.loc[[3, 9], "Score"], frame.loc[5, "Area"] = gap, np.nan
+    for options in ([], ["--missing", "range"]):
+        remedies = re.findall(r": (--[^:]*?) reads", fit(frame, *options, status=2).err)
+        assert remedies
+        for remedy in remedies:
+            assert "Importance" in fit(frame, *options, *shlex.split(remedy)).out

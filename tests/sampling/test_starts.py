@@ -122,7 +122,7 @@ def test_bands_on_a_belief_function_need_little_thinning():
 
 
 def test_a_pilot_that_misjudges_is_corrected_by_the_first_draws(monkeypatch):
-    space = Space(11).where("c1 >= 2 * c2")
+    space = Space(11).where("c1 = 2 * c2")
     monkeypatch.setattr("capgen._sampling.tuning._SHORT_THINNING", 0.2)
     monkeypatch.setattr("capgen._sampling.tuning._SHORT_NOISE", 1)
     assert capgen.Sampler(space, rng=0).diagnostics["ess_per_draw"] >= 0.5

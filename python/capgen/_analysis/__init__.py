@@ -1,1 +1,1 @@
-"""What is learnt from draws and data: tests of uniformity, volumes and predictors."""
+"""What is learnt from draws: tests of uniformity, and volumes."""

@@ -13,7 +13,7 @@ from types import FrameType
 
 from .._ground.advice import speaking_of_flags
 from .._ground.errors import InputWarning
-from . import ask, audit, bounds, decide, fit, read, sample, smaa
+from . import ask, audit, bounds, decide, fit, predict, read, sample, smaa
 from .options import parse
 from .output import note
 
@@ -27,6 +27,7 @@ _COMMANDS = {
     "audit": audit.run,
     "ask": ask.run,
     "fit": fit.run,
+    "predict": predict.run,
 }
 
 

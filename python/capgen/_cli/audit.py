@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from .._files.atomic import replacing
 from .._ground import subsets
 from .._ground.advice import Remarks
 from .._ground.labels import SubsetColumns, subset_columns
-from .._ground.libraries import optional
 from .._ground.names import printable
 from .._ground.types import Floats
 from .._model.families import Family
@@ -25,7 +23,7 @@ from .._presentation.figures import house_style, render
 from .._tables.draws import Draws, read_draws
 from .._tables.request import Request
 from .inputs import Stated, family_of, refuse_without_table, request_of, space_of
-from .output import check_paths, emit, kind_of, note
+from .output import check_paths, emit, kind_of, note, picture_kind
 
 # Without --table, these apply to the file of draws.
 _FOR_DRAWS = ("names", "exclude", "cells", "transpose", "header", "encoding", "sheet")
@@ -34,14 +32,7 @@ _FOR_DRAWS = ("names", "exclude", "cells", "transpose", "header", "encoding", "s
 def run(arguments: Namespace) -> int:
     check_paths(arguments)
     refuse_without_table(arguments, _FOR_DRAWS)
-    kind, picture = (
-        kind_of(arguments, ("txt", "json")),
-        Path(arguments.plot or "").suffix.lower()[1:],
-    )
-    if arguments.plot and picture not in ("png", "svg", "pdf"):
-        raise ValueError("--plot writes .png, .svg or .pdf")
-    if arguments.plot:
-        optional("matplotlib", "plot")
+    kind, picture = kind_of(arguments, ("txt", "json")), picture_kind(arguments.plot)
     remarks = Remarks()
     request = Request(encoding=arguments.encoding) if arguments.table else request_of(arguments)
     draws = read_draws(arguments.file, request, remarks)

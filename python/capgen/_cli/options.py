@@ -89,14 +89,15 @@ def _statements(
     group.add_argument("--epsilon", type=float, default=1e-3, help="the margin of > and < (0.001)")
 
 
-def _reading(parser: argparse.ArgumentParser) -> None:
+def _reading(parser: argparse.ArgumentParser, takes_model: bool = False) -> None:
+    """A saved model already knows its columns, their scales and their levels."""
     group = parser.add_argument_group("reading the table")
-    for name, purpose in (
-        ("--criteria", "the columns to use"),
-        ("--minimize", "where less is better"),
-        ("--names", "the columns that name the alternatives"),
-        ("--exclude", "rows or columns to drop, by label or as 'row 7'"),
-    ):
+    lists = {"--criteria": "the columns to use", "--minimize": "where less is better"}
+    lists = ({} if takes_model else lists) | {
+        "--names": "the columns that name the alternatives",
+        "--exclude": f"rows{'' if takes_model else ' or columns'} to drop, by label or as 'row 7'",
+    }
+    for name, purpose in lists.items():
         group.add_argument(
             name,
             action="extend",
@@ -104,12 +105,6 @@ def _reading(parser: argparse.ArgumentParser) -> None:
             metavar="NAME",
             help=f"{purpose}; separate names by commas or spaces",
         )
-    group.add_argument(
-        "--scale",
-        choices=SCALES,
-        default="auto",
-        help="auto keeps scores in [0, 1] and rescales others by minmax; common keeps any",
-    )
     group.add_argument(
         "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,"
     )
@@ -120,7 +115,22 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--no-header", dest="header", action="store_false", help="no row names the criteria"
     )
-    group = parser.add_argument_group("uncertain scores, such as 10..12, 10 +- 2 or beta(38, 65)")
+    gap = "be the middle of its scale" if takes_model else "lie anywhere in its column's range"
+    group.add_argument(
+        "--missing", choices=MISSING, default="error", help=f"range lets a missing score {gap}"
+    )
+    if not takes_model:
+        _scales(parser)
+
+
+def _scales(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the scales of the criteria")
+    group.add_argument(
+        "--scale",
+        choices=SCALES,
+        default="auto",
+        help="auto keeps scores in [0, 1] and rescales others by minmax; common keeps any",
+    )
     group.add_argument(
         "--range",
         action=_Assignments,
@@ -134,12 +144,6 @@ def _reading(parser: argparse.ArgumentParser) -> None:
         const=lambda text: text.split(","),
         metavar="Looks=poor,fair,good",
         help="an ordinal criterion, the worst first; repeat it for others",
-    )
-    group.add_argument(
-        "--missing",
-        choices=MISSING,
-        default="error",
-        help="range lets a missing score lie anywhere in its column's range",
     )
 
 
@@ -215,13 +219,25 @@ def parser() -> argparse.ArgumentParser:
         )
 
     fit = command(
-        "fit", "learn a capacity that predicts one column", "text, .json, or the capacity as .csv"
+        "fit",
+        "learn a capacity that predicts one column",
+        "text, the model as .json, or the capacity as .csv",
     )
     fit.add_argument("--target", metavar="COLUMN", required=True, help="the column to predict")
     fit.add_argument(
         "--penalty", type=float, help="the pull towards equal weights (0, or 0.01 for classes)"
     )
+    fit.add_argument("--curves", action="store_true", help="let each criterion's scale bend")
+    fit.add_argument("--plot", metavar="FILE", help="draw the scales as .png, .svg or .pdf")
     fit.add_argument("--seed", type=int, default=0, help="deals the rows into folds (0)")
+
+    purpose = "apply a model that capgen fit has saved"
+    predict = commands.add_parser("predict", help=purpose, description=purpose, allow_abbrev=False)
+    predict.add_argument("model", metavar="MODEL.json", help="what capgen fit -o has written")
+    predict.add_argument("table", metavar="TABLE", help="rows with the model's columns")
+    predict.add_argument("-o", "--output", metavar="FILE", help="write .csv")
+    predict.set_defaults(json=False)
+    _reading(predict, takes_model=True)
 
     _progress(
         command("bounds", "print the tightest bounds on mu(S) and mu(S) - mu(T)", "text or .json")

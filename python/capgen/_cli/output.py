@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from .._files.atomic import replacing, writable
+from .._ground.libraries import optional
 from .._ground.names import printable
 
-_INPUTS = ("table", "preferences", "file", "rank_table")
+_INPUTS = ("table", "preferences", "file", "rank_table", "model")
 _OUTPUTS = ("output", "report", "plot")
 
 
@@ -44,6 +45,16 @@ def kind_of(arguments: argparse.Namespace, kinds: Sequence[str]) -> str:
     if arguments.json and ending not in ("", "json", "txt"):
         raise ValueError(f"--json does not go with -o {arguments.output}")
     return "json" if arguments.json else ending if ending in kinds else kinds[0]
+
+
+def picture_kind(path: str | None) -> str:
+    """The format of --plot. It is checked before any work is done, and so is Matplotlib."""
+    kind = Path(path or "").suffix.lower()[1:]
+    if path:
+        if kind not in ("png", "svg", "pdf"):
+            raise ValueError("--plot writes .png, .svg or .pdf")
+        optional("matplotlib", "plot")
+    return kind
 
 
 @contextlib.contextmanager

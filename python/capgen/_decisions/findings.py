@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._capacities.compact import CompactCapacities
+from .._capacities.contributions import contributions
 from .._capacities.indices import pair_matrix
 from .._ground import arguments as check
 from .._ground.types import Flags, Floats, Ints
@@ -18,7 +19,7 @@ from .._sampling.plan import Guarantee, derived_rng
 from .comparison import first_ranks
 from .parts import Mixture, Part, Spread
 from .questions import Questions
-from .reasons import confidence, contributions
+from .reasons import confidence
 from .relations import Relations
 
 # Relations among more alternatives than this are solved only on request.
@@ -189,7 +190,7 @@ class Findings:
         return {self.alternatives[i]: float(confident[i]) for i in owners}
 
     def explain(self, a: int, b: int) -> Floats:
-        found = contributions(self.mean_capacity, self.scores[a], self.scores[b])
+        found = contributions(self.mean_capacity, self.scores[[a]], self.scores[b])[0]
         for part in self._draws.parts:
             mean = part.tally.sums / part.tally.count
             gains, losses = (part.valuation.added_by_bends(mean, self.scores[i]) for i in (a, b))

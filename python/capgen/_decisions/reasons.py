@@ -1,37 +1,15 @@
-"""Why one alternative is ahead of another, and how sure a winner is of its own weights."""
+"""How sure a winner is of its own weights."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .._capacities.compact import CompactCapacities
-from .._capacities.indices import shapley
-from .._capacities.integrals import choquet
-from .._ground import core, subsets
+from .._ground import core
 from .._ground.types import Floats
 from .valuation import Valuation
 
 # The most terms to evaluate for confidence factors, unless that leaves too few draws.
 _MOST_TERMS, _FEWEST_DRAWS = 1 << 31, 1_000
-
-
-def contributions(mu: Floats | CompactCapacities, a: Floats, b: Floats) -> Floats:
-    """The Shapley value of the game in which a set of criteria has a's scores, and the rest b's."""
-    n = len(a)
-    if not isinstance(mu, CompactCapacities):
-        mixtures = np.where(subsets.membership(np.arange(1 << n), n), a, b)
-        # Taking off a common offset keeps the precision, and changes no difference.
-        game = choquet(mu, mixtures - b.min())
-        return shapley(game - game[0])
-    # Beyond 16 criteria only pairs interact, and each pair is a game of two.
-    found, pairs = mu.masses[:n] * (a - b), mu.masses[n:]
-    first, second = (side[: len(pairs)] for side in np.triu_indices(n, 1))
-    for own, other in ((first, second), (second, first)):
-        gain = sum(
-            np.minimum(a[own], rest[other]) - np.minimum(b[own], rest[other]) for rest in (a, b)
-        )
-        found += np.bincount(own, pairs * gain / 2, n)
-    return found
 
 
 def confidence(

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import io
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import BinaryIO
 
 from .._ground.advice import option
 from .._ground.libraries import optional
 from .._ground.types import PathLike
 
-MOST_BYTES = 20 << 20
+MOST_BYTES, CHUNK = 20 << 20, 1 << 20
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,10 +37,48 @@ _GARBLED_WESTERN = re.compile(
 
 def read_bytes(path: PathLike) -> bytes:
     with open(path, "rb") as file:
-        data = file.read(MOST_BYTES + 1)
-    if len(data) > MOST_BYTES:
-        raise ValueError(f"{path} is too large: the limit is {MOST_BYTES >> 20} MiB")
+        return rest_of(file, str(path))
+
+
+def rest_of(file: BinaryIO, source: str, done: int = 0) -> bytes:
+    data = file.read(MOST_BYTES + 1 - done)
+    if len(data) + done > MOST_BYTES:
+        raise ValueError(f"{source} is too large: the limit is {MOST_BYTES >> 20} MiB")
     return data
+
+
+def decoded_lines(
+    start: bytes, file: BinaryIO, source: str, encoding: str | None
+) -> tuple[str, Iterator[str]]:
+    """For a long file whose ``start`` has been read: that start as text, and all its lines."""
+    whole_lines = start[: start.rfind(b"\n") + 1] or start
+    chosen = encoding_of(whole_lines, source, _known(encoding), ())
+    if encoding and chosen == "utf-8" and start.isascii():
+        chosen = encoding
+
+    def lines() -> Iterator[str]:
+        chunks, last = itertools.chain([start], iter(lambda: file.read(CHUNK), b"")), ""
+        try:
+            for text in codecs.iterdecode(chunks, "utf-8-sig" if chosen == "utf-8" else chosen):
+                *complete, last = io.StringIO(last + text, newline="")
+                if len(last) > CHUNK:
+                    raise ValueError(f"{source} has a line of more than {CHUNK:,} characters")
+                yield from complete
+        except UnicodeError:
+            raise ValueError(
+                f"{source} is not valid {chosen} text; give its encoding with {option('encoding')}"
+            ) from None
+        yield last
+
+    return start.decode(chosen, "replace").lstrip("\ufeff"), lines()
+
+
+def _known(encoding: str | None) -> str | None:
+    try:
+        b"a".decode(encoding or "ascii", "ignore")
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}") from None
+    return encoding
 
 
 def read_text(
@@ -53,12 +93,7 @@ def decode(
     """The text, and a note if its encoding had to be inferred. ``encoding`` applies to a file
     that is not Unicode. ``known_words`` that the text may hold help to tell code pages apart."""
     notes = []
-    if encoding is not None:
-        try:
-            b"a".decode(encoding, "ignore")
-        except LookupError:
-            raise ValueError(f"unknown encoding {encoding!r}") from None
-    chosen = encoding_of(data, source, encoding, known_words)
+    chosen = encoding_of(data, source, _known(encoding), known_words)
     if encoding is None and not chosen.startswith("utf"):
         notes.append(
             f"{source} is not Unicode and was read as {chosen}; if names look wrong, give the "

@@ -11,18 +11,18 @@ import numpy as np
 from .._ground.types import Floats
 
 _VALUES_AT_ONCE = 1 << 15
+_FORMULA, _SEPARATOR = re.compile(r"\s*[-=+@]|[\t\r]"), re.compile(r'[",;\t\r\n]')
 
 
 def csv_line(cells: Iterable[str]) -> str:
     """Quotes every separator that a spreadsheet might split on, and defuses formulas."""
 
-    def safe(cell: str) -> str:
-        cell = (
-            "'" + cell if cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in tuple("\t\r") else cell
-        )
-        return '"' + cell.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', cell) else cell
+    return ",".join(map(csv_cell, cells))
 
-    return ",".join(map(safe, cells))
+
+def csv_cell(text: str) -> str:
+    text = "'" + text if _FORMULA.match(text) else text
+    return '"' + text.replace('"', '""') + '"' if _SEPARATOR.search(text) else text
 
 
 def write_csv(file: BinaryIO, names: Sequence[str], pieces: Iterable[Floats]) -> None:

@@ -63,6 +63,10 @@ class Domain:
         forms, n = self.padded(self.body.pull_back(forms)), self.basis.n
         return (forms.T @ sparse.diags_array(weights * n / max(n - 1, 1)) @ forms).tocsr()
 
+    @cached_property
+    def every_mu(self) -> Sparse:
+        return self.basis.every_mu()
+
     def least(self, form: Floats | Sparse) -> Floats:
         """The variables ``z`` with the least ``z @ form @ z``."""
         slacks = self.rows @ self.start

@@ -7,13 +7,15 @@ import io
 import threading
 import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from .._ground.libraries import optional
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+INK = "#1f5fa8"
 # Keeps a dollar sign or a backslash in a user's name from being typeset as mathematics.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 # Matplotlib's settings are global, so threads must take turns to change them.
@@ -32,6 +34,17 @@ def new_figure(width: float, height: float) -> Figure:
     # Lets a notebook show the figure even if pyplot was never imported.
     figure._repr_png_ = _Png(figure)
     return figure
+
+
+def canvas(axes: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
+    """The caller's axes, or else new ones of this size."""
+    if axes is None:
+        figure = new_figure(width, height)
+        return figure, figure.add_subplot()
+    if not isinstance(axes, optional("matplotlib.axes", "plot").Axes):
+        raise TypeError(f"ax must be Matplotlib axes, not {type(axes).__name__}")
+    # Axes may lie in a subfigure, whose own figure is the whole one.
+    return cast("Figure", axes.figure.figure), axes
 
 
 class _Png:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._decisions.findings import Findings
 from .._ground import arguments as check
-from .._ground.libraries import optional
 from .._ground.types import Floats
-from .figures import LITERAL, new_figure
+from .figures import INK, LITERAL, canvas
 from .text import shortened
 
 if TYPE_CHECKING:
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 _KINDS = ("rank_acceptability", "pairwise_winning", "shapley", "interaction", "necessary")
 _MOST_NAMED = 40
 _MOST_ANNOTATED = 20
-_INK = "#1f5fa8"
 
 
 def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) -> Figure:
@@ -30,13 +28,7 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
     if kind == "shapley":
         return _importance(found, axes)
     if kind == "interaction":
-        means = np.where(np.eye(len(found.criteria)), np.nan, found.interaction.mean)
-        reach = max(float(np.abs(found.interaction.mean).max()), 0.05)
-        cells = [["" if np.isnan(v) else f"{round(v, 2) + 0:.2f}" for v in row] for row in means]
-        names = found.criteria
-        return _heat_map(
-            means, names, names, cells, "RdBu", (-reach, reach), "Mean interaction", axes
-        )
+        return interaction_map(found.interaction.mean, found.criteria, "Mean interaction", axes)
     # Sorting by mean rank brings out the diagonal.
     order = order[np.argsort(found.expected_rank[order], kind="stable")]
     names = tuple(found.alternatives[i] for i in order)
@@ -79,14 +71,13 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
     )
 
 
-def _canvas(axes: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
-    if axes is None:
-        figure = new_figure(width, height)
-        return figure, figure.add_subplot()
-    if not isinstance(axes, optional("matplotlib.axes", "plot").Axes):
-        raise TypeError(f"ax must be Matplotlib axes, not {type(axes).__name__}")
-    # Axes may lie in a subfigure, whose own figure is the whole one.
-    return cast("Figure", axes.figure.figure), axes
+def interaction_map(
+    indices: Floats, names: Sequence[str], legend: str, axes: Axes | None
+) -> Figure:
+    shown = np.where(np.eye(len(names)), np.nan, indices)
+    reach = max(float(np.abs(indices).max()), 0.05)
+    cells = [["" if np.isnan(v) else f"{round(v, 2) + 0:.2f}" for v in row] for row in shown]
+    return _heat_map(shown, names, names, cells, "RdBu", (-reach, reach), legend, axes)
 
 
 def _percents(values: Floats, zero: str) -> list[list[str]]:
@@ -115,7 +106,7 @@ def _heat_map(
     rows, columns = ([shortened(name, 32) for name in names] for names in (rows, columns))
     side = min(max(0.45 * count, 2.6), 6.4)
     left, below = (0.08 * max(map(len, names)) * named for names in (rows, columns))
-    figure, axes = _canvas(given, side + left + 1.7, side + 0.75 * below + 0.7)
+    figure, axes = canvas(given, side + left + 1.7, side + 0.75 * below + 0.7)
     axes.set_xlabel(below_label)
     edges = (0.5, count + 0.5, count + 0.5, 0.5)
     image = axes.imshow(
@@ -157,10 +148,10 @@ def _heat_map(
 def _importance(found: Findings, given: Axes | None) -> Figure:
     spread, n = found.shapley, len(found.criteria)
     order, places = np.argsort(spread.mean, kind="stable"), np.arange(n)
-    figure, axes = _canvas(given, 5.5, 1.1 + 0.32 * n)
+    figure, axes = canvas(given, 5.5, 1.1 + 0.32 * n)
     axes.axvline(1 / n, color="#888888", linestyle=":", linewidth=1)
-    axes.hlines(places, spread.low[order], spread.high[order], color=_INK, alpha=0.35, linewidth=8)
-    axes.plot(spread.mean[order], places, "o", color=_INK)
+    axes.hlines(places, spread.low[order], spread.high[order], color=INK, alpha=0.35, linewidth=8)
+    axes.plot(spread.mean[order], places, "o", color=INK)
     axes.set_yticks(
         places, [shortened(found.criteria[j], 40) for j in order], fontsize=9, **LITERAL
     )

@@ -14,7 +14,7 @@ from .._ground.advice import option
 from .._ground.names import Names, plain, several
 from .cells.numbers import text_of
 
-MOST_ALTERNATIVES = 5_000
+MOST_ALTERNATIVES, MOST_DATA_ROWS = 5_000, 200_000
 MISSING = ("error", "range")
 _CORNER = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"
 

@@ -27,6 +27,7 @@ from .roles import assignment, columns, rows, weights
 from .roles.assignment import Roles
 from .scores.column import read_column
 from .scores.oddities import odd_scores
+from .scores.target import check_target
 from .trail import Offer, RefusalError, Trail
 
 
@@ -194,6 +195,8 @@ def _assembled(
     request: Request,
     remarks: Trail,
 ) -> Reading:
+    if request.target:
+        check_target(table, found, names, request, request.target)
     read = [
         read_column(table, found.rows, j, found.notation, request, remarks) for j in found.criteria
     ]

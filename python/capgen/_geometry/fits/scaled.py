@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._ground.errors import MethodError
 from ..._ground.libraries import sparse
-from ..._ground.types import Floats
+from ..._ground.types import Floats, Sparse
 from ..convex import best_step
 from ..polytope import no_rows, stack
 from ..programs import widened
@@ -25,6 +25,12 @@ _FIRST_SCALE, _LEAST_SCALE = 4.0, 1e-3
 _MOST_STEPS, _DAMPING = 200, 1e-11
 # A step that promises to lower the mean loss by less than this is the last.
 _ENOUGH = 1e-11
+# Where rows are few, a prior holds back the slopes of the log odds. Small slopes, per standard
+# deviation of the scores, are taken to be normal with the first deviation. Its tails are Student's,
+# so that many rows can still show a sharp boundary.
+_SLOPE, _TAILS = 1.0, 1.5
+# Beyond about so many rows the prior fades, since the rows then speak for themselves.
+_FEW_ROWS = 300
 
 
 class Fitted(NamedTuple):
@@ -34,12 +40,16 @@ class Fitted(NamedTuple):
     scale: float
     # The loss's own parameters.
     own: Floats
+    # Those of `Objective`, for another fit to go on from.
+    variables: Floats
 
 
-def fit(design: Design, loss: Loss, penalty: float) -> Fitted:
-    domain, objective = design.domain, _Objective(design, loss, penalty)
-    z = _FIRST_SCALE * domain.start
-    variables = np.concatenate([z, loss.start + design.values(z).mean()])
+def fit(design: Design, loss: Loss, penalty: float, variables: Floats | None = None) -> Fitted:
+    domain, objective = design.domain, Objective(design, loss, penalty)
+    if variables is None:
+        z = _FIRST_SCALE * domain.start
+        mean = np.average(design.values(z), weights=loss.weights)
+        variables = np.concatenate([z, loss.start + mean])
     for _ in range(_MOST_STEPS):
         step, promise = objective.newton_step(variables)
         length = objective.step_length(variables, step, promise)
@@ -51,17 +61,22 @@ def fit(design: Design, loss: Loss, penalty: float) -> Fitted:
     scale, (z, own) = float(variables[domain.one]), np.split(variables, [domain.size])
     blind = objective.mean_loss(np.concatenate([0 * z, loss.start]))
     if scale < 2 * _LEAST_SCALE or objective.mean_loss(variables) > blind - _ENOUGH:
-        return Fitted(domain.point(domain.least(domain.variance)), 0.0, loss.start)
+        return Fitted(domain.point(domain.least(domain.variance)), 0.0, loss.start, variables)
     z = domain.break_ties(z / scale, design.gram(np.ones(design.count)))
-    return Fitted(domain.point(z), scale, own)
+    return Fitted(domain.point(z), scale, own, variables)
 
 
-class _Objective:
+def damped(hessian: Floats) -> Floats:
+    """A little damping bounds the step where the data say nothing."""
+    return hessian + _DAMPING * hessian.diagonal().max() * np.eye(len(hessian))
+
+
+class Objective:
     """Its variables are the domain's, times the scale, and then the loss's own."""
 
     def __init__(self, design: Design, loss: Loss, penalty: float) -> None:
         self.design, self.domain, self.loss, self.penalty = design, design.domain, loss, penalty
-        self.prior = 1 / (design.count * loss.widest_scale**2)
+        self.prior = 1 / (max(loss.total, 1) * loss.widest_scale**2)
         domain, own = self.domain, len(loss.start)
         scale = sparse.eye_array(domain.size, format="csr")[[domain.one]]
         self.rows, self.equalities = (
@@ -74,19 +89,34 @@ class _Objective:
         return self.loss.forms @ np.concatenate([self.design.values(z), own])
 
     def mean_loss(self, variables: Floats) -> float:
-        return self.loss.terms(self._arguments(variables))[0].sum() / self.design.count
+        return self.loss.terms(self._arguments(variables))[0].sum() / self.loss.total
 
-    def _value(self, variables: Floats, arguments: Floats) -> float:
-        scale = variables[self.domain.one]
-        z = variables[: self.domain.size] / scale
-        loss = self.loss.terms(arguments)[0].sum() / self.design.count
-        return loss + self.penalty * z @ self.domain.variance @ z + self.prior * scale**2 / 2
+    def value(self, variables: Floats, arguments: Floats | None = None) -> float:
+        arguments = self._arguments(variables) if arguments is None else arguments
+        scale, z = variables[self.domain.one], variables[: self.domain.size]
+        loss = self.loss.terms(arguments)[0].sum() / self.loss.total
+        square, (rate, strength) = z @ self.domain.variance @ z, self._caution
+        priors = self.prior * scale**2 / 2 + strength * np.log1p(rate * square) / 2
+        return loss + self.penalty * square / scale**2 + priors
 
-    def _derivatives(self, variables: Floats) -> tuple[Floats, Floats]:
-        design, forms, count = self.design, self.loss.forms, self.design.count
+    @property
+    def _caution(self) -> tuple[float, float]:
+        """The prior on the slopes is ``strength * log(1 + rate * z @ variance @ z) / 2``."""
+        freedom = _TAILS * self.domain.basis.n + 1
+        strength = freedom / self.loss.total / (1 + (self.loss.total / _FEW_ROWS) ** 2)
+        return self.loss.score_variance / (freedom * _SLOPE**2), strength
+
+    def loss_derivatives(self, variables: Floats) -> tuple[Floats, Sparse]:
+        """With respect to the rows' values, and then the loss's own parameters."""
+        forms, total = self.loss.forms, self.loss.total
         _, slopes, curvatures = self.loss.terms(self._arguments(variables))
-        first = forms.T @ slopes / count
-        second = (forms.T @ sparse.diags_array(curvatures / count) @ forms).tocsr()
+        second = forms.T @ sparse.diags_array(curvatures / total) @ forms
+        return forms.T @ slopes / total, second.tocsr()
+
+    def derivatives(
+        self, variables: Floats, first: Floats, second: Sparse
+    ) -> tuple[Floats, Floats]:
+        design, count = self.design, self.design.count
         sums = design.sums(widened(sparse.csr_array(first[:count, None]), second[:count, count:]))
         gradient = np.concatenate([sums[0], first[count:]])
         gram, own = design.gram(second.diagonal()[:count]), second[count:, count:].toarray()
@@ -101,16 +131,27 @@ class _Objective:
         pulled = 2 * self.penalty * rates.T @ self.domain.variance
         gradient[:size] += pulled @ z
         hessian[:size, :size] += (pulled @ rates).toarray()
+        if self.loss.score_variance:
+            (rate, strength), form = self._caution, self.domain.variance
+            pull = form @ variables[:size]
+            square = pull @ variables[:size]
+            weight = strength * rate / (1 + rate * square)
+            gradient[:size] += weight * pull
+            # Far out, the prior is concave along the scale. That part is left out.
+            flattening = min(2 * rate / (1 + rate * square), 1 / square)
+            hessian[:size, :size] += weight * (form.toarray() - flattening * np.outer(pull, pull))
         return gradient, hessian
+
+    def slacks(self, variables: Floats) -> Floats:
+        slacks = self.rows @ variables
+        # The variance is far from linear in the scale, so that may only fall tenfold in one step.
+        slacks[-1] = min(slacks[-1] - _LEAST_SCALE, 0.9 * variables[self.domain.one])
+        return slacks
 
     def newton_step(self, variables: Floats) -> tuple[Floats, float]:
         """The step, and by how much the objective starts to fall along it."""
-        (gradient, hessian), scale = self._derivatives(variables), variables[self.domain.one]
-        # A little damping bounds the step where the data say nothing.
-        hessian[np.diag_indices_from(hessian)] += _DAMPING * hessian.diagonal().max()
-        slacks = self.rows @ variables
-        # The variance is far from linear in the scale, so that may only fall tenfold in one step.
-        slacks[-1] = min(slacks[-1] - _LEAST_SCALE, 0.9 * scale)
+        gradient, hessian = self.derivatives(variables, *self.loss_derivatives(variables))
+        hessian, slacks, scale = damped(hessian), self.slacks(variables), variables[self.domain.one]
         free, unit = np.arange(len(variables)) > 0, max(scale, 1.0)
         step = unit * best_step(
             hessian * unit, gradient, self.rows, slacks / unit, self.equalities, free
@@ -120,9 +161,9 @@ class _Objective:
     def step_length(self, variables: Floats, step: Floats, promise: float) -> float:
         """Zero if rounding hides any gain that is left."""
         arguments, change = self._arguments(variables), self._arguments(step)
-        before = self._value(variables, arguments)
+        before = self.value(variables, arguments)
         for length in 0.5 ** np.arange(40):
-            after = self._value(variables + length * step, arguments + length * change)
+            after = self.value(variables + length * step, arguments + length * change)
             if after < before - 0.01 * length * max(promise, 0):
                 return float(length)
         if promise > 1e-7 * (1 + self.penalty):

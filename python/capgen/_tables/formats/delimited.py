@@ -7,7 +7,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..cells import uncertain
 from ..grid import MOST_COLUMNS
@@ -17,11 +17,18 @@ _SAMPLE, _MOST_LINES = 200_000, 1_200_000
 
 
 def text_rows(text: str, delimiter: str, source: str = "") -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    may_split_laws = delimiter == "," and ("(" in text or "[" in text)
+    return rows_of_lines(io.StringIO(text, newline=""), text, delimiter, source)
+
+
+def rows_of_lines(
+    lines: Iterable[str], start: str, delimiter: str, source: str
+) -> Iterator[list[str]]:
+    """``start`` is the beginning of the text, or all of it."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    may_split_laws = delimiter == "," and ("(" in start or "[" in start)
     try:
         for row in reader:
-            if reader.line_num == 1 and text[:4].lower() == "sep=":
+            if reader.line_num == 1 and start[:4].lower() == "sep=":
                 yield []
             else:
                 yield uncertain.rejoined(row) if may_split_laws and len(row) < 1 << 17 else row

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from typing import Any, BinaryIO, NamedTuple
+
 import numpy as np
 
-from ..._files.decoding import decode
+from ..._files.decoding import CHUNK, decode, decoded_lines, rest_of
 from ..._ground.advice import Remarks, listed, option
+from ..._ground.types import Ints
 from ..cells.numbers import text_of
 from ..grid import Grid, Rows, collect
 from ..request import Request
-from .delimited import delimiter_of, text_rows, unwrapped
+from .delimited import delimiter_of, rows_of_lines, text_rows, unwrapped
 from .workbooks.choice import is_workbook, read_sheet
 from .workbooks.sheet import Content
 
@@ -45,6 +49,31 @@ def read_grid(data: bytes, source: str, request: Request, remarks: Remarks) -> t
     if request.window:
         remarks.note(f"Only the cells {request.window} were read.")
     return _visible_columns(grid, content.hidden_columns, request, remarks), delimiter
+
+
+class Lines(NamedTuple):
+    """Rows of cells with their numbers, and where in the file each column stands."""
+
+    rows: Iterator[tuple[int, Sequence[Any]]]
+    delimiter: str
+    columns: Ints
+    is_transposed: bool = False
+
+
+def read_lines(file: BinaryIO, source: str, request: Request, remarks: Remarks) -> Lines:
+    """A long text is read as its rows are needed. Anything else is read whole."""
+    data = file.read(CHUNK)
+    if len(data) < CHUNK or is_workbook(data) or request.transpose or request.window:
+        grid, delimiter = read_grid(
+            data + rest_of(file, source, len(data)), source, request, remarks
+        )
+        grid = grid.transposed() if request.transpose else grid
+        rows = zip(grid.rows.tolist(), grid.cells.tolist(), strict=True)
+        return Lines(rows, delimiter, grid.columns, grid.is_transposed)
+    start, lines = decoded_lines(data, file, source, request.encoding)
+    delimiter = delimiter_of(start)
+    cells = map(_undefused, rows_of_lines(lines, start, delimiter, source))
+    return Lines(enumerate(cells, 1), delimiter, np.arange(1, CHUNK))
 
 
 def _undefused(row: list[str]) -> list[str]:

@@ -165,7 +165,7 @@ def _checked_numbers(
             raise table.error(row, column, f"{cell!r} is no valid score: {number.fault}")
         if number.unit not in examples:
             for unit, example in examples.items():
-                if not _fits(number.unit, unit):
+                if not units_agree(number.unit, unit):
                     raise table.error(
                         row,
                         column,
@@ -176,7 +176,7 @@ def _checked_numbers(
     return parsed
 
 
-def _fits(unit: str, usual: str) -> bool:
+def units_agree(unit: str, usual: str) -> bool:
     """People often leave out a currency sign, but a bare number beside 5k or 5% is another
     matter."""
     if not unit or not usual:

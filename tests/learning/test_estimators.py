@@ -1,6 +1,6 @@
 """The scikit-learn estimators."""
 
-import doctest
+import io
 import pickle
 import warnings
 
@@ -10,14 +10,17 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from capgen import InputWarning, Space, learn
+from capgen import InputWarning, Space
 from capgen.learn import ChoquetClassifier, ChoquetRegressor
+from matplotlib.figure import Figure
 from scipy import special, stats
 from sklearn.exceptions import NotFittedError
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GridSearchCV
+from sklearn.metrics import log_loss
+from sklearn.model_selection import GridSearchCV, cross_val_predict
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from support import LEVEL, run_python
 
@@ -222,6 +225,103 @@ except ImportError as error:
     assert run_python(code).stdout.strip().endswith("pip install scikit-learn")
 
 
-def test_the_docstrings():
-    failed, tried = doctest.testmod(learn)
-    assert tried and not failed
+@pytest.mark.parametrize("count", [16, 30, 50])
+@pytest.mark.parametrize("sharpness", [4, 1e9])
+@pytest.mark.filterwarnings("ignore::capgen.InputWarning")
+def test_chances_from_few_rows_are_as_honest_as_a_logistic_regressions(count, sharpness):
+    frame, values = flats(2000)
+    labels = graded(values, sharpness, [np.median(values)])
+
+    def mean_loss(model):
+        starts = range(0, 12 * count, count)
+        fits = (model.fit(frame[k : k + count], labels[k : k + count]) for k in starts)
+        return np.mean([log_loss(labels[1000:], fit.predict_proba(frame[1000:])) for fit in fits])
+
+    most = 1.15 * mean_loss(make_pipeline(StandardScaler(), LogisticRegression()))
+    assert mean_loss(ChoquetClassifier(minimize="Rent")) < most
+    if count == 16:
+        assert mean_loss(ChoquetClassifier(minimize="Rent", penalty=0)) > most
+
+
+@pytest.mark.parametrize("estimator", [ChoquetRegressor, ChoquetClassifier])
+@pytest.mark.parametrize("curves", [False, True])
+def test_a_weight_acts_as_so_many_copies(estimator, curves):
+    frame, values = flats(150)
+    y, counts = graded(values**2, cuts=(0.1, 0.3)), np.random.default_rng(0).integers(0, 4, 150)
+    model, copies = estimator(minimize="Rent", curves=curves), np.repeat(range(150), counts)
+    unweighted = model.fit(frame, y).explain(frame)
+    weighted = model.fit(frame, y, sample_weight=counts).explain(frame)
+    assert weighted == pytest.approx(model.fit(frame.iloc[copies], y[copies]).explain(frame))
+    assert np.abs(weighted - unweighted).max() > 0.01
+
+
+def test_class_weights_multiply_the_weights_of_rows():
+    frame, values = flats()
+    y = graded(values, cuts=[0.6])
+
+    def chances(class_weight, weights=None):
+        model = ChoquetClassifier(minimize="Rent", class_weight=class_weight)
+        return model.fit(frame, y, weights).predict_proba(frame)
+
+    assert chances({1: 3}) == pytest.approx(chances(None, 1 + 2 * y))
+    assert chances("balanced") == pytest.approx(chances(None, 200 / np.bincount(y)[y]))
+    with pytest.raises(ValueError, match="class_weight names 'yes'"):
+        chances({"yes": 2})
+    with pytest.raises(ValueError, match="sample_weight must lie"):
+        chances(None, -y)
+
+
+def test_a_class_without_weight_is_never_predicted():
+    frame, values = flats()
+    model = ChoquetClassifier(minimize="Rent", class_weight={1: 0}).fit(frame, graded(values))
+    chances = model.predict_proba(frame)
+    assert not chances[:, 1].any() and chances.sum(axis=1) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("order", [["low", "mid", "high"], [3, 2, 1], ["low", "high"]])
+def test_the_order_survives_tools_that_recode_labels(order):
+    frame, values = flats()
+    labels = np.array(order)[graded(values, cuts=[0.3, 0.5][: len(order) - 1])]
+    model = ChoquetClassifier(minimize="Rent", order=order, class_weight={order[0]: 2})
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", InputWarning)
+        chances = cross_val_predict(model, frame, labels, method="predict_proba")
+    guesses = cross_val_predict(model, frame, labels)
+    assert list(np.sort(order)[chances.argmax(axis=1)]) == list(guesses)
+    with pytest.warns(InputWarning) as caught:
+        cross_val_predict(ChoquetClassifier(minimize="Rent"), frame, labels, method="predict_proba")
+    assert all("suggest order=" in str(warning.message) for warning in caught)
+
+
+def test_a_users_own_ranks_are_not_taken_for_recoded_labels():
+    frame, values = flats()
+    with pytest.raises(ValueError, match="leave order out"):
+        ChoquetClassifier(minimize="Rent", order=["low", "mid", "high"]).fit(frame, graded(values))
+
+
+@pytest.mark.parametrize("family", ["additive", "2-additive", "general"])
+@pytest.mark.parametrize("curves", [False, True])
+def test_explanations_are_the_shapley_values_of_the_prediction(family, curves):
+    frame, values = flats()
+    y = values**2 + ((frame - frame.min()) / np.ptp(frame, axis=0))[NAMES[1:]].min(axis=1) * values
+    model = ChoquetRegressor(family=family, minimize="Rent", curves=curves).fit(frame, y)
+    is_own = (np.arange(8)[:, None] >> np.arange(3) & 1).astype(bool)
+    for row, parts in zip(frame.to_numpy()[:5], model.explain(frame[:5]), strict=True):
+        game = model.predict(pd.DataFrame(np.where(is_own, row, frame.mean()), columns=NAMES))
+        assert parts == pytest.approx(capgen.shapley(game - game[0]), abs=1e-9)
+    assert model.feature_importances_ == pytest.approx(capgen.shapley(model.capacity_))
+
+
+def test_plots_draw_on_the_users_axes():
+    frame, values = flats()
+    frame = frame.rename(columns={"Quiet": "_$x^$"})
+    model = ChoquetRegressor(minimize="Rent", curves=True).fit(frame, values)
+    for kind in ("curves", "shapley", "interaction"):
+        axes = Figure().add_subplot()
+        assert model.plot(kind, ax=axes) is axes.figure and axes.has_data()
+        assert axes.figure.savefig(io.BytesIO()) is None and model.plot(kind)._repr_png_()
+    panels = Figure().subplots(1, 3)
+    model.plot(ax=panels)
+    assert panels[0].lines[0].get_xdata()[[0, -1]].tolist() == [2000, 500]
+    with pytest.raises(ValueError, match="one for each of the 3 features"):
+        model.plot(ax=panels[:2])

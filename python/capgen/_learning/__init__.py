@@ -1,0 +1,1 @@
+"""Models that are learnt from data: fitting, judging and saving them."""

@@ -1,0 +1,94 @@
+"""The order and the weights of a classifier's classes."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._ground import arguments as check
+from .._ground.types import Floats, Ints
+from .doubts import falling, likelier_order
+
+
+def listed_order(order: Any) -> list[Any] | None:
+    if order is not None and (
+        isinstance(order, str | set | frozenset) or not isinstance(order, Iterable)
+    ):
+        raise TypeError("order must be a list of the classes, the worst first")
+    return None if order is None else list(order)
+
+
+def original_labels(labels: list[Any], order: list[Any] | None) -> list[Any]:
+    """Tools such as cross_val_predict replace the labels by their places in sorted order. This
+    undoes that. Without the last place, it is unknown which of the classes were counted."""
+    if order is None or all(label in order for label in labels):
+        return labels
+    are_places = all(isinstance(label, numbers.Integral) for label in labels)
+    if not are_places or labels[0] < 0 or labels[-1] != len(order) - 1:
+        return labels
+    names = np.sort(order).tolist()
+    return [names[place] for place in labels]
+
+
+def check_recoding(x: Floats, places: Ints, ranks: Ints, labels: list[Any]) -> None:
+    """The numbers that were taken for places in sorted order may be the user's own ranks."""
+    if likelier_order(x, ranks[places], must_be_clear=False) == ranks.tolist():
+        raise ValueError(
+            f"y holds numbers, but order lists other labels. They do not stand for {labels}, as "
+            "they would in cross_val_predict, but seem to run from the worst class to the best "
+            "already. If they do, leave order out."
+        )
+
+
+def order_doubts(x: Floats, y: Ints, labels: list[Any], is_stated: bool) -> tuple[list[str], Ints]:
+    """Any doubt about the sorted order of the classes, and each row's rank in the likelier one."""
+    are_words = isinstance(labels[0], str)
+    order = None if is_stated else likelier_order(x, y, must_be_clear=not are_words)
+    if order is None:
+        return [], y
+    ranks, suggested = np.argsort(order)[y], [labels[k] for k in order]
+    if not are_words and len(falling(x, ranks.astype(float))):
+        # Another order would not help, so it is the features that run the wrong way.
+        return [], y
+    doubt = (
+        f"The classes were ordered by {'the alphabet' if are_words else 'their numbers'}, "
+        f"{' < '.join(map(str, labels))}, but their scores suggest order={suggested}. Give order=, "
+        "the worst first."
+    )
+    if not are_words:
+        doubt += " If a tool such as cross_val_predict has recoded them, list the original labels."
+    if order == sorted(order, reverse=True):
+        doubt += " Or else less is better on the features, and they belong in minimize=."
+    return [doubt], ranks
+
+
+def ranks_of(labels: list[Any], order: list[Any] | None) -> Ints:
+    """Each class's place among those that occur, from 0 for the worst."""
+    if len(labels) < 2:
+        raise ValueError(f"y has one class only, {labels[0]!r}; a classifier needs two or more")
+    if order is None:
+        return np.arange(len(labels))
+    for label in labels:
+        if order.count(label) != 1:
+            raise ValueError(f"order must list {label!r} once, not {order.count(label)} times")
+    return np.argsort(np.argsort([order.index(label) for label in labels]))
+
+
+def class_weights(given: Any, labels: list[Any], places: Ints, weights: Floats) -> Floats:
+    """A factor for each class. ``places`` and ``weights`` are those of the rows."""
+    if given is None:
+        return np.ones(len(labels))
+    if isinstance(given, str):
+        check.choice(given, "class_weight", ["balanced"])
+        totals = np.bincount(places, weights)
+        return totals.sum() / max(np.count_nonzero(totals), 1) / np.where(totals > 0, totals, 1)
+    if not isinstance(given, Mapping):
+        raise TypeError('class_weight must be "balanced", or map classes to their weights')
+    # A fold may lack a class, so a key is only taken for a slip if some class then has no weight.
+    unknown = [key for key in given if key not in labels]
+    if unknown and any(label not in given for label in labels):
+        raise ValueError(f"class_weight names {unknown[0]!r}, but the classes are {labels}")
+    return np.array([check.real(given.get(label, 1), "class_weight", 0) for label in labels])

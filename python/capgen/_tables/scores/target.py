@@ -1,0 +1,43 @@
+"""The column that a data set is to predict."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..._ground.advice import listed, option
+from ..._ground.errors import suggestion
+from ..._ground.names import Names
+from ..layout.header import Headed
+from ..request import Request
+from ..roles.assignment import Roles
+from ..trail import Offer, Trail
+from .column import read_column
+
+# More rows than this are too many to list in an option.
+_MOST_DROPPED = 50
+
+
+def check_target(
+    table: Headed, found: Roles, names: tuple[str, ...], request: Request, target: str
+) -> None:
+    """This is checked here, so that no remedy is offered that would leave nothing to predict."""
+    labels = [table.labels[j] for j in found.criteria]
+    name = Names(labels, "column").find(target)
+    if name is None:
+        raise ValueError(
+            f"--target: no column of numbers is called {target!r}{suggestion(target, labels)}\n"
+            "If it holds words, list them from the worst to the best, as in "
+            f"{option('levels', target + '=bad,fair,good')}"
+        )
+    if len(labels) < 2:
+        raise ValueError(f"the table has no column of scores besides {name!r}")
+    j, lenient = found.criteria[labels.index(name)], replace(request, missing="range")
+    column = read_column(table, found.rows, j, found.notation, lenient, Trail())
+    if gaps := [k for k, law in column.laws.items() if law.kind == "missing"]:
+        rows = [table.body.row_name(found.rows[k]) for k in gaps]
+        raise table.error(
+            found.rows[gaps[0]],
+            j,
+            f"the value to predict is missing for {listed([names[k] for k in gaps])}",
+            *[Offer("To drop such rows", "exclude", rows)] * (len(rows) <= _MOST_DROPPED),
+        )

@@ -1,13 +1,10 @@
-"""The examples in the manual and in the docstrings run, and the manual's links lead somewhere."""
+"""The examples in the manual run, and the manual's links lead somewhere."""
 
-import doctest
 import io
 import re
 import shlex
 import shutil
 
-import capgen
-import numpy as np
 import pytest
 from capgen._cli import main
 from support import EXAMPLES, ROOT
@@ -32,13 +29,3 @@ def test_a_page(page, tmp_path, monkeypatch, capfd):
                 assert main(shlex.split(command)) == 0
                 printed = capfd.readouterr().out
                 assert all(line in printed for line in shown.splitlines() if line != "...")
-
-
-def test_the_docstrings():
-    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
-    for value in [*(getattr(capgen, name) for name in capgen.__all__), capgen.reference.sample]:
-        for test in doctest.DocTestFinder().find(
-            value, module=False, globs={**vars(capgen), "np": np}
-        ):
-            runner.run(test)
-    assert runner.failures == 0 and runner.tries > 20

@@ -1,11 +1,15 @@
 """Uniform random capacities (fuzzy measures), with preferences and SMAA.
 
-A capacity is a float64 row of length 2^n. Column ``s`` holds mu(S), where bit i of ``s`` says
-that criterion i is in S. Start with :func:`sample` and :class:`Space` to draw capacities, or with
-:func:`decide` to choose among the alternatives of a table.
+A capacity gives a weight mu(S) to every set S of n criteria. It is stored as a row of 2**n numbers,
+whose column ``s`` holds mu(S), where bit i of ``s`` says that criterion i is in S.
+
+Start with :func:`sample` and :class:`Space` to draw capacities, with :func:`decide` to choose among
+the alternatives of a table, or with :mod:`capgen.learn` to learn from data.
 """
 
+import importlib as _importlib
 import os as _os
+import typing as _typing
 
 from . import _core, reference
 from ._analysis.volume import Volume
@@ -43,6 +47,17 @@ from ._decisions.parts import Spread
 from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
 from ._sampling.rank_law import marginal_cdf, marginal_pdf
 from ._sampling.rank_tables import load_rank_law, save_rank_law
+
+if _typing.TYPE_CHECKING:
+    from . import learn as learn
+else:
+
+    def __getattr__(name: str) -> object:
+        # scikit-learn is optional and slow to load, so `learn` is imported on first use.
+        if name == "learn":
+            return _importlib.import_module(".learn", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
 
 __all__ = [
     "AuditResult",

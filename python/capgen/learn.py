@@ -127,7 +127,7 @@ class _ChoquetEstimator(BaseEstimator):  # type: ignore[misc]
         --------
         >>> import capgen
         >>> model = capgen.learn.ChoquetRegressor().fit([[0, 0], [0, 8], [4, 0]], [0, 2, 6])
-        >>> model.plot("shapley").savefig("importances.png")
+        >>> figure = model.plot("shapley")
         """
         check_is_fitted(self)
         return model_plots.draw(self._model, kind, ax)

@@ -33,8 +33,8 @@ def described(name, value):
     own = (vars(base) for base in reversed(value.__mro__) if base.__module__.startswith("capgen"))
     defined = {member: item for space in own for member, item in space.items()}
     members = {*defined, *getattr(value, "__dataclass_fields__", ())}
-    # scikit-learn adds this one by itself.
-    members.discard("set_score_request")
+    # scikit-learn adds these by itself.
+    members -= {"set_fit_request", "set_score_request"}
     if value is capgen.SmaaResult:
         members |= set(vars(capgen.smaa([[1]], size=1)))
     if value in (capgen.Decision, capgen.Question):

@@ -218,7 +218,7 @@ sys.modules["sklearn"] = None
 import capgen, capgen._cli
 capgen.Space(2).fit([[0, 1]], [0.3])
 try:
-    import capgen.learn
+    capgen.learn
 except ImportError as error:
     print(error)
 """
@@ -325,3 +325,11 @@ def test_plots_draw_on_the_users_axes():
     assert panels[0].lines[0].get_xdata()[[0, -1]].tolist() == [2000, 500]
     with pytest.raises(ValueError, match="one for each of the 3 features"):
         model.plot(ax=panels[:2])
+
+
+def test_a_plain_import_reaches_the_estimators_and_loads_scikit_learn_only_then():
+    code = """
+import sys, capgen
+print("sklearn" in sys.modules, capgen.learn.ChoquetRegressor(), hasattr(capgen, "lern"))
+"""
+    assert run_python(code).stdout.split() == ["False", "ChoquetRegressor()", "False"]

@@ -24,7 +24,23 @@ _MOST_STAGES = 200
 
 @dataclass(frozen=True)
 class Volume:
-    """A ``share`` of the family's volume. ``standard_error`` is 0 where the share is ``exact``."""
+    """The share of a family that :meth:`Space.volume` has found. ``float`` gives the share.
+
+    Attributes
+    ----------
+    share : float
+        The share of the family's volume, from 0 to 1.
+    standard_error : float
+        That of an estimate, or 0.
+    exact : bool
+        Whether the share was computed exactly.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.Space(2).where("mu(c1) >= mu(c2)").volume()
+    Volume(share=0.5, standard_error=0.0, exact=True)
+    """
 
     share: float
     standard_error: float

@@ -24,12 +24,32 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AuditResult:
-    """Made by :func:`audit`.
+    """What :func:`audit` has found. Print it to read it in words.
 
-    ``kl[s]`` is the Kullback-Leibler divergence of the histogram of mu(S) from its true law, and
-    ``kl_noise[s]`` is what sampling noise alone would give on average. ``p_value`` is that of all
-    tests together, and ``uniform`` says that it is above ``level``. For an invalid batch no test
-    is run: ``p_value`` is None. Beyond 16 criteria the divergences are those of the masses.
+    Attributes
+    ----------
+    n, size : int
+        The numbers of criteria and of draws.
+    valid : bool
+        Whether every row is a capacity of the space.
+    uniform : bool
+        Whether the rows are valid, and ``p_value`` is above ``level``.
+    p_value : float or None
+        That of all tests together. It is None for invalid rows, since no test is run then.
+    level : float
+        The level of the test.
+    kl, kl_noise : ndarray
+        For each set, the Kullback-Leibler divergence of its histogram from the true distribution,
+        and what sampling noise alone would give on average. Beyond 16 criteria they are those of
+        the Moebius masses.
+    verdict : str
+        The conclusion in words.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.audit(capgen.sample(3, 1000, rng=0)).valid
+    True
     """
 
     n: int
@@ -47,7 +67,23 @@ class AuditResult:
         return audit_text(self._found)
 
     def plot(self) -> Figure:
-        """A grid of histograms, one for each subset, with the true density on top."""
+        """Draws a histogram for each set, with the true density. This needs the extra ``plot``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that was drawn in.
+
+        Raises
+        ------
+        ValueError
+            If the rows are not valid, since no histograms were made then.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> figure = capgen.audit(capgen.sample(2, 1000, rng=0)).plot()
+        """
         return histograms.draw(self._found)
 
 
@@ -61,13 +97,39 @@ def audit(
     bins: int = 100,
     rng: Rng = 0,
 ) -> AuditResult:
-    """Whether a batch from any tool holds valid capacities, drawn uniformly and independently.
+    """Tests whether draws from any tool are valid capacities, and are uniform and independent.
 
-    ``layout`` is as for :func:`from_layout`. With a ``space``, the batch should be uniform in that
-    space. Independent uniform draws fail with probability at most ``level``. Where the true law
-    is not known exactly, it is stood in for by fresh draws from ``rng``.
+    Parameters
+    ----------
+    mu : array_like, frame or CompactCapacities
+        The draws, one in each row.
+    layout : str, default "binary"
+        The order of the columns, as in :func:`from_layout`.
+    space : Space, optional
+        The space in which the draws should be uniform, if they were made under constraints or in a
+        family. By default it holds all capacities.
+    level : float, default 0.01
+        The greatest chance that independent uniform draws fail the test.
+    bins : int, default 100
+        The number of bins in the histograms.
+    rng : int or numpy.random.Generator, default 0
+        The seed of fresh draws, which stand in for the true distribution where that is not known
+        exactly.
 
-    >>> audit(sample(4, 2000, method="irng", rng=0)).uniform
+    Returns
+    -------
+    AuditResult
+        The verdict. Print it to read it in words.
+
+    Raises
+    ------
+    ValueError
+        If the rows do not have the length that the layout or the space needs.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.audit(capgen.sample(4, 2000, method="irng", rng=0)).uniform
     False
     """
     level, bins = check.real(level, "level"), check.integer(bins, "bins", 2, 10_000)

@@ -121,8 +121,10 @@ def decide(
 
     Examples
     --------
+    >>> import capgen
     >>> flats = {"Flat": ["Mill", "Park"], "Rent": [980, 1400], "Area": [52, 78]}
-    >>> decision = decide(flats, minimize="Rent", weights={"Rent": 3, "Area": 1}, rng=0)
+    >>> weights = {"Rent": 3, "Area": 1}
+    >>> decision = capgen.decide(flats, minimize="Rent", weights=weights, rng=0)
     >>> decision.ranking[0], decision.settled
     ('Mill', True)
     """
@@ -173,7 +175,8 @@ class Decision(Result):
 
     Examples
     --------
-    >>> decision = decide([[0.9, 0.2], [0.1, 0.8]], rng=0)
+    >>> import capgen
+    >>> decision = capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0)
     >>> decision.settled
     False
     >>> decision.given("a1 > a2").given("a1 > a2").ranking[0]
@@ -229,7 +232,8 @@ class Decision(Result):
 
         Examples
         --------
-        >>> decide([[0.9, 0.2], [0.1, 0.8]], rng=0).given("a2 > a1").ranking
+        >>> import capgen
+        >>> capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).given("a2 > a1").ranking
         ('a2', 'a1')
         """
         problem = self._advice.stated
@@ -255,7 +259,8 @@ class Question:
 
     Examples
     --------
-    >>> question = decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question
+    >>> import capgen
+    >>> question = capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question
     >>> question.first.shape
     (2,)
     """
@@ -285,7 +290,8 @@ class Question:
 
         Examples
         --------
-        >>> " ~ " in decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question.statement("equal")
+        >>> import capgen
+        >>> " ~ " in capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question.statement("equal")
         True
         """
         return self._trade.statement(self._table.reading, check.choice(answer, "answer", ANSWERS))

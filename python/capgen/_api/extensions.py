@@ -12,21 +12,57 @@ from .space import Space, region_of
 
 
 def count_linear_extensions(space: Space | int) -> int:
-    """The exact number of orders of the subsets that respect inclusion and the constraints.
+    """Counts the orders in which a capacity can rank the sets of criteria.
 
-    The constraints must compare two subsets, and n is at most 6.
+    Such an order is called a linear extension. In it, no set comes before one of its subsets.
 
-    >>> count_linear_extensions(4)
+    Parameters
+    ----------
+    space : Space or int
+        The capacities in question. A number n stands for all capacities on n criteria.
+
+    Returns
+    -------
+    int
+        The exact number of orders that also respect the constraints.
+
+    Raises
+    ------
+    ValueError
+        If n exceeds 6, or a constraint does more than compare the weights of two sets.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.count_linear_extensions(4)
     1680384
     """
     return count_extensions(region_of(space))
 
 
 def linear_extensions(space: Space | int) -> Iterator[tuple[int, ...]]:
-    """Lazily, each order that :func:`count_linear_extensions` counts: the subsets as bit masks
-    from the lowest up, without the empty and the full set.
+    """Lists the orders that :func:`count_linear_extensions` counts, one at a time.
 
-    >>> list(linear_extensions(2))
+    Parameters
+    ----------
+    space : Space or int
+        The capacities in question. A number n stands for all capacities on n criteria.
+
+    Returns
+    -------
+    iterator of tuple of int
+        Each order gives the sets as bit masks from the lowest up, without the empty and the full
+        set.
+
+    Raises
+    ------
+    ValueError
+        If n exceeds 6, or a constraint does more than compare the weights of two sets.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> list(capgen.linear_extensions(2))
     [(2, 1), (1, 2)]
     """
     order = order_of(region_of(space))
@@ -34,7 +70,21 @@ def linear_extensions(space: Space | int) -> Iterator[tuple[int, ...]]:
 
 
 class IrngBounds(NamedTuple):
-    """The interval of values and the window of ranks that are left for a subset."""
+    """The values and ranks that are left for a set, as :func:`irng_bounds` gives them.
+
+    Attributes
+    ----------
+    min_value, max_value : float
+        The least and the greatest weight that the set can still have.
+    min_rank, max_rank : int
+        Its lowest and highest possible rank among all sets.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.irng_bounds(3, {0b001: 0.2}, 0b011).min_value
+    0.2
+    """
 
     min_value: float
     max_value: float
@@ -43,12 +93,33 @@ class IrngBounds(NamedTuple):
 
 
 def irng_bounds(space: Space | int, assigned: Mapping[int, float], subset: int) -> IrngBounds:
-    """What IRNG knows about ``subset`` once the ``assigned`` values are drawn.
+    """What the paper's improved random node generator (IRNG) knows about the next set.
 
-    Subsets are bit masks. If the space has constraints, the bounds are tightened by its outer
-    system, as in the revised algorithm.
+    If the space has constraints, the bounds are tightened by :meth:`Space.outer`.
 
-    >>> irng_bounds(5, {0b00011: 0.1, 0b00101: 0.2, 0b11000: 0.3}, 0b11001)
+    Parameters
+    ----------
+    space : Space or int
+        The capacities in question. A number n stands for all capacities on n criteria.
+    assigned : mapping
+        The weights that have been drawn so far, by the bit masks of their sets.
+    subset : int
+        The bit mask of the next set.
+
+    Returns
+    -------
+    IrngBounds
+        The values and the ranks that are left for it.
+
+    Raises
+    ------
+    ValueError
+        If the family is not the general one, or ``assigned`` is not monotone.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.irng_bounds(5, {0b00011: 0.1, 0b00101: 0.2, 0b11000: 0.3}, 0b11001)
     IrngBounds(min_value=0.3, max_value=1.0, min_rank=11, max_rank=28)
     """
     region = region_of(space)

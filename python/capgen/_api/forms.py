@@ -13,10 +13,18 @@ from .._model.forms import Comparison, Linear, compare
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Form:
-    """A linear function of a capacity, made by the methods of :class:`Space`.
+    """A linear expression in a capacity, such as the importance of a criterion.
 
-    Forms add, subtract and scale. ``>=``, ``<=`` and ``==`` make a :class:`Constraint`; ``>`` and
-    ``<`` make one that must hold with the margin ``epsilon`` of the space.
+    The methods of :class:`Space` make forms. You can add and subtract them, and multiply them by
+    numbers. Comparing a form with another, or with a number, makes a :class:`Constraint`. ``>`` and
+    ``<`` must hold by the margin ``epsilon`` of the space.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> space = capgen.Space(["price", "comfort"])
+    >>> space.bounds(space.mu("price") - 2 * space.mu("comfort"))
+    (-2.0, 1.0)
     """
 
     _linear: Linear
@@ -85,7 +93,15 @@ class Form:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Constraint:
-    """A comparison of forms, for :meth:`Space.where`. ``str`` gives it in the user's words."""
+    """A comparison of forms, to be given to :meth:`Space.where`. It prints as it was written.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> space = capgen.Space(["price", "comfort"])
+    >>> space.mu("price") > space.mu("comfort")
+    mu(price) > mu(comfort)
+    """
 
     _comparison: Comparison
 
@@ -102,9 +118,25 @@ class Constraint:
 class InfeasibleError(ValueError):
     """No capacity satisfies the constraints.
 
-    ``conflict`` is an irreducible set of the given constraints: they cannot all hold, and without
-    any one of them the rest can. ``largest_epsilon`` is the largest margin with which all the
-    constraints fit, or None if there is none.
+    Parameters
+    ----------
+    message : str
+        What is wrong.
+    conflict : sequence of Constraint, optional
+        Constraints that cannot all hold, though they can without any one of them. It is kept as an
+        attribute.
+    largest_epsilon : float, optional
+        The largest margin of ``>`` and ``<`` with which all constraints fit, or None if there is
+        none. It is kept as an attribute.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> try:
+    ...     capgen.sample(capgen.Space(2).where("mu(c1) >= 0.6", "mu(c1) <= 0.4"), 1)
+    ... except capgen.InfeasibleError as error:
+    ...     print(error.conflict)
+    (mu(c1) >= 0.6, mu(c1) <= 0.4)
     """
 
     _constraints: Sequence[Constraint] = ()

@@ -22,13 +22,39 @@ def rank_law(
     rng: Rng = None,
     steps: int | None = None,
 ) -> Floats:
-    """``P[s, r]``, the probability that the subset ``s`` has rank ``r`` in a uniform capacity.
+    """The chance that each set has each rank in a uniform capacity.
 
-    The empty set has rank 0 and the full set rank 2^n - 1. By default the table is exact for
-    n <= 6, and a fixed estimate from exact draws up to n = 12. With ``method`` (``"exact"``, or
-    ``"markov"`` as in the paper) it is estimated afresh from ``size`` draws.
+    The sets are ranked by their weights, from 0 for the empty set to 2**n - 1 for the full set. By
+    default the table is exact for up to 6 criteria, and a fixed estimate beyond. With any of the
+    options, it is estimated afresh.
 
-    >>> rank_law(3)[0b001].round(4)
+    Parameters
+    ----------
+    n : int
+        The number of criteria, at most 12.
+    method : {"exact", "markov"}, optional
+        How to draw for an estimate. The paper uses ``"markov"``.
+    size : int, optional
+        The number of draws for an estimate.
+    rng : int or numpy.random.Generator, optional
+        The seed, or anything else that ``numpy.random.default_rng`` takes. By default it is fresh.
+    steps : int, optional
+        For ``"markov"``: the steps for each draw. By default it follows a proven bound.
+
+    Returns
+    -------
+    ndarray, shape (2**n, 2**n)
+        ``[s, r]`` is the chance that the set ``s`` has rank ``r``.
+
+    Raises
+    ------
+    ValueError
+        If ``n`` is out of range, or the method is unknown.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.rank_law(3)[0b001].round(4)
     array([0.    , 0.3333, 0.3333, 0.25  , 0.0833, 0.    , 0.    , 0.    ])
     """
     n = check.integer(n, "n", 1, MOST_CRITERIA)

@@ -46,7 +46,7 @@ class Result:
 
     @cached_property
     def pairwise_winning(self) -> Floats:
-        """``[a, b]``: the share of the draws in which ``a`` is strictly better than ``b``."""
+        """``[a, b]`` is the share of the draws in which ``a`` is strictly better than ``b``."""
         return self._found.pairwise_winning
 
     @cached_property
@@ -61,10 +61,12 @@ class Result:
 
     @property
     def rank_acceptability_se(self) -> Floats:
+        """The standard error of each of ``rank_acceptability``, which is due to sampling."""
         return self._found.rank_acceptability_se
 
     @property
     def pairwise_winning_se(self) -> Floats:
+        """The standard error of each of ``pairwise_winning``, which is due to sampling."""
         return self._found.pairwise_winning_se
 
     @property
@@ -74,10 +76,32 @@ class Result:
         return self._found.confidence_factor
 
     def explain(self, a: str | int, b: str | int) -> Floats:
-        """What each criterion adds to the lead of ``a`` over ``b``, which are names or positions.
+        """What each criterion adds to the lead of one alternative over another.
 
-        The numbers add up to the mean of a's value less b's, at their mean scores. They are the
-        Shapley values of the game in which a set of criteria has a's scores and the rest b's.
+        The parts are the Shapley values of the game in which a set of criteria has a's scores, and
+        the rest have b's. Uncertain scores count as their means.
+
+        Parameters
+        ----------
+        a, b : str or int
+            The two alternatives, by name or by position from 0.
+
+        Returns
+        -------
+        ndarray, shape (n,)
+            A part for each criterion. They add up to the mean of a's value less b's.
+
+        Raises
+        ------
+        ValueError
+            If an alternative is unknown.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+        >>> result.explain("a1", "a2") > 0
+        array([ True, False])
         """
         return self._found.explain(self._position(a, "a"), self._position(b, "b"))
 
@@ -89,29 +113,146 @@ class Result:
         return check.integer(alternative, name, 0, len(self.alternatives) - 1)
 
     def to_dict(self, *, relations: bool = False) -> dict[str, Any]:
-        """Plain lists and numbers under the attributes' names. ``relations`` adds ``necessary``
-        and ``possible``, which take linear programs."""
+        """The result as plain lists and numbers.
+
+        Parameters
+        ----------
+        relations : bool, default False
+            Whether to add ``necessary`` and ``possible``, which take linear programs to find.
+
+        Returns
+        -------
+        dict
+            Its keys are the names of the attributes.
+
+        Raises
+        ------
+        MethodError
+            If the solver fails.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+        >>> result.to_dict()["alternatives"]
+        ['a1', 'a2', 'a3']
+        """
         return data.as_dict(self._found, relations)
 
     def to_json(self, *, relations: bool = False) -> str:
+        """The result as JSON, with the keys of :meth:`to_dict`.
+
+        Parameters
+        ----------
+        relations : bool, default False
+            Whether to add ``necessary`` and ``possible``, which take linear programs to find.
+
+        Returns
+        -------
+        str
+            The JSON text.
+
+        Raises
+        ------
+        MethodError
+            If the solver fails.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+        >>> result.to_json()[:15]
+        '{"alternatives"'
+        """
         return "".join(data.json_pieces(self._found, relations))
 
     def to_pandas(self, table: str = "summary") -> Any:
-        """A DataFrame of ``"summary"``, ``"rank_acceptability"``, ``"pairwise_winning"``,
-        ``"shapley"``, ``"interaction"`` (the means), ``"necessary"``, ``"possible"`` or
-        ``"scores"`` (on the common scale)."""
+        """One part of the result as a frame. This needs the extra ``pandas``.
+
+        Parameters
+        ----------
+        table : str, default "summary"
+            ``"summary"``, ``"rank_acceptability"``, ``"pairwise_winning"``, ``"shapley"``,
+            ``"interaction"`` (the means), ``"necessary"``, ``"possible"`` or ``"scores"`` (after
+            scaling).
+
+        Returns
+        -------
+        pandas.DataFrame
+            It is labelled by the alternatives and the criteria.
+
+        Raises
+        ------
+        ValueError
+            If ``table`` is none of those.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+        >>> result.to_pandas("scores").shape
+        (3, 2)
+        """
         return data.as_frame(self._found, table)
 
     def plot(
         self, kind: str = "rank_acceptability", *, top: int | None = None, ax: Axes | None = None
     ) -> Figure:
-        """A Matplotlib figure of ``"rank_acceptability"``, ``"pairwise_winning"``,
-        ``"shapley"``, ``"interaction"`` or ``"necessary"``, for the ``top`` alternatives or all.
-        With ``ax`` it is drawn there, and the figure of those axes is returned."""
+        """Draws one part of the result. This needs the extra ``plot``.
+
+        Parameters
+        ----------
+        kind : str, default "rank_acceptability"
+            ``"rank_acceptability"``, ``"pairwise_winning"``, ``"shapley"``, ``"interaction"`` or
+            ``"necessary"``.
+        top : int, optional
+            How many of the leading alternatives to show; all by default.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that was drawn in.
+
+        Raises
+        ------
+        ValueError
+            If ``kind`` is none of those.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+        >>> figure = result.plot("shapley")
+        """
         return plots.draw(self._found, kind, top, ax)
 
     def to_html(self, path: PathLike | None = None) -> str:
-        """One self-contained page for a decision maker, also written to ``path`` if given."""
+        """A report for a decision maker, as one web page. This needs the extra ``plot``.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A file to write the page to.
+
+        Returns
+        -------
+        str
+            The page, which needs no other files.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written. An older file then stays as it was.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+        >>> "a1" in result.to_html()
+        True
+        """
         if path is not None:
             report.check_name(path)
         html = report.page(self._found)
@@ -128,13 +269,38 @@ class Result:
 
 
 class SmaaResult(Result):
-    """Made by :func:`smaa`. Arrays follow the order of ``alternatives`` and ``criteria``.
+    """What :func:`smaa` has found. Print it to read it in words.
 
     An alternative's rank is 1 plus the number of strictly better ones, so ties share the better
-    rank. Column ``r`` of ``rank_acceptability`` is the share of rank ``r + 1``.
-    ``pairwise_winning[a, b]`` is the share in which ``a`` is strictly better than ``b``. Names
-    that end in ``_se`` are Monte Carlo standard errors. ``central_capacity`` maps each alternative
-    that is ever first to the mean of the capacities that make it so.
+    rank.
+
+    Attributes
+    ----------
+    alternatives, criteria : tuple of str
+        The names, in the order that every array follows.
+    ranking : tuple of str
+        The alternatives by their share of first ranks, and then by their mean rank.
+    rank_acceptability : ndarray
+        ``[a, r]`` is the share of the draws in which alternative ``a`` has rank ``r + 1``.
+    expected_rank, expected_rank_se, best_rank, worst_rank : ndarray
+        Each alternative's mean rank with its standard error, and the extremes that were seen.
+    mean_capacity : ndarray or CompactCapacities
+        The mean of all draws.
+    central_capacity : dict
+        For each alternative that is ever first, the mean of the capacities that make it so.
+    scores, minimize, scale, notes, warnings
+        The table as it was used, after scaling, and what there was to say about it.
+    space, family, epsilon, statements
+        The capacities that were drawn from.
+    method, guarantee, seed, size, effective_size
+        How they were drawn, and how many independent draws they are worth.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+    >>> result.rank_acceptability.shape
+    (3, 3)
     """
 
     def __init__(self, space: Space, found: Findings) -> None:
@@ -145,12 +311,12 @@ class SmaaResult(Result):
 
     @property
     def necessary(self) -> Flags:
-        """``[a, b]``: ``a`` is at least as good as ``b`` for every compatible capacity."""
+        """``[a, b]`` says if ``a`` is at least as good as ``b`` under every fitting capacity."""
         return self._found.necessary
 
     @property
     def possible(self) -> Flags:
-        """``[a, b]``: ``a`` is at least as good as ``b`` for some compatible capacity."""
+        """``[a, b]`` says if ``a`` is at least as good as ``b`` under some fitting capacity."""
         return self._found.possible
 
     @property

@@ -41,12 +41,55 @@ class _Options(TypedDict, total=False):
 
 
 class Sampler(Generic[_Draws]):
-    """Sets up once, then draws any number of capacities. See :func:`sample` for the arguments.
+    """Sets up once, and then draws any number of capacities.
 
-    One seed gives one endless sequence of draws, however it is split into calls, for any number
-    of workers, and across pickling. Threads may share a sampler; their calls take turns.
+    A seed gives one endless sequence of draws. The sequence is the same however it is split into
+    calls, for any number of workers, and after pickling. Threads may share a sampler, and their
+    calls then take turns.
 
-    >>> sampler = Sampler(4, rng=0)
+    Parameters
+    ----------
+    space : Space or int
+        The capacities in question. A number n stands for all capacities on n criteria.
+    method : str, default "auto"
+        ``"exact"`` makes independent uniform draws. ``"walk"`` runs Markov chains, and serves any
+        space. ``"auto"`` is exact where that is affordable, and walks otherwise. The others come
+        from the literature: ``"ecg"`` is exact, ``"markov"`` is uniform in the limit, and
+        ``"irng"`` and ``"random-node"`` are **biased**.
+    rng : int or numpy.random.Generator, optional
+        The seed, or anything else that ``numpy.random.default_rng`` takes. By default it is fresh.
+    workers : int, optional
+        The number of threads; all cores by default. It never changes the result.
+    progress : bool, default False
+        Whether to show progress on standard error, or in a notebook.
+    compact : bool, optional
+        Whether to give an additive or k-additive capacity as :class:`CompactCapacities`. Beyond 16
+        criteria that is the only form, and the default.
+    effort : float, default 1
+        Multiplies every limit on work.
+    thin : int, optional
+        For the walk: the sweeps between two draws. By default a short trial chooses it.
+    warmup : int, optional
+        For the walk: the sweeps before each batch. By default it is 0 after an exact start.
+    steps : int, optional
+        For ``"markov"``: the steps for each draw. By default it follows a proven bound.
+    tighten : bool, optional
+        For ``"ecg"``, ``"markov"`` and ``"irng"``: whether to propose within :meth:`Space.outer`,
+        so that fewer draws are rejected. By default this is done for up to 6 criteria.
+    rank_table : array_like or path, optional
+        For ``"irng"``: a table from :func:`rank_law`, or a file from :func:`save_rank_law`.
+
+    Raises
+    ------
+    InfeasibleError
+        If no capacity satisfies the constraints.
+    MethodError
+        If the method cannot serve this space. The message names one that can.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> sampler = capgen.Sampler(4, rng=0)
     >>> sampler.method, sampler.guarantee, sampler.draw(5).shape
     ('exact', 'exact', (5, 16))
     """
@@ -112,6 +155,7 @@ class Sampler(Generic[_Draws]):
 
     @property
     def space(self) -> Space:
+        """The space that is drawn from."""
         return self._space
 
     @property
@@ -126,17 +170,52 @@ class Sampler(Generic[_Draws]):
 
     @property
     def diagnostics(self) -> dict[str, Any]:
-        """A snapshot of ``algorithm``, ``simd``, ``draws`` and ``acceptance_rate``.
+        """How the sampler is doing, as a new dict.
 
-        A walk adds ``ess`` (for the draws so far), ``ess_per_draw`` and ``rhat``, each for the
-        worst quantity watched, and ``thin``, ``warmup``, ``chains`` and ``chain_length``. Its
-        ``start`` is ``"exact"`` if the chains began at exact draws, and otherwise ``"interior"``.
+        It always holds ``algorithm``, ``simd`` (the processor instructions), ``draws`` and
+        ``acceptance_rate``. A walk adds these:
+
+        - ``start`` is ``"exact"`` if the chains began at exact draws, so that every row is exactly
+          uniform. Otherwise it is ``"interior"``.
+        - ``ess`` is the number of independent draws that those so far are worth, and
+          ``ess_per_draw`` is that as a share.
+        - ``rhat`` compares the chains with each other, and is near 1 if they agree.
+        - ``thin``, ``warmup``, ``chains`` and ``chain_length`` describe the walk's schedule.
         """
         return self._supply.diagnostics()
 
     def draw(self, size: int) -> _Draws:
-        """The next ``size`` capacities, as a ``(size, 2**n)`` array or as
-        :class:`CompactCapacities`. A call that is interrupted uses up no draws."""
+        """Draws the next capacities. A call that is interrupted uses up no draws.
+
+        Parameters
+        ----------
+        size : int
+            The number of draws.
+
+        Returns
+        -------
+        ndarray, shape (size, 2**n), or CompactCapacities
+            One capacity in each row. Column ``s`` holds mu(S), where bit i of ``s`` says that
+            criterion i is in S.
+
+        Raises
+        ------
+        MethodError
+            If so many exact draws would take too long.
+        MemoryError
+            If the result would not fit in memory.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If the chains of a walk have not mixed.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Sampler(3, rng=0).draw(10).shape
+        (10, 8)
+        """
         rows = self._supply.draw(check.integer(size, "size"), self._progress)
         return cast(_Draws, self._supply.output.wrap(rows))
 
@@ -174,28 +253,68 @@ def sample(
     tighten: bool | None = None,
     rank_table: ArrayLike | PathLike | None = None,
 ) -> Floats | CompactCapacities:
-    """Draws ``size`` capacities uniformly from ``space``, a :class:`Space` or a number of criteria.
+    """Draws capacities uniformly at random.
 
-    The result has shape ``(size, 2**n)``. Column ``s`` holds mu(S), where bit i of ``s`` says
-    that criterion i is in S.
+    Parameters
+    ----------
+    space : Space or int
+        The capacities in question. A number n stands for all capacities on n criteria.
+    size : int
+        The number of draws.
+    method : str, default "auto"
+        ``"exact"`` makes independent uniform draws. ``"walk"`` runs Markov chains, and serves any
+        space. ``"auto"`` is exact where that is affordable, and walks otherwise. The others come
+        from the literature: ``"ecg"`` is exact, ``"markov"`` is uniform in the limit, and
+        ``"irng"`` and ``"random-node"`` are **biased**.
+    rng : int or numpy.random.Generator, optional
+        The seed, or anything else that ``numpy.random.default_rng`` takes. By default it is fresh.
+    workers : int, optional
+        The number of threads; all cores by default. It never changes the result.
+    progress : bool, default False
+        Whether to show progress on standard error, or in a notebook.
+    compact : bool, optional
+        Whether to give an additive or k-additive capacity as :class:`CompactCapacities`. Beyond 16
+        criteria that is the only form, and the default.
+    effort : float, default 1
+        Multiplies every limit on work.
+    thin : int, optional
+        For the walk: the sweeps between two draws. By default a short trial chooses it.
+    warmup : int, optional
+        For the walk: the sweeps before each batch. By default it is 0 after an exact start.
+    steps : int, optional
+        For ``"markov"``: the steps for each draw. By default it follows a proven bound.
+    tighten : bool, optional
+        For ``"ecg"``, ``"markov"`` and ``"irng"``: whether to propose within :meth:`Space.outer`,
+        so that fewer draws are rejected. By default this is done for up to 6 criteria.
+    rank_table : array_like or path, optional
+        For ``"irng"``: a table from :func:`rank_law`, or a file from :func:`save_rank_law`.
 
-    ``method`` is one of:
+    Returns
+    -------
+    ndarray, shape (size, 2**n), or CompactCapacities
+        One capacity in each row. Column ``s`` holds mu(S), where bit i of ``s`` says that criterion
+        i is in S.
 
-    - ``"auto"``: ``"exact"`` where that is affordable, and ``"walk"`` otherwise.
-    - ``"exact"``: independent uniform draws, or a :class:`MethodError` where that is hopeless.
-    - ``"walk"``: Markov chains for any space, thinned and diagnosed. Options: ``thin``, ``warmup``.
-    - ``"ecg"``: exact, by listing linear extensions. Option: ``tighten``.
-    - ``"markov"``: the Karzanov-Khachiyan chain. Options: ``steps``, ``tighten``.
-    - ``"irng"``: **biased**; Sun, Grabisch and Labreuche's. Options: ``rank_table``, ``tighten``.
-    - ``"random-node"``: **strongly biased**; Havens and Pinar's.
+    Raises
+    ------
+    InfeasibleError
+        If no capacity satisfies the constraints.
+    MethodError
+        If the method cannot serve this space. The message names one that can.
 
-    ``rng`` is whatever ``numpy.random.default_rng`` takes. ``workers`` defaults to every available
-    core and never changes the draws. ``compact=True`` returns k-additive models as
-    :class:`CompactCapacities`, which is also the only form beyond 16 criteria. ``effort``
-    multiplies every limit on work.
+    Warns
+    -----
+    ConvergenceWarning
+        If the chains of a walk have not mixed.
 
-    >>> sample(3, 1000, rng=0).shape
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.sample(3, 1000, rng=0).shape
     (1000, 8)
+    >>> space = capgen.Space(["price", "comfort"]).where("mu(price) >= 0.6")
+    >>> bool(capgen.sample(space, 1000, rng=0)[:, 1].min() >= 0.6)
+    True
     """
     space = as_space(space)
     # Set-up can take seconds, so a size that cannot work is refused first.

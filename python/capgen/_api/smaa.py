@@ -40,22 +40,70 @@ def smaa(
     progress: bool = False,
     ranges: Mapping[str, tuple[float, float]] | None = None,
 ) -> SmaaResult:
-    """How often each alternative takes each rank, over all capacities that fit the preferences.
+    """Counts how often each alternative takes each rank, over the capacities that fit.
 
-    ``table`` is whatever :func:`read_table` takes or gives: a file, a frame, or an array (with rows
-    ``a1``, ``a2``, ... and columns ``c1``, ``c2``, ...). ``preferences`` holds
-    statements or constraints, or is the path of a file of statements. ``criteria`` picks columns,
-    and ``minimize`` names those where less is better.
+    This is stochastic multicriteria acceptability analysis (SMAA). Its shares hold for one family,
+    and take every statement to be true. For the chance that a choice is right for a person, use
+    :func:`decide`.
 
-    ``scale="auto"`` keeps scores that all lie in [0, 1], and otherwise acts like ``"minmax"``,
-    which rescales each column. ``"common"`` keeps any scores as they are. ``ranges`` fixes the raw
-    scores at the ends of a criterion's scale, and clips nothing. Uncertain scores are drawn afresh
-    in every draw.
+    Parameters
+    ----------
+    table : path, frame, dict, array or Table
+        One row for each alternative and one column for each criterion, in any form that
+        :func:`read_table` takes or gives. An array's rows are called ``a1``, ``a2``, ... and its
+        columns ``c1``, ``c2``, ...
+    preferences : str, path or sequence, optional
+        Statements such as ``"Old Mill > Hillside"``, or the path of a file of them.
+    family : str or sequence of str, default "general"
+        The kind of capacity, as for :class:`Space`.
+    minimize : str, int or sequence, optional
+        The criteria on which less is better.
+    scale : {"auto", "minmax", "common"}, default "auto"
+        ``"minmax"`` rescales each column from 0 to 1. ``"common"`` keeps the scores as they are.
+        ``"auto"`` keeps them if all lie in [0, 1], and rescales them otherwise.
+    epsilon : float, default 0.001
+        The margin by which ``>`` and ``<`` must hold.
+    size : int, default 10000
+        The number of draws. Uncertain scores are drawn afresh for each.
+    rng : int or numpy.random.Generator, optional
+        The seed, or anything else that ``numpy.random.default_rng`` takes. By default it is fresh.
+    workers : int, optional
+        The number of threads; all cores by default. It never changes the result.
+    executor : concurrent.futures.Executor, optional
+        Gets the draws in pieces of 16,384, each on one thread unless ``workers`` is given. It does
+        not change the result.
+    criteria : str, int or sequence, optional
+        The columns to use; all by default.
+    method : str, default "auto"
+        How to draw, as in :func:`sample`.
+    effort : float, default 1
+        Multiplies every limit on work.
+    progress : bool, default False
+        Whether to show progress on standard error, or in a notebook.
+    ranges : mapping, optional
+        For some criteria, the raw scores at the two ends of the scale. Nothing is clipped.
 
-    An ``executor`` gets the draws in pieces of 16,384, each on ``workers`` threads (one by
-    default). The result is the same with any executor as with none.
+    Returns
+    -------
+    SmaaResult
+        The shares. Print it to read them in words.
 
-    >>> result = smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
+    Raises
+    ------
+    InfeasibleError
+        If no capacity of the family satisfies the statements.
+    ValueError
+        If the table, a statement or an option cannot be used. The message says why.
+
+    Warns
+    -----
+    InputWarning
+        If the table or a statement may not mean what was read.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> result = capgen.smaa([[0.9, 0.2], [0.5, 0.5], [0.1, 0.8]], ["a1 > a2"], rng=0)
     >>> result.ranking[0]
     'a1'
     """

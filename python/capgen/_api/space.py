@@ -36,16 +36,40 @@ from .table import reading_of
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Space:
-    """The capacities of a family that satisfy some linear constraints. It is immutable.
+    """The capacities of a family that satisfy some linear constraints.
 
-    ``criteria`` is their number or their names. ``family`` is ``"general"``, ``"additive"``,
-    ``"2-additive"`` and so on, ``"belief"``, ``"plausibility"``, ``"symmetric"``,
-    ``"supermodular"`` or ``"submodular"``, or a sequence of these for their intersection.
-    ``epsilon`` is the margin by which ``>`` and ``<`` must hold.
+    A space never changes: :meth:`where` returns a new one. Contradictions raise
+    :class:`InfeasibleError` when the space is first sampled or measured.
 
-    Contradictions raise :class:`InfeasibleError` when the space is first sampled or measured.
+    Parameters
+    ----------
+    criteria : int or sequence of str
+        The names of the criteria, or their number, which names them ``c1``, ``c2``, ...
+    family : str or sequence of str, default "general"
+        The kind of capacity: ``"general"``, ``"additive"``, ``"2-additive"`` and so on,
+        ``"belief"``, ``"plausibility"``, ``"symmetric"``, ``"supermodular"`` or ``"submodular"``.
+        Several names give the capacities that belong to all of them.
+    epsilon : float, default 0.001
+        The margin by which ``>`` and ``<`` must hold.
 
-    >>> space = Space(["price", "range", "comfort"])
+    Attributes
+    ----------
+    criteria : tuple of str
+        The names of the criteria.
+    constraints : tuple of Constraint
+        What :meth:`where` has added.
+    epsilon : float
+        The margin of ``>`` and ``<``.
+
+    Raises
+    ------
+    ValueError
+        If a name repeats, or the family is unknown or does not allow so many criteria.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> space = capgen.Space(["price", "range", "comfort"])
     >>> space = space.where(space.mu("price") >= 0.3, "importance(range) > importance(comfort)")
     >>> space.bounds(space.mu("price", "range"))
     (0.3, 1.0)
@@ -103,32 +127,162 @@ class Space:
         return tuple(Output.of(self._region.model, None).column_names(self.criteria))
 
     def mu(self, *criteria: Criterion) -> Form:
-        """The weight of a subset. Criteria are names, or positions counted from 0."""
+        """The weight of a set of criteria, for use in a constraint.
+
+        Parameters
+        ----------
+        *criteria : str or int
+            The members of the set, by name or by position from 0.
+
+        Returns
+        -------
+        Form
+            An expression that can be compared, to make a constraint.
+
+        Raises
+        ------
+        ValueError
+            If a criterion is unknown, or is given twice.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Space(["price", "range", "comfort"]).mu("price", "range") >= 0.4
+        mu(price, range) >= 0.4
+        """
         return Form(forms.mu(self.criteria, criteria))
 
     def shapley(self, i: Criterion) -> Form:
-        """The Shapley value, or importance, of a criterion."""
+        """The importance, or Shapley value, of a criterion, for use in a constraint.
+
+        Parameters
+        ----------
+        i : str or int
+            The criterion, by name or by position from 0.
+
+        Returns
+        -------
+        Form
+            An expression that can be compared, to make a constraint.
+
+        Raises
+        ------
+        ValueError
+            If a criterion is not one of the space's.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> space = capgen.Space(["price", "comfort"])
+        >>> space = space.where(space.shapley("price") >= 3 * space.shapley("comfort"))
+        >>> space.bounds(space.shapley("price"))
+        (0.75, 1.0)
+        """
         return Form(forms.shapley(self.criteria, i))
 
     def interaction(self, i: Criterion, j: Criterion) -> Form:
-        """The Shapley interaction index of two criteria; positive if they complement each other."""
+        """The interaction of two criteria, for use in a constraint.
+
+        It is positive if both are needed, and negative if either will do.
+
+        Parameters
+        ----------
+        i, j : str or int
+            The two criteria, by name or by position from 0.
+
+        Returns
+        -------
+        Form
+            An expression that can be compared, to make a constraint.
+
+        Raises
+        ------
+        ValueError
+            If a criterion is unknown, or both are the same.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> space = capgen.Space(2)
+        >>> space.bounds(space.interaction(0, 1))
+        (-1.0, 1.0)
+        """
         return Form(forms.interaction(self.criteria, i, j))
 
     def orness(self) -> Form:
-        """How near the Choquet integral is to the maximum (1) rather than the minimum (0)."""
+        """How far good scores make up for bad ones, for use in a constraint.
+
+        It is 0 if the value of an alternative is its worst score, and 1 if it is its best.
+
+        Returns
+        -------
+        Form
+            An expression that can be compared, to make a constraint.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> space = capgen.Space(2)
+        >>> space.where(space.orness() <= 0.25).bounds(space.mu(0))
+        (0.0, 0.5)
+        """
         return Form(forms.orness(self.criteria))
 
     def choquet(self, x: ArrayLike) -> Form:
-        """The Choquet value of an alternative with one score for each criterion. A Series or
-        a mapping is matched by label."""
+        """The Choquet value of an alternative, for use in a constraint.
+
+        Parameters
+        ----------
+        x : array_like, Series or mapping
+            One score for each criterion. A Series or a mapping is matched by name.
+
+        Returns
+        -------
+        Form
+            An expression that can be compared, to make a constraint.
+
+        Raises
+        ------
+        ValueError
+            If there is not one finite score for each criterion.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> space = capgen.Space(2)
+        >>> space.where(space.choquet([5, 5]) >= space.choquet([10, 2])).bounds(space.mu(0))
+        (0.0, 0.375)
+        """
         return Form(forms.choquet(self.criteria, x))
 
     def where(self, *constraints: Constraint | str, alternatives: Any = None) -> Space:
-        """A new space with these constraints too.
+        """A new space that also satisfies these constraints.
 
-        A string is read like a preferences file, and may name ``alternatives``. Those are a mapping
-        from names to scores, which are used as they are. Or they are a frame or a :class:`Table`,
-        whose columns are matched by name and scaled as :func:`smaa` scales them.
+        Parameters
+        ----------
+        *constraints : Constraint or str
+            Comparisons of forms, or statements as in a preferences file, such as ``"A > B"``.
+        alternatives : mapping, frame or Table, optional
+            The alternatives that statements may name. A mapping gives each name its scores, which
+            are used as they are. The columns of a frame or a :class:`Table` are matched by name,
+            and scaled as :func:`smaa` scales them.
+
+        Returns
+        -------
+        Space
+            The narrower space. This one stays as it is.
+
+        Raises
+        ------
+        ValueError
+            If a statement cannot be read, or a form belongs to a space with other criteria.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> space = capgen.Space(2).where("C >= A", alternatives={"A": [10, 2], "C": [5, 5]})
+        >>> space.bounds(space.mu(0))
+        (0.0, 0.375)
         """
         return self._narrowed(constraints, self._by_name(alternatives), Remarks())
 
@@ -177,20 +331,85 @@ class Space:
         return linear
 
     def contains(self, mu: ArrayLike | CompactCapacities, *, tolerance: float = 1e-9) -> Flags:
-        """Whether each capacity is valid, in the family, and satisfies every constraint.
+        """Whether each capacity is valid, belongs to the family, and satisfies every constraint.
 
-        ``tolerance`` is relative to the largest coefficient of a constraint.
+        Parameters
+        ----------
+        mu : array_like or CompactCapacities
+            One capacity as a row of 2**n values, or a batch of such rows.
+        tolerance : float, default 1e-9
+            By how much a constraint may fail, relative to its largest coefficient.
+
+        Returns
+        -------
+        bool or ndarray of bool
+            One answer for each capacity.
+
+        Raises
+        ------
+        ValueError
+            If the capacities have another number of criteria than the space.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Space(2).where("mu(c1) >= 0.5").contains([[0, 0.6, 0, 1], [0, 0.4, 0, 1]])
+        array([ True, False])
         """
         return contains(self._region.model, mu, check.real(tolerance, "tolerance", 0))
 
     def bounds(self, form: Form) -> tuple[float, float]:
-        """The least and the greatest value of a form, by linear programming."""
+        """The least and the greatest value that a form can take in the space.
+
+        Parameters
+        ----------
+        form : Form
+            An expression such as ``space.shapley("price")``.
+
+        Returns
+        -------
+        tuple of float
+            The two bounds, which come from linear programs.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> space = capgen.Space(2).where("mu(c1) >= 0.5")
+        >>> space.bounds(space.shapley("c1"))
+        (0.25, 1.0)
+        """
         if not isinstance(form, Form):
             raise TypeError(f"form must be a form such as space.mu(0), not {type(form).__name__}")
         return self._region.geometry.bounds(self._own(form._linear, "form"))
 
     def outer(self) -> Outer:
-        """The tightest bounds on each mu(S) and each mu(S) - mu(T): the paper's S_C."""
+        """The tightest bounds on each mu(S), and on each difference mu(S) - mu(T).
+
+        Sun, Grabisch and Labreuche call this system S_C.
+
+        Returns
+        -------
+        Outer
+            The bounds.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+        ValueError
+            If there are more than 8 criteria.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Space(2).where("mu(c1) >= 2 * mu(c2)").outer().upper
+        array([0. , 1. , 0.5, 1. ])
+        """
         return self._outer
 
     @property
@@ -200,21 +419,125 @@ class Space:
 
     @advising_on_keywords
     def volume(self, size: int = 100_000, *, rng: Rng = None) -> Volume:
-        """The space's share of its family: exact for order constraints and for n <= 3, and
-        otherwise estimated from about ``size`` draws, with a standard error."""
+        """The share of the family that satisfies the constraints.
+
+        It is exact for up to 3 criteria, and for up to 6 if the constraints only order the weights
+        of sets. Otherwise it is estimated, which also works for very small shares.
+
+        Parameters
+        ----------
+        size : int, default 100000
+            Roughly the number of draws for an estimate; at least 1,000.
+        rng : int or numpy.random.Generator, optional
+            The seed, or anything else that ``numpy.random.default_rng`` takes. By default it is
+            fresh.
+
+        Returns
+        -------
+        Volume
+            The share, with its standard error.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> round(capgen.Space(2).where("mu(c1) >= 0.75").volume().share, 6)
+        0.25
+        """
         return measure(self._region, check.integer(size, "size", 1000), check.generator(rng))
 
     def max_entropy(self, *, compact: bool | None = None) -> Floats | CompactCapacities:
-        """The capacity of the space with the greatest :func:`entropy`."""
+        """The capacity of the space that uses the criteria most evenly, as :func:`entropy`
+        measures.
+
+        Parameters
+        ----------
+        compact : bool, optional
+            Whether to give an additive or k-additive capacity as :class:`CompactCapacities`. Beyond
+            16 criteria that is the only form, and the default.
+
+        Returns
+        -------
+        ndarray, shape (2**n,), or CompactCapacities
+            The capacity.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+        ValueError
+            If the space has more than 2,100 dimensions, or more than 14 criteria without being
+            additive or symmetric.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Space(2, family="additive").where("mu(c1) >= 0.7").max_entropy().round(3)
+        array([0. , 0.7, 0.3, 1. ])
+        """
         return self._pick("entropy", compact)
 
     def min_variance(self, *, compact: bool | None = None) -> Floats | CompactCapacities:
-        """The capacity whose marginal contributions vary least: the nearest to equal weights."""
+        """The capacity of the space that is nearest to equal weights, as :func:`variance` measures.
+
+        Parameters
+        ----------
+        compact : bool, optional
+            Whether to give an additive or k-additive capacity as :class:`CompactCapacities`. Beyond
+            16 criteria that is the only form, and the default.
+
+        Returns
+        -------
+        ndarray, shape (2**n,), or CompactCapacities
+            The capacity.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+        ValueError
+            If the space has more than 2,100 dimensions.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Space(2).where("mu(c1) >= 0.7").min_variance().round(3)
+        array([0. , 0.7, 0.5, 1. ])
+        """
         return self._pick("variance", compact)
 
     def max_margin(self, *, compact: bool | None = None) -> Floats | CompactCapacities:
-        """A capacity that satisfies the strict constraints by the largest common margin. Without
-        any, one that keeps clear of every inequality."""
+        """A capacity that satisfies every ``>`` and ``<`` by the largest common margin.
+
+        There may be several such capacities. Without any strict constraint, you get one that keeps
+        clear of every inequality.
+
+        Parameters
+        ----------
+        compact : bool, optional
+            Whether to give an additive or k-additive capacity as :class:`CompactCapacities`. Beyond
+            16 criteria that is the only form, and the default.
+
+        Returns
+        -------
+        ndarray, shape (2**n,), or CompactCapacities
+            The capacity.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Space(2).where("mu(c1) > mu(c2)").max_margin().round(3)
+        array([0., 1., 0., 1.])
+        """
         return self._pick("margin", compact)
 
     @advising_on_keywords
@@ -227,13 +550,44 @@ class Space:
         penalty: float = 0.0,
         compact: bool | None = None,
     ) -> Floats | CompactCapacities:
-        """The capacity of the space whose Choquet values of the rows of ``x`` best match ``y``.
+        """The capacity of the space whose Choquet values best match given ones.
 
-        It has the least mean ``loss`` plus ``penalty`` times its :func:`variance`, and among
-        equally good ones the least variance. Nothing is rescaled, so ``x`` and ``y`` must share
-        one scale; :mod:`capgen.learn` scales for you. A frame's columns are matched by label.
+        Nothing is rescaled, so ``x`` and ``y`` must share one scale. The estimators of
+        :mod:`capgen.learn` scale them for you. Among equally good capacities you get the one of
+        least :func:`variance`.
 
-        >>> Space(2).fit([[1, 0], [0, 1]], [0.25, 0.5]).round(6)
+        Parameters
+        ----------
+        x : array_like or frame, shape (rows, n)
+            The scores. A frame's columns are matched by name.
+        y : array_like, shape (rows,)
+            The value of each row.
+        loss : {"squared", "absolute"}, default "squared"
+            The error whose mean is minimised. Outliers disturb the absolute one less.
+        penalty : float, default 0
+            The pull towards equal weights. So many times the variance is added to the loss.
+        compact : bool, optional
+            Whether to give an additive or k-additive capacity as :class:`CompactCapacities`. Beyond
+            16 criteria that is the only form, and the default.
+
+        Returns
+        -------
+        ndarray, shape (2**n,), or CompactCapacities
+            The capacity.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+        ValueError
+            If the shapes do not agree, or the family has more than 2,100 parameters.
+        MethodError
+            If the solver fails.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.Space(2).fit([[1, 0], [0, 1]], [0.25, 0.5]).round(6)
         array([0.  , 0.25, 0.5 , 1.  ])
         """
         output = Output.of(self._region.model, compact)
@@ -250,12 +604,47 @@ class Space:
         penalty: float = 0.01,
         compact: bool | None = None,
     ) -> Floats | CompactCapacities:
-        """The capacity of the space that best explains why each row of ``better`` was preferred to
-        the same row of ``worse``. The comparisons may contradict each other.
+        """The capacity of the space that best explains some comparisons.
 
-        The chance of a preference is a logistic function of the difference in Choquet value, with
-        a sharpness that is fitted too. The result has the least mean log loss plus ``penalty``
-        times its :func:`variance`.
+        The comparisons may contradict each other. The chance of each is taken to be a logistic
+        function of the difference in Choquet value, with a sharpness that is fitted too.
+
+        Parameters
+        ----------
+        better, worse : array_like or frame, shape (rows, n)
+            Scores on one scale. Each row of ``better`` was preferred to the same row of ``worse``.
+        penalty : float, default 0.01
+            The pull towards equal weights. So many times the capacity's :func:`variance` is added
+            to the mean log loss.
+        compact : bool, optional
+            Whether to give an additive or k-additive capacity as :class:`CompactCapacities`. Beyond
+            16 criteria that is the only form, and the default.
+
+        Returns
+        -------
+        ndarray, shape (2**n,), or CompactCapacities
+            The capacity.
+
+        Raises
+        ------
+        InfeasibleError
+            If no capacity satisfies the constraints.
+        ValueError
+            If the shapes do not agree, or the family has more than 2,100 parameters.
+        MethodError
+            If the solver fails.
+
+        Warns
+        -----
+        InputWarning
+            If no capacity explains the comparisons better than chance.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> mu = capgen.Space(2).fit_pairs([[0.8, 0.1]], [[0.1, 0.9]])
+        >>> int(capgen.shapley(mu).argmax())
+        0
         """
         output, penalty = Output.of(self._region.model, compact), check.real(penalty, "penalty", 0)
         data = examples.compared(self.criteria, better, worse)
@@ -272,8 +661,23 @@ class Space:
 
 @dataclass(frozen=True, eq=False)
 class Outer:
-    """``lower[s] <= mu(S) <= upper[s]`` and ``mu(S) - mu(T) <= difference[s, t]``, each as tight
-    as the space allows. ``programs`` is the number of linear programs that it took."""
+    """The bounds that :meth:`Space.outer` gives, each as tight as the space allows.
+
+    Attributes
+    ----------
+    lower, upper : ndarray, shape (2**n,)
+        The least and the greatest value of each mu(S).
+    difference : ndarray, shape (2**n, 2**n)
+        ``[s, t]`` is the greatest value of mu(S) - mu(T).
+    programs : int
+        The number of linear programs that it took to find them.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.Space(2).where("mu(c1) >= 0.3").outer().lower
+    array([0. , 0.3, 0. , 1. ])
+    """
 
     lower: Floats
     upper: Floats
@@ -282,7 +686,20 @@ class Outer:
     _criteria: tuple[str, ...] = field(repr=False)
 
     def space(self) -> Space:
-        """All capacities within these bounds and differences."""
+        """All capacities within these bounds.
+
+        Returns
+        -------
+        Space
+            A space of general capacities, which contains the original one.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> wider = capgen.Space(2).where("mu(c1) >= 2 * mu(c2)").outer().space()
+        >>> bool(wider.contains([0, 0.5, 0.4, 1]))
+        True
+        """
         general = Space(self._criteria)
         mu = [general.mu(*subsets.members(subset)) for subset in range(len(self.lower))]
         needed = essential_pairs(self.difference).tolist()

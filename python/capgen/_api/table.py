@@ -18,12 +18,29 @@ from .._tables.request import Request
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Scores as they were read, one row for each alternative and one column for each criterion.
+    """A table as :func:`read_table` has read it. In a notebook it shows the role of each row and
+    column.
 
-    An uncertain score shows as its mean, and a level as its mean between 0 and 1.
-    ``minimize`` names the criteria that the table itself marks as costs. ``notes`` says what was
-    inferred or set aside, and repeats each warning. ``weights`` is the table's row of weights, in
-    the order of the criteria and scaled to add up to 1, or None if it has no such row.
+    Parameters
+    ----------
+    alternatives, criteria : tuple of str
+        The names of the rows and of the columns.
+    scores : ndarray, shape (alternatives, criteria)
+        The scores in their own units. An uncertain score shows as its mean, and a level as a number
+        from 0 to 1.
+    minimize : tuple of str, optional
+        The criteria on which the table itself says that less is better.
+    notes : tuple of str, optional
+        What was inferred or set aside. Each warning is repeated here.
+    weights : ndarray, optional
+        The table's row of weights, scaled to add up to 1, or None if it has none.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> table = capgen.Table(("Mill", "Park"), ("Rent",), [[980], [1400]], minimize=("Rent",))
+    >>> capgen.smaa(table, rng=0).ranking
+    ('Mill', 'Park')
     """
 
     alternatives: tuple[str, ...]
@@ -113,26 +130,59 @@ def read_table(
     levels: Mapping[str, Sequence[str | float]] | None = None,
     missing: Literal["error", "range"] = "error",
 ) -> Table:
-    """Reads a CSV, TSV, xlsx, xls or ods file, a frame (pandas, polars, Arrow, or a dict of
-    columns), or an array.
+    """Reads a table of alternatives, and sets aside what is not part of it.
 
-    What may not mean what was read raises an :class:`InputWarning`, and what cannot be read a
-    ValueError. Both name the place, and the option that settles it:
+    A score may be uncertain, such as ``10..12``, ``10 +- 2``, ``normal(10, 2)``, ``lognormal(1,
+    0.3)``, ``triangular(8, 10, 15)``, ``beta(38, 65)`` or a frozen SciPy distribution.
 
-    - ``criteria`` picks the columns of scores, and ``names`` those that name the alternatives.
-    - ``exclude`` drops rows or columns by label, or as ``"row 7"`` or ``"column 3"``.
-    - ``cells`` is the block to read, such as ``"B3:F12"``, and ``sheet`` the sheet of a workbook.
-    - ``transpose`` says that criteria are in rows, and ``header=False`` that they have no names.
-    - ``encoding`` is the code page of a file that is not Unicode, and ``decimal`` the mark,
-      ``"."`` or ``","``, of numbers that are ambiguous without it.
+    Parameters
+    ----------
+    table : path, frame, dict or array_like
+        A CSV, TSV, xlsx, xls or ods file, a frame of pandas, polars or Arrow, a dict of columns, or
+        an array. An array of shape (draws, alternatives, criteria) holds joint samples of uncertain
+        scores.
+    criteria : str, int or sequence, optional
+        The columns of scores. By default they are inferred.
+    encoding : str, optional
+        The code page of a file that is not Unicode, such as ``"cp1250"``.
+    decimal : {".", ","}, optional
+        The decimal mark, for numbers that are ambiguous without it.
+    sheet : str, optional
+        The sheet of a workbook. By default it is the first visible one with numbers.
+    names : str, int or sequence, optional
+        The columns that name the alternatives.
+    exclude : str or sequence of str, optional
+        Rows or columns to drop, by label or as ``"row 7"`` or ``"column 3"``.
+    cells : str, optional
+        The block of a file to read, such as ``"B3:F12"``.
+    transpose : bool, default False
+        Whether the criteria stand in rows.
+    header : bool, default True
+        Whether a row of the file names the criteria.
+    levels : mapping, optional
+        For each criterion that is given in words, its levels from the worst to the best.
+    missing : {"error", "range"}, default "error"
+        With ``"range"``, a missing score may lie anywhere in its column's range.
 
-    A score may be uncertain: ``10..12``, ``10 +- 2``, ``normal(10, 2)``, ``lognormal(1, 0.3)``,
-    ``triangular(8, 10, 15)``, ``beta(38, 65)`` or a frozen SciPy distribution. An array of shape
-    ``(draws, alternatives, criteria)`` holds joint samples. ``levels`` gives each ordinal criterion
-    its levels, the worst first. ``missing="range"`` lets a missing score lie anywhere in its
-    column's range.
+    Returns
+    -------
+    Table
+        The table, which :func:`decide` and :func:`smaa` take.
 
-    >>> read_table({"Flat": ["Mill", "Park"], "Rent": [980, 1400]}).alternatives
+    Raises
+    ------
+    ValueError
+        If something cannot be read. The message names the place, and any option that helps.
+
+    Warns
+    -----
+    InputWarning
+        If something may not mean what was read.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.read_table({"Flat": ["Mill", "Park"], "Rent": [980, 1400]}).alternatives
     ('Mill', 'Park')
     """
     request = Request.of(

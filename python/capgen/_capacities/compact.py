@@ -18,12 +18,29 @@ from .._model.model import Model
 
 @dataclass(frozen=True, eq=False)
 class CompactCapacities:
-    """One k-additive capacity on ``n`` criteria, or a batch, without anything of size 2^n.
+    """One k-additive capacity, or a batch of them, stored by its Moebius masses alone.
 
-    ``masses[..., j]`` is the Moebius mass of ``subsets[j]``: the single criteria, then the pairs
-    in lexicographic order, and so on up to size ``order``. Indexing selects draws.
+    It holds nothing of size 2**n, so it serves up to 40 criteria. Every tool for capacities takes
+    it, and indexing selects draws.
 
-    >>> mu = CompactCapacities([0.5, 0.25, 0.25], n=2, order=2)
+    Parameters
+    ----------
+    masses : array_like, shape (terms,) or (size, terms)
+        The mass of each of :attr:`subsets`.
+    n : int
+        The number of criteria.
+    order : int
+        The size k of the largest sets that have a mass.
+
+    Raises
+    ------
+    ValueError
+        If there is not one mass for each set of up to ``order`` criteria.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> mu = capgen.CompactCapacities([0.5, 0.25, 0.25], n=2, order=2)
     >>> mu.subsets, mu.expand()
     (((0,), (1,), (0, 1)), array([0.  , 0.5 , 0.25, 1.  ]))
     """
@@ -45,6 +62,7 @@ class CompactCapacities:
 
     @property
     def subsets(self) -> tuple[tuple[int, ...], ...]:
+        """The set of each mass: the single criteria, then the pairs in order, and so on."""
         return tuple(map(subsets.members, subsets.by_cardinality(self.n, self.order).tolist()))
 
     def __len__(self) -> int:
@@ -58,7 +76,24 @@ class CompactCapacities:
         return CompactCapacities(self.masses[draws], self.n, self.order)
 
     def expand(self) -> Floats:
-        """The ordinary form, with 2^n values to a capacity."""
+        """The same capacities in the ordinary form.
+
+        Returns
+        -------
+        ndarray, shape (2**n,) or (size, 2**n)
+            The weight of every set.
+
+        Raises
+        ------
+        ValueError
+            If there are more than 16 criteria.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> capgen.CompactCapacities([0.25, 0.75], n=2, order=1).expand()
+        array([0.  , 0.25, 0.75, 1.  ])
+        """
         if self.n > subsets.MOST_CRITERIA:
             raise ValueError(
                 f"this needs all 2^n values of mu, so it is limited to n = {subsets.MOST_CRITERIA}"

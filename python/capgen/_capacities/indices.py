@@ -16,9 +16,30 @@ from .compact import CompactCapacities
 
 
 def shapley(mu: Capacities) -> Floats:
-    """The Shapley value of each criterion: its mean marginal contribution over all orders.
+    """The importance, or Shapley value, of each criterion.
 
-    >>> shapley([0, 0.25, 0.5, 1])
+    It is what the criterion adds to the weight of those before it, on average over all orders of
+    the criteria. The importances add up to 1.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+
+    Returns
+    -------
+    ndarray, shape (n,) or (size, n)
+        One number for each criterion, for each capacity.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.shapley([0, 0.25, 0.5, 1])
     array([0.375, 0.625])
     """
     batch = Batch.of(mu)
@@ -26,7 +47,32 @@ def shapley(mu: Capacities) -> Floats:
 
 
 def banzhaf(mu: Capacities) -> Floats:
-    """The Banzhaf value of each criterion: its mean marginal contribution over all subsets."""
+    """The Banzhaf value of each criterion.
+
+    It is what the criterion adds to the weight of a set, on average over all sets of the other
+    criteria.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+
+    Returns
+    -------
+    ndarray, shape (n,) or (size, n)
+        One number for each criterion, for each capacity.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.banzhaf([0, 0.25, 0.5, 1])
+    array([0.375, 0.625])
+    """
     batch = Batch.of(mu)
     basis = batch.basis
     if isinstance(basis, Masses):
@@ -38,14 +84,35 @@ def banzhaf(mu: Capacities) -> Floats:
 
 
 def interaction(mu: Capacities, *, all_subsets: bool = False) -> Floats:
-    """The Shapley interaction index of each pair, as a symmetric n by n matrix with a zero
-    diagonal. It is positive where two criteria complement each other.
+    """The Shapley interaction index of each pair of criteria.
 
-    With ``all_subsets``, the index of every subset instead, in binary order. That of a single
-    criterion is its Shapley value.
+    It is positive if both criteria are needed, and negative if either will do.
 
-    >>> interaction([0, 0.25, 0.5, 1], all_subsets=True).round(3)
-    array([0.458, 0.375, 0.625, 0.25 ])
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+    all_subsets : bool, default False
+        Whether to give the index of every set instead. That of a single criterion is its Shapley
+        value.
+
+    Returns
+    -------
+    ndarray
+        A symmetric n by n matrix with a zero diagonal for each capacity, or with ``all_subsets`` a
+        row of 2**n values.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.interaction([0, 0.25, 0.5, 1])
+    array([[0.  , 0.25],
+           [0.25, 0.  ]])
     """
     if check.flag(all_subsets, "all_subsets"):
         return _every_interaction(Batch.of(mu, expand=True))
@@ -87,8 +154,32 @@ def pair_matrix(values: Floats, n: int) -> Floats:
 
 
 def entropy(mu: Capacities) -> Floats:
-    """Marichal's entropy, in nats: the Shannon entropy of the marginal contributions, averaged
-    over all orders. It runs from 0 to log(n), which equal weights attain."""
+    """How evenly a capacity uses the criteria, as Marichal's entropy in nats.
+
+    It is the Shannon entropy of what each criterion adds to those before it, on average over all
+    orders. It runs from 0 to log(n), which equal weights reach.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+
+    Returns
+    -------
+    float or ndarray, shape (size,)
+        One number for each capacity.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values, or there are more than 16 criteria.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> round(float(capgen.entropy([0, 0.5, 0.5, 1])), 3)
+    0.693
+    """
     batch = Batch.of(mu, expand=True)
     weights = subsets.increment_weights(batch.n).tolist()
     out = np.empty(len(batch.rows))
@@ -97,10 +188,31 @@ def entropy(mu: Capacities) -> Floats:
 
 
 def variance(mu: Capacities) -> Floats:
-    """The variance of the marginal contributions over all orders, scaled as Kojadinovic does: from
-    0 for equal weights to 1 where every order gives all weight to one criterion.
+    """How far a capacity is from equal weights.
 
-    >>> float(variance([0, 0.25, 0.75, 1]))
+    It is the variance of what each criterion adds to those before it, over all orders. As in
+    Kojadinovic's work, it runs from 0 for equal weights to 1 where every order gives all weight to
+    one criterion.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+
+    Returns
+    -------
+    float or ndarray, shape (size,)
+        One number for each capacity.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> float(capgen.variance([0, 0.25, 0.75, 1]))
     0.25
     """
     batch = Batch.of(mu, expand=isinstance(mu, CompactCapacities) and mu.order > 2)
@@ -121,10 +233,29 @@ def variance(mu: Capacities) -> Floats:
 
 
 def veto(mu: Capacities) -> Floats:
-    """For each criterion, how far a bad score on it keeps the Choquet value down: Marichal's index,
-    from 0 to 1. The mean over the criteria is 1 less the orness.
+    """How far a bad score on each criterion keeps the Choquet value down.
 
-    >>> veto([0, 0.25, 0.5, 1])
+    This is Marichal's index, from 0 to 1. Its mean over the criteria is 1 less the :func:`orness`.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+
+    Returns
+    -------
+    ndarray, shape (n,) or (size, n)
+        One number for each criterion, for each capacity.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.veto([0, 0.25, 0.5, 1])
     array([0.5 , 0.75])
     """
     batch = Batch.of(mu)
@@ -134,10 +265,29 @@ def veto(mu: Capacities) -> Floats:
 
 
 def favor(mu: Capacities) -> Floats:
-    """For each criterion, how far a good score on it lifts the Choquet value: Marichal's index,
-    from 0 to 1. The mean over the criteria is the orness.
+    """How far a good score on each criterion lifts the Choquet value.
 
-    >>> favor([0, 0.25, 0.5, 1])
+    This is Marichal's index, from 0 to 1. Its mean over the criteria is the :func:`orness`.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+
+    Returns
+    -------
+    ndarray, shape (n,) or (size, n)
+        One number for each criterion, for each capacity.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.favor([0, 0.25, 0.5, 1])
     array([0.25, 0.5 ])
     """
     batch = Batch.of(mu)
@@ -158,8 +308,32 @@ def _mean_values_at_zero(batch: Batch) -> Floats:
 
 
 def orness(mu: Capacities) -> Floats:
-    """How near the Choquet integral is to the maximum (1) rather than the minimum (0). With one
-    criterion the two coincide, and the orness is 1/2."""
+    """How far good scores make up for bad ones.
+
+    It is 0 if the Choquet value is the worst score, 1 if it is the best, and 1/2 for a weighted
+    sum. With one criterion it is 1/2.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+
+    Returns
+    -------
+    float or ndarray, shape (size,)
+        One number for each capacity.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n finite values.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> float(capgen.orness([0, 0.25, 0.5, 1]))
+    0.375
+    """
     batch = Batch.of(mu)
     basis, n = batch.basis, batch.n
     if n == 1:

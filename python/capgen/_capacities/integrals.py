@@ -24,12 +24,34 @@ def _scores(x: ArrayLike, n: int) -> Floats:
 
 
 def choquet(mu: Capacities, x: ArrayLike) -> Floats:
-    """The Choquet integral of each alternative in ``x`` under each capacity in ``mu``.
+    """The Choquet integral, which combines an alternative's scores into one value.
 
-    The shape is ``(len(mu), len(x))``, less the axis of either argument that is a single row.
-    Negative scores are allowed: adding a constant to all scores adds it to the integral.
+    It climbs from the lowest score to the highest, and counts each step with the weight of the
+    criteria that reach that high. Scores may be negative: adding a constant to all of them adds it
+    to the value.
 
-    >>> choquet([0, 0.25, 0.5, 1], [[1, 0], [2, 4]])
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+    x : array_like, shape (n,) or (alternatives, n)
+        The scores of one alternative, or a row for each of several.
+
+    Returns
+    -------
+    ndarray, shape (len(mu), len(x))
+        The value of each alternative under each capacity. An axis is left out where its argument is
+        a single row.
+
+    Raises
+    ------
+    ValueError
+        If a row of ``mu`` does not have 2**n finite values, or a row of ``x`` does not have n.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.choquet([0, 0.25, 0.5, 1], [[1, 0], [2, 4]])
     array([0.25, 3.  ])
     """
     batch = Batch.of(mu)
@@ -52,10 +74,32 @@ def choquet(mu: Capacities, x: ArrayLike) -> Floats:
 
 
 def sipos(mu: Capacities, x: ArrayLike) -> Floats:
-    """The Sipos, or symmetric Choquet, integral: that of the gains less that of the losses, for
-    scales on which 0 is neutral. Shapes are as for :func:`choquet`.
+    """The Sipos integral, for scales on which 0 is neutral.
 
-    >>> float(sipos([0, 0.25, 0.5, 1], [4, -4]))
+    It is the Choquet integral of the gains, less that of the losses.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+    x : array_like, shape (n,) or (alternatives, n)
+        The scores of one alternative, or a row for each of several.
+
+    Returns
+    -------
+    ndarray, shape (len(mu), len(x))
+        The value of each alternative under each capacity. An axis is left out where its argument is
+        a single row.
+
+    Raises
+    ------
+    ValueError
+        If a row of ``mu`` does not have 2**n finite values, or a row of ``x`` does not have n.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> float(capgen.sipos([0, 0.25, 0.5, 1], [4, -4]))
     -1.0
     """
     scores = check.floats(x, "x")
@@ -63,9 +107,33 @@ def sipos(mu: Capacities, x: ArrayLike) -> Floats:
 
 
 def sugeno(mu: Capacities, x: ArrayLike) -> Floats:
-    """The Sugeno integral, for scores in [0, 1]. Shapes are as for :func:`choquet`.
+    """The Sugeno integral, for scores from 0 to 1.
 
-    >>> float(sugeno([0, 0.25, 0.5, 1], [0.2, 0.9]))
+    It is the highest level t such that the criteria that score at least t have a weight of at least
+    t.
+
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+    x : array_like, shape (n,) or (alternatives, n)
+        The scores of one alternative, or a row for each of several.
+
+    Returns
+    -------
+    ndarray, shape (len(mu), len(x))
+        The value of each alternative under each capacity. An axis is left out where its argument is
+        a single row.
+
+    Raises
+    ------
+    ValueError
+        If a score lies outside [0, 1], or the shapes do not agree.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> float(capgen.sugeno([0, 0.25, 0.5, 1], [0.2, 0.9]))
     0.5
     """
     batch = Batch.of(mu)

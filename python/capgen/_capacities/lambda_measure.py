@@ -40,7 +40,7 @@ def sugeno_measure(densities: ArrayLike) -> Floats:
     --------
     >>> import capgen
     >>> capgen.sugeno_measure([0.2, 0.2, 0.2]).round(3)
-    array([0.   , 0.2  , 0.2  , 0.509, 0.2  , 0.509, 0.509, 1.   ])
+    array([0.   , 0.2  , 0.2  , 0.512, 0.2  , 0.512, 0.512, 1.   ])
     """
     given = check.floats(densities, "densities")
     n = given.shape[-1] if given.ndim else 0

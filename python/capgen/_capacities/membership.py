@@ -72,9 +72,24 @@ def _worst_compact_covers(rows: Floats, basis: Masses, tolerance: float) -> Ints
 
 
 def check_capacity(mu: Capacities, *, tolerance: float = 1e-12) -> None:
-    """Raises a ValueError that names the first invalid row and its violated pair, if there is one.
+    """Raises an error unless every row is a capacity.
 
-    >>> check_capacity([0, 0.5, 0.2, 0.4, 0.1, 0.6, 0.7, 1])
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+    tolerance : float, default 1e-12
+        By how much a condition may fail, to allow for rounding.
+
+    Raises
+    ------
+    ValueError
+        If a row is no capacity. The message names the first such row, and what is wrong with it.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.check_capacity([0, 0.5, 0.2, 0.4, 0.1, 0.6, 0.7, 1])  # doctest: +ELLIPSIS
     Traceback (most recent call last):
     ValueError: mu is no capacity: it is not monotone: mu({c1}) = 0.5 exceeds mu({c1+c2}) = 0.4 ...
     """
@@ -89,9 +104,31 @@ def check_capacity(mu: Capacities, *, tolerance: float = 1e-12) -> None:
 def is_capacity(
     mu: Capacities, family: str | Sequence[str] = "general", *, tolerance: float = 1e-9
 ) -> Flags:
-    """Whether each row is a capacity of the family, named as for :class:`Space`.
+    """Whether each row is a capacity of a family.
 
-    >>> is_capacity([[0, 0.25, 0.5, 1], [0, 0.75, 0.5, 1]], "belief")
+    Parameters
+    ----------
+    mu : array_like or CompactCapacities
+        One capacity as a row of 2**n values, or a batch of such rows.
+    family : str or sequence of str, default "general"
+        The kind of capacity, as for :class:`Space`.
+    tolerance : float, default 1e-9
+        By how much a condition may fail, to allow for rounding.
+
+    Returns
+    -------
+    bool or ndarray of bool
+        One answer for each row.
+
+    Raises
+    ------
+    ValueError
+        If a row does not have 2**n values, or the family is unknown.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.is_capacity([[0, 0.25, 0.5, 1], [0, 0.75, 0.5, 1]], "belief")
     array([ True, False])
     """
     batch = _batch(mu)

@@ -32,8 +32,21 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """How a quantity varies over the compatible capacities. ``low`` and ``high`` are the 5% and
-    95% quantiles; they and the ``median`` come from the first 16,384 draws."""
+    """How a quantity, such as each criterion's importance, varies over the draws.
+
+    Attributes
+    ----------
+    mean, sd : ndarray
+        The mean and the standard deviation.
+    low, median, high : ndarray
+        The 5%, 50% and 95% quantiles, from the first 16,384 draws.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.smaa([[0.9, 0.2], [0.1, 0.8]], rng=0).shapley.mean.round(1)
+    array([0.5, 0.5])
+    """
 
     mean: Floats
     sd: Floats

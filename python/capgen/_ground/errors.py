@@ -9,20 +9,47 @@ from collections.abc import Iterable
 
 
 class MethodError(ValueError, RuntimeError):
-    """A method cannot serve this space, or not within its limit on effort.
+    """A method cannot serve this space within its limit on effort, or a solver has failed.
 
     It is a ValueError because the argument was a poor choice, and a RuntimeError because that may
-    only show during the run. The message says what can serve.
+    only show during the run. The message says what to try.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> try:
+    ...     capgen.sample(capgen.Space(5).where("c1 = 2 * c2"), 1, method="exact")
+    ... except capgen.MethodError as error:
+    ...     print('Use method="walk"' in str(error))
+    True
     """
 
 
 class ConvergenceWarning(UserWarning):
-    """The chains of the walk have not mixed, so the draws may not be uniform."""
+    """The draws may not be trustworthy.
+
+    Either the chains of a walk have not mixed, or too few distinct draws survive the comparisons in
+    :func:`decide`. The message says what to change.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> import warnings
+    >>> warnings.simplefilter("error", capgen.ConvergenceWarning)  # stop instead of going on
+    """
 
 
 class InputWarning(UserWarning):
-    """A table or a statement may not mean what was read. The text names the row, column or line,
-    and the option that settles it."""
+    """A table, a statement or a feature may not mean what was read.
+
+    The message names the row, column or line, and the option that settles the doubt.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> import warnings
+    >>> warnings.simplefilter("error", capgen.InputWarning)  # stop instead of going on
+    """
 
 
 def warn(warning: Warning) -> None:

@@ -50,17 +50,67 @@ def estimated_layer_law(n: int, pieces: Iterable[Floats]) -> Floats:
 
 
 def marginal_pdf(n: int, cardinality: int, x: ArrayLike) -> Floats:
-    """The density of mu(S) at ``x`` under the uniform law, for a set S of the given cardinality.
+    """The density of the weight mu(S) of one set, in a uniform capacity.
 
-    It is a mixture of Beta densities, weighted by :func:`rank_law`, so it is exact for n <= 6.
+    It is a mixture of Beta densities, weighted by :func:`rank_law`, so it is exact for up to 6
+    criteria.
+
+    Parameters
+    ----------
+    n : int
+        The number of criteria, from 2 to 12.
+    cardinality : int
+        The number of criteria in the set S, from 1 to n - 1.
+    x : array_like
+        The points at which to evaluate it.
+
+    Returns
+    -------
+    float or ndarray
+        The density at each point.
+
+    Raises
+    ------
+    ValueError
+        If ``n`` or ``cardinality`` is out of range, or ``x`` is not finite.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> round(float(capgen.marginal_pdf(2, 1, 0.3)), 12)
+    1.0
     """
     return _marginal(n, cardinality, x, "pdf")
 
 
 def marginal_cdf(n: int, cardinality: int, x: ArrayLike) -> Floats:
-    """The distribution function that goes with :func:`marginal_pdf`.
+    """The chance that the weight mu(S) of one set is at most ``x``, in a uniform capacity.
 
-    >>> round(float(marginal_cdf(2, 1, 0.3)), 12)
+    It goes with :func:`marginal_pdf`, and is exact for up to 6 criteria.
+
+    Parameters
+    ----------
+    n : int
+        The number of criteria, from 2 to 12.
+    cardinality : int
+        The number of criteria in the set S, from 1 to n - 1.
+    x : array_like
+        The points at which to evaluate it.
+
+    Returns
+    -------
+    float or ndarray
+        The chance for each point.
+
+    Raises
+    ------
+    ValueError
+        If ``n`` or ``cardinality`` is out of range, or ``x`` is not finite.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> round(float(capgen.marginal_cdf(2, 1, 0.3)), 12)
     0.3
     """
     return _marginal(n, cardinality, x, "cdf")

@@ -43,14 +43,62 @@ def as_rank_table(table: Any, n: int | None = None, name: str = "rank_table") ->
 
 
 def save_rank_law(path: PathLike, table: ArrayLike) -> None:
-    """Writes a table from :func:`rank_law` to exactly ``path``, in NumPy's npz format."""
+    """Saves a table of ranks in NumPy's npz format.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to write. No ending is added.
+    table : array_like, shape (2**n, 2**n)
+        A table from :func:`rank_law`.
+
+    Raises
+    ------
+    ValueError
+        If the table does not hold the chances of ranks.
+    OSError
+        If the file cannot be written. An older file then stays as it was.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> import os, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     capgen.save_rank_law(os.path.join(folder, "ranks.npz"), capgen.rank_law(3))
+    """
     law = as_rank_table(table, name="table")
     with replacing(path) as file:
         np.savez_compressed(file, format=_FORMAT, version=_VERSION, table=law)
 
 
 def load_rank_law(path: PathLike) -> Floats:
-    """Reads a table written by :func:`save_rank_law`. A damaged file raises ValueError."""
+    """Reads a table of ranks that :func:`save_rank_law` has written.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to read.
+
+    Returns
+    -------
+    ndarray, shape (2**n, 2**n)
+        The table.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, or is no such table.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> import os, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = os.path.join(folder, "ranks.npz")
+    ...     capgen.save_rank_law(path, capgen.rank_law(3))
+    ...     capgen.load_rank_law(path).shape
+    (8, 8)
+    """
     data = Path(path).read_bytes()
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as file:

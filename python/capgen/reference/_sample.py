@@ -45,12 +45,53 @@ def sample(
     tighten: bool | None = None,
     rank_table: ArrayLike | PathLike | None = None,
 ) -> Floats:
-    """Like :func:`capgen.sample`, with the same laws but other draws, on one thread.
+    """Draws capacities with the paper's generators in plain Python, on one thread.
 
-    The methods are ``"ecg"``, ``"markov"``, ``"irng"`` and ``"random-node"``. ``"exact"`` stands
-    for ECG and ``"walk"`` for the Markov chain; ``"auto"`` is ECG up to n = 4, and then the chain.
+    It has the same distributions as :func:`capgen.sample`, but gives other draws for a seed.
 
-    >>> sample(3, 10, method="irng", rng=0).shape
+    Parameters
+    ----------
+    space : Space or int
+        The capacities in question. A number n stands for all capacities on n criteria.
+    size : int
+        The number of draws.
+    method : str, default "auto"
+        ``"ecg"``, ``"markov"``, ``"irng"`` or ``"random-node"``. The last two are **biased**.
+        ``"exact"`` stands for ``"ecg"`` and ``"walk"`` for ``"markov"``. ``"auto"`` is ``"ecg"``
+        for up to 4 criteria, and ``"markov"`` beyond.
+    rng : int or numpy.random.Generator, optional
+        The seed, or anything else that ``numpy.random.default_rng`` takes. By default it is fresh.
+    progress : bool, default False
+        Whether to show progress on standard error, or in a notebook.
+    effort : float, default 1
+        Multiplies every limit on work.
+    steps : int, optional
+        For ``"markov"``: the steps for each draw. By default it follows a proven bound.
+    tighten : bool, optional
+        For ``"ecg"``, ``"markov"`` and ``"irng"``: whether to propose within :meth:`Space.outer`,
+        so that fewer draws are rejected. By default this is done for up to 6 criteria.
+    rank_table : array_like or path, optional
+        For ``"irng"``: a table from :func:`rank_law`, or a file from :func:`save_rank_law`.
+    workers, compact, thin, warmup : optional
+        These are accepted so that a call of :func:`capgen.sample` also works here. ``compact``
+        cannot be True, and the others have no effect.
+
+    Returns
+    -------
+    ndarray, shape (size, 2**n)
+        One capacity in each row.
+
+    Raises
+    ------
+    InfeasibleError
+        If no capacity satisfies the constraints.
+    MethodError
+        If the family is not the general one, or there are too many criteria for the method.
+
+    Examples
+    --------
+    >>> import capgen
+    >>> capgen.reference.sample(3, 10, method="irng", rng=0).shape
     (10, 8)
     """
     region = region_of(space)

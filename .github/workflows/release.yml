@@ -9,59 +9,50 @@ permissions:
   contents: read
 
 jobs:
-  wheels:
+  build:
     strategy:
       fail-fast: false
       matrix:
         include:
-          - { runner: ubuntu-24.04, target: x86_64 }
-          - { runner: ubuntu-24.04-arm, target: aarch64 }
-          - { runner: macos-15, target: universal2-apple-darwin }
-          - { runner: windows-2025, target: x64 }
+          - { runner: ubuntu-24.04, files: source linux-x86_64 }
+          - { runner: ubuntu-24.04-arm, files: linux-aarch64 }
+          - { runner: macos-15, files: macos-arm64 }
+          - { runner: macos-15-intel, files: macos-x86_64 }
+          - { runner: windows-2025, files: windows-x86_64 }
     runs-on: ${{ matrix.runner }}
+    defaults:
+      run:
+        shell: bash
     steps:
       - uses: actions/checkout@v7
         with:
           persist-credentials: false
       - uses: actions/setup-python@v7
         with:
-          python-version: "3.10"
-      - uses: PyO3/maturin-action@v1
-        with:
-          target: ${{ matrix.target }}
-          args: --release --locked --out dist
-          manylinux: auto
-      - name: Test the wheel
-        shell: bash
-        run: |
-          python -m pip install dist/*.whl pytest hypothesis
-          python -m pytest tests/sampling/test_exact.py tests/sampling/test_contract.py tests/geometry
-      - uses: actions/upload-artifact@v7
-        with:
-          name: dist-${{ matrix.target }}
-          path: dist
-
-  sdist:
-    runs-on: ubuntu-24.04
-    steps:
-      - uses: actions/checkout@v7
-        with:
-          persist-credentials: false
+          python-version: "3.12"
       - name: Check that the tag is the version
         if: github.ref_type == 'tag'
         run: grep -qx "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
-      - uses: PyO3/maturin-action@v1
-        with:
-          command: sdist
-          args: --out dist
+      - name: Build and check the files
+        env:
+          FILES: ${{ matrix.files }}
+        run: |
+          python -m pip install --upgrade pip
+          python -m pip install --group release
+          read -ra files <<<"$FILES"
+          python release/build.py --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" "${files[@]}"
+      - name: Test the wheel and the command
+        run: |
+          python -m pip install --group test "$(echo dist/*.whl)[all]"
+          python -m pytest --numprocesses auto tests/cli tests/geometry tests/sampling/test_{exact,contract}.py
       - uses: actions/upload-artifact@v7
         with:
-          name: dist-source
+          name: dist-${{ matrix.runner }}
           path: dist
 
   publish:
     if: github.ref_type == 'tag'
-    needs: [wheels, sdist]
+    needs: build
     runs-on: ubuntu-24.04
     environment: pypi
     permissions:

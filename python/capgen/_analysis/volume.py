@@ -10,6 +10,7 @@ import numpy as np
 from .._capacities.batch import Batch
 from .._geometry.region import Region
 from .._geometry.triangulation import volume
+from .._ground.display import card
 from .._ground.errors import MethodError
 from .._ground.types import Floats
 from .._model.forms import compare
@@ -48,6 +49,11 @@ class Volume:
 
     def __float__(self) -> float:
         return self.share
+
+    def _repr_html_(self) -> str:
+        error = f"an estimate, with a standard error of {self.standard_error:.2g}"
+        kind = "exact" if self.exact else error
+        return card(f"The space holds a share of {self.share:.4g} of its family. That is {kind}.")
 
 
 def measure(region: Region, size: int, rng: np.random.Generator) -> Volume:

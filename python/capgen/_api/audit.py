@@ -15,7 +15,7 @@ from .._ground.labels import by_header
 from .._ground.subsets import MOST_CRITERIA
 from .._ground.types import Floats, Rng
 from .._presentation import histograms
-from .._presentation.audit_text import audit_text
+from .._presentation.audit_text import audit_html, audit_text
 from .space import Space, region_of
 
 if TYPE_CHECKING:
@@ -65,6 +65,9 @@ class AuditResult:
 
     def __repr__(self) -> str:
         return audit_text(self._found)
+
+    def _repr_html_(self) -> str:
+        return audit_html(self._found)
 
     def plot(self) -> Figure:
         """Draws a histogram for each set, with the true density. This needs the extra ``plot``.

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._capacities.compact import CompactCapacities, Output
 from .._ground import arguments as check
 from .._ground.advice import advising_on_keywords
+from .._ground.display import card
 from .._ground.types import Floats, PathLike, Rng
 from .._sampling.methods import Choice, Method
 from .._sampling.plan import Guarantee
@@ -152,6 +153,11 @@ class Sampler(Generic[_Draws]):
 
     def __repr__(self) -> str:
         return f"<Sampler of {self._space.n} criteria: method={self.method!r}, {self.guarantee}>"
+
+    def _repr_html_(self) -> str:
+        sentence = f"A sampler on {self._space.n} criteria, by the method {self.method!r}."
+        rows = {"guarantee": self.guarantee, **self.diagnostics}.items()
+        return card(sentence, ["Diagnostic", "Value"], rows)
 
     @property
     def space(self) -> Space:

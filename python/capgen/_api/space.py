@@ -22,6 +22,7 @@ from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground import subsets
 from .._ground.advice import Remarks, advising_on_keywords
+from .._ground.display import card
 from .._ground.types import Criterion, Flags, Floats, Rng
 from .._model import forms
 from .._model.forms import Comparison, Linear
@@ -110,6 +111,11 @@ class Space:
         text = f"Space({list(self.criteria)}, family={self.family!r}, epsilon={self.epsilon:g})"
         where = f".where({', '.join(map(str, self.constraints))})" if self.constraints else ""
         return text + where
+
+    def _repr_html_(self) -> str:
+        family = self._region.model.family
+        sentence = f"The {family} capacities on the criteria {', '.join(self.criteria)}."
+        return card(sentence, ["Constraints"], ([constraint] for constraint in self.constraints))
 
     @property
     def n(self) -> int:
@@ -684,6 +690,12 @@ class Outer:
     difference: Floats
     programs: int
     _criteria: tuple[str, ...] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        masks = subsets.by_cardinality(len(self._criteria), len(self._criteria)).tolist()
+        rows = ([subsets.name_of(s, self._criteria), self.lower[s], self.upper[s]] for s in masks)
+        sentence = "The bounds on each set's weight. Those on differences are in .difference."
+        return card(sentence, ["Set", "Least", "Greatest"], rows)
 
     def space(self) -> Space:
         """All capacities within these bounds.

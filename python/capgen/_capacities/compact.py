@@ -11,6 +11,8 @@ from .._ground import arguments as check
 from .._ground import core, subsets
 from .._ground.advice import option
 from .._ground.csr import Csr
+from .._ground.display import card
+from .._ground.names import counted
 from .._ground.types import Floats
 from .._model.bases import Terms, Transform
 from .._model.model import Model
@@ -64,6 +66,16 @@ class CompactCapacities:
     def subsets(self) -> tuple[tuple[int, ...], ...]:
         """The set of each mass: the single criteria, then the pairs in order, and so on."""
         return tuple(map(subsets.members, subsets.by_cardinality(self.n, self.order).tolist()))
+
+    def _repr_html_(self) -> str:
+        rows, names = np.atleast_2d(self.masses), subsets.default_names(self.n)
+        masks = subsets.by_cardinality(self.n, self.order).tolist()
+        count = counted(
+            len(rows), f"{self.order}-additive capacity", f"{self.order}-additive capacities"
+        )
+        header = ["Set", *(f"Mass in draw {k}" for k in range(min(len(rows), 5)))]
+        masses = ([subsets.name_of(mask, names), *rows[:5, j]] for j, mask in enumerate(masks))
+        return card(f"{count} on {self.n} criteria, by their Moebius masses.", header, masses)
 
     def __len__(self) -> int:
         if self.masses.ndim == 1:

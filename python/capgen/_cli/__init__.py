@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
 import signal
@@ -15,7 +16,7 @@ from .._ground.advice import speaking_of_flags
 from .._ground.errors import InputWarning
 from . import ask, audit, bounds, decide, fit, predict, read, sample, smaa
 from .options import parse
-from .output import note
+from .output import is_closed_pipe, note
 
 _FAILURE = 2
 _COMMANDS = {
@@ -53,12 +54,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         note("interrupted")
         return 128 + signal.SIGINT
-    except BrokenPipeError:
-        _abandon_stdout()
-        return 141
     except OSError as error:
         if error.filename is None:
             _abandon_stdout()
+        if is_closed_pipe(error):
+            return 141
         note(f"error: {error.filename or 'standard output'}: {error.strerror or error}")
     except (ValueError, TypeError, ImportError, MemoryError) as error:
         note(f"error: {str(error) or 'out of memory'}")
@@ -72,4 +72,5 @@ def _leave(number: int, _: FrameType | None) -> None:
 
 def _abandon_stdout() -> None:
     """Otherwise the interpreter tries to flush it again on exit, and prints a traceback."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with contextlib.suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

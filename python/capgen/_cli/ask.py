@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import signal
 import sys
 import threading
@@ -12,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from .._files.decoding import arriving_lines
 from .._files.journal import Journal
 from .._ground.errors import InputWarning
 from .._ground.libraries import optimize
@@ -22,7 +24,7 @@ from .._statements.writing import ANSWERS, comparison_line
 from . import smaa
 from .advisers import OneFamily, Put, SeveralFamilies
 from .inputs import drawing_of, reading_of_table, stated
-from .output import note, takes_styles
+from .output import note, redirect_in_utf8, takes_styles
 
 _REPLIES = {"1": "first", "2": "second", "=": "equal", "~": "equal", "exit": "quit"}
 _WORDS = (*ANSWERS, "skip", "undo", "quit")
@@ -30,6 +32,7 @@ _PROMPT = "Which is better? first (1), second (2), equal (=), skip, undo or quit
 
 
 def run(arguments: Namespace) -> int:
+    redirect_in_utf8()
     kind, options = smaa.check_outputs(arguments), drawing_of(arguments)
     talk = _Interview(arguments, options, sys.stderr if kind == "json" else sys.stdout)
     try:
@@ -59,6 +62,13 @@ def _undisturbed() -> Iterator[None]:
         signal.raise_signal(signal.SIGINT)
 
 
+def _typed_lines() -> Iterator[str]:
+    """Answers from a pipe or a file may be in Unicode, whatever the locale says."""
+    if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
+        return arriving_lines(sys.stdin.buffer, sys.stdin.encoding)
+    return iter(sys.stdin.readline, "") if sys.stdin else iter(())
+
+
 class _Interview:
     def __init__(self, arguments: Namespace, options: dict[str, Any], screen: Any) -> None:
         self._arguments, self._screen = arguments, screen
@@ -68,7 +78,7 @@ class _Interview:
         self._journal = Journal(Path(arguments.preferences), arguments.encoding, words)
         # Each question that was put, with the line that it added, or None if it was skipped.
         self._history: list[tuple[Put, str | None]] = []
-        self._has_warned = False
+        self._has_warned, self._typed = False, _typed_lines()
         kind = OneFamily if arguments.family else SeveralFamilies
         self.adviser = kind(self.problem(), arguments, options)
 
@@ -118,7 +128,7 @@ class _Interview:
         names = {name.casefold(): word for name, word in zip(put.names, ANSWERS, strict=False)}
         while True:
             self.say(_PROMPT, end="")
-            line = sys.stdin.readline() if sys.stdin else ""
+            line = next(self._typed, "")
             if not line or not sys.stdin.isatty():
                 self.say("")
             typed = line.strip().strip('"').casefold() if line else "quit"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import errno
 import io
 import itertools
 import os
@@ -12,7 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from .._files.atomic import replacing, writable
+from .._files.atomic import is_device, replacing, writable
 from .._ground.libraries import optional
 from .._ground.names import printable
 
@@ -28,6 +29,8 @@ def check_paths(arguments: argparse.Namespace) -> None:
     """Refuses, before any work is done, an output that could not or should not be written."""
     taken = {os.path.realpath(path) for name in _INPUTS if (path := getattr(arguments, name, None))}
     for path in filter(None, (getattr(arguments, name, None) for name in _OUTPUTS)):
+        if is_device(path):
+            continue
         target = writable(path)
         if target.is_dir() or not target.parent.is_dir():
             why = "it is a folder" if target.is_dir() else "its folder does not exist"
@@ -69,9 +72,28 @@ def destination(path: str | None) -> Iterator[BinaryIO]:
 def streams_are_joined() -> bool:
     """Whether standard output and standard error lead to the same place."""
     try:
-        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
-    except (OSError, ValueError):
+        out, err = (os.fstat(stream.fileno()) for stream in (sys.stdout, sys.stderr))
+    except (OSError, ValueError, AttributeError):
         return False
+    if not out.st_ino:
+        # On Windows, every pipe and console has the number 0.
+        return sys.stdout.isatty() and sys.stderr.isatty()
+    return os.path.samestat(out, err)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports a write to a pipe that its reader has closed as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (error.errno, error.filename) == (
+        errno.EINVAL,
+        None,
+    )
+
+
+def redirect_in_utf8() -> None:
+    """For text that comes bit by bit, so that its encoding cannot depend on what it holds."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def takes_styles(screen: TextIO) -> bool:

@@ -121,12 +121,16 @@ class Findings:
 
     @cached_property
     def shapley(self) -> Spread:
-        return Spread(*self._draws.spread(0, len(self.criteria)))
+        return self._spread(self._draws.spread(0, len(self.criteria)))
 
     @cached_property
     def interaction(self) -> Spread:
         n = len(self.criteria)
-        return Spread(*pair_matrix(self._draws.spread(n, n * (n + 1) // 2), n))
+        return self._spread(pair_matrix(self._draws.spread(n, n * (n + 1) // 2), n))
+
+    def _spread(self, figures: Floats) -> Spread:
+        mean, deviation, low, median, high = figures
+        return Spread(mean, deviation, low, median, high, self.criteria)
 
     def _relations(self, chosen: Ints) -> Relations:
         # A win with fresh scores proves nothing about the mean scores.

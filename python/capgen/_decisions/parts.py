@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._capacities.compact import CompactCapacities
+from .._ground import subsets
+from .._ground.display import card
 from .._ground.types import Floats
 from .tally import Tally
 from .valuation import Valuation
@@ -53,6 +56,16 @@ class Spread:
     low: Floats
     median: Floats
     high: Floats
+    _criteria: tuple[str, ...] = field(default=(), repr=False)
+
+    def _repr_html_(self) -> str:
+        names = self._criteria or subsets.default_names(len(self.mean))
+        figures = np.stack([self.mean, self.sd, self.low, self.median, self.high], axis=-1)
+        sets = itertools.combinations(range(len(names)), self.mean.ndim)
+        rows = ([" and ".join(names[i] for i in own), *figures[own]] for own in sets)
+        what = "importance of each criterion" if self.mean.ndim == 1 else "interaction of each pair"
+        header = ["", "Mean", "Standard deviation", "5%", "Median", "95%"]
+        return card(f"How the {what} varies over the draws.", header, rows)
 
 
 class Mixture:

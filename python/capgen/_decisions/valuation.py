@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -135,10 +136,9 @@ def _forms(basis: Basis, rows: Iterable[Floats]) -> Csr:
 
 @functools.lru_cache(maxsize=4)
 def _index_forms(basis: Basis) -> Csr:
-    first, second = np.triu_indices(basis.n, 1)
     groups = [1 << i for i in range(basis.n)]
     if not (isinstance(basis, Bent) or (isinstance(basis, Masses) and basis.order == 1)):
-        groups += (1 << first | 1 << second).tolist()
+        groups += [first | second for first, second in itertools.combinations(groups, 2)]
     return _forms(basis, map(basis.interaction, groups))
 
 

@@ -20,7 +20,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of ``path`` only once it is complete and on disk."""
     given = Path(path)
     descriptor = _descriptor(given)
-    if descriptor is not None or (given.exists() and not given.is_file()):
+    if descriptor is not None or is_device(path) or (given.exists() and not given.is_file()):
         # A pipe or a device must be written to, never replaced, and so must a file that the shell
         # has opened, perhaps for appending.
         with open(given if descriptor is None else os.dup(descriptor), "wb") as file:
@@ -48,6 +48,14 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         raise
 
 
+def is_device(path: PathLike) -> bool:
+    """Such as /dev/null, or NUL on Windows, which lies in no folder."""
+    try:
+        return os.fspath(path).lower() == os.devnull or stat.S_ISCHR(os.stat(path).st_mode)
+    except OSError:
+        return False
+
+
 def writable(path: PathLike) -> Path:
     """Where a path leads. A file that is marked read-only is never replaced, though its folder
     would allow that."""
@@ -56,8 +64,16 @@ def writable(path: PathLike) -> Path:
         mode = os.stat(path).st_mode
     except FileNotFoundError:
         return target
-    if stat.S_ISREG(mode) and not (mode & 0o222 and os.access(path, os.W_OK)):
+    if not stat.S_ISREG(mode):
+        return target
+    if not (mode & 0o222 and os.access(path, os.W_OK)):
         raise PermissionError(errno.EACCES, "it is read-only", str(path))
+    try:
+        # On Windows this fails while a spreadsheet holds the file, and so would replacing it.
+        os.close(os.open(path, os.O_WRONLY))
+    except PermissionError:
+        why = "it cannot be written; if another program has it open, close it there"
+        raise PermissionError(errno.EACCES, why, str(path)) from None
     return target
 
 

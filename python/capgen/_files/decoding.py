@@ -73,6 +73,21 @@ def decoded_lines(
     return start.decode(chosen, "replace").lstrip("\ufeff"), lines()
 
 
+def arriving_lines(file: BinaryIO, code_page: str) -> Iterator[str]:
+    """Each line as soon as it has come. Lines that are not Unicode are read in the code page."""
+    first = file.readline()
+    wide = next((name for mark, name in _MARKS if first.startswith(mark)), "utf-8")
+    if wide != "utf-8":
+        # In these encodings a line end has several bytes, so the text is read to its end.
+        yield from (first + rest_of(file, "the input")).decode(wide, "replace").splitlines(True)
+        return
+    for line in itertools.chain(filter(None, [first]), iter(file.readline, b"")):
+        try:
+            yield line.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            yield line.decode(code_page, "replace")
+
+
 def _known(encoding: str | None) -> str | None:
     try:
         b"a".decode(encoding or "ascii", "ignore")

@@ -6,23 +6,39 @@ import numpy as np
 
 from .._analysis.audit import Audit
 from .._ground import subsets
+from .._ground.display import card
+
+_KEY = (
+    "KL is how far a set's histogram lies from the true distribution, and Noise is what chance "
+    "alone would give."
+)
 
 
 def audit_text(found: Audit) -> str:
     if not found.valid or found.n == 1:
         return found.verdict
-    if found.n > subsets.MOST_CRITERIA:
-        total = f"KL {found.kl.sum():.4f}, noise {found.kl_noise.sum():.4f}"
-        return f"{found.verdict}\n\nAll {len(found.kl)} masses: {total}."
-    masks = subsets.by_cardinality(found.n, found.n - 1)
-    listed = (
-        masks
-        if len(masks) <= 30
-        else masks[np.argsort(found.kl_noise[masks] - found.kl[masks])[:10]]
-    )
-    rows = [(subsets.name_of(s, found.criteria), found.kl[s], found.kl_noise[s]) for s in listed]
-    rows.append((f"all {len(masks)}", found.kl.sum(), found.kl_noise.sum()))
-    width = max(len(name) for name, _, _ in [*rows, ("Subset", 0, 0)])
-    title = "Subset" if len(listed) == len(masks) else "Worst"
-    table = [f"{name:<{width}}  {kl:9.4f}  {noise:9.4f}" for name, kl, noise in rows]
-    return "\n".join([found.verdict, "", f"{title:<{width}}  {'KL':>9}  {'Noise':>9}", *table])
+    rows = _divergences(found)
+    width = max(len(name) for name, _, _ in rows)
+    table = [f"{name:<{width}}  {kl:>9}  {noise:>9}" for name, kl, noise in rows]
+    return "\n".join([found.verdict, "", _KEY, *table])
+
+
+def audit_html(found: Audit) -> str:
+    if not found.valid or found.n == 1:
+        return card(found.verdict)
+    header, *rows = _divergences(found)
+    return card(found.verdict) + card(_KEY, header, rows)
+
+
+def _divergences(found: Audit) -> list[tuple[str, str, str]]:
+    """A header, then every set or else the worst ten, and then the total."""
+    title, rows = "Subset", [(f"All {len(found.kl)} masses", found.kl.sum(), found.kl_noise.sum())]
+    if found.n <= subsets.MOST_CRITERIA:
+        listed = masks = subsets.by_cardinality(found.n, found.n - 1)
+        if len(masks) > 30:
+            title, listed = "Worst", masks[np.argsort(found.kl_noise[masks] - found.kl[masks])[:10]]
+        rows = [
+            (subsets.name_of(s, found.criteria), found.kl[s], found.kl_noise[s]) for s in listed
+        ]
+        rows.append((f"all {len(masks)}", found.kl.sum(), found.kl_noise.sum()))
+    return [(title, "KL", "Noise"), *((name, f"{a:.4f}", f"{b:.4f}") for name, a, b in rows)]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from .._decisions.advice import Advice
 from .._decisions.findings import Findings
 from .._decisions.options import Option, TradeOff
+from .._ground.display import each, escaped
 from .._ground.names import counted, printable
 from .._problem.scaling import Scaled
 from . import recommendation, verdict
-from .markup import each, escaped
 from .text import aligned, shortened
 
 _BOLD, _FAINT, _PLAIN = "\x1b[1m", "\x1b[2m", "\x1b[0m"

@@ -2,29 +2,19 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from .._decisions.findings import Findings
-from .._ground.names import printable
+from .._ground.display import each, escaped
 from . import text
 
 # Tables and heat maps name this many leaders at first, and never show more than the second number.
 LEADERS, MOST_SHOWN = 20, 200
 # The characters that fit across the page beside the alternatives' names, and in one word.
 _CHARACTERS, _LONGEST_WORD = 62, 16
-
-
-def escaped(words: str) -> str:
-    # In a notebook, dollar signs would otherwise be typeset as mathematics.
-    return html.escape(printable(words)).replace("$", "<span>$</span>")
-
-
-def each(tag: str, items: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{escaped(item)}</{tag}>" for item in items)
 
 
 def _table(kind: str, header: Iterable[str], rows: list[str]) -> str:

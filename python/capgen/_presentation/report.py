@@ -14,11 +14,12 @@ import numpy as np
 from .._decisions.advice import Advice
 from .._decisions.findings import Findings
 from .._ground import core
+from .._ground.display import each, escaped
 from .._ground.names import printable
 from .._ground.types import PathLike
 from . import markup, plots, recommendation, text, verdict
 from .figures import house_style, render
-from .markup import LEADERS, MOST_SHOWN, each, escaped
+from .markup import LEADERS, MOST_SHOWN
 
 _OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from .._ground.advice import option
+from .._ground.display import each, escaped
 from .._ground.names import counted, printable
 from .._tables.reading import Reading, Survey
 from .._tables.request import column_letters
-from .markup import each, escaped
 from .text import aligned, shortened
 
 _WIDEST_CELL = 18

@@ -19,6 +19,9 @@ from .verdict import percent
 
 MOST_LISTED = 30
 _RANKING_HEADER = ("", "Alternative", "First", "\u00b1", "Top 3", "Mean rank", "Ranks seen")
+_RANKING_KEY = (
+    "First is how often an alternative is best, and \u00b1 is the standard error of that."
+)
 _GUARANTEES = {
     "exact": "exactly uniform and independent",
     "asymptotic": "uniform in the limit",
@@ -89,9 +92,9 @@ def provenance(found: Findings) -> str:
         effective = f", worth {found.effective_size:,.0f} independent ones"
     seed = "a generator that was passed in" if found.seed is None else f"seed {found.seed}"
     return (
-        f"{found.size:,} draws of {drawn}{effective}; method "
-        f"{found.method}, guarantee {found.guarantee} ({_GUARANTEES[found.guarantee]}); {seed}; "
-        f"epsilon {found.epsilon:g}."
+        f"This rests on {found.size:,} draws of {drawn}{effective}. They were made with {seed} by "
+        f"the method {found.method}, which has the guarantee {found.guarantee} "
+        f"({_GUARANTEES[found.guarantee]}). A firm > must hold by epsilon {found.epsilon:g}."
     )
 
 
@@ -155,6 +158,7 @@ def terminal_text(found: Findings, with_warnings: bool = True) -> str:
     ]
     if (hidden := len(found.alternatives) - MOST_LISTED) > 0:
         lines.append(f"... and {hidden} more, which the CSV and the JSON list.")
+    lines.append(_RANKING_KEY)
     shapley = found.shapley
     importance = [
         (

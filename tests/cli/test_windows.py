@@ -76,3 +76,19 @@ def test_pairs_beyond_31_criteria_need_no_wide_default_integer(monkeypatch):
     table = np.random.default_rng(0).random((3, 34))
     result = capgen.smaa(table, family="2-additive", size=200, rng=0)
     assert result.interaction.mean == pytest.approx(capgen.interaction(result.mean_capacity))
+
+
+def test_advice_needs_no_wide_default_integer(monkeypatch):
+    def narrow(make):
+        def made(*arguments, **options):
+            array, given = make(*arguments, **options), [*arguments, *options.values()]
+            asked = any(x is np.int64 or getattr(x, "dtype", None) == np.int64 for x in given)
+            return array.astype(np.int32) if array.dtype == np.int64 and not asked else array
+
+        return made
+
+    table = np.random.default_rng(0).random((5, 3))
+    wide = capgen.decide(table, ["a1 > a2"], size=500, rng=0)
+    for name in ("arange", "append", "full"):
+        monkeypatch.setattr(np, name, narrow(getattr(np, name)))
+    assert str(capgen.decide(table, ["a1 > a2"], size=500, rng=0)) == str(wide)

@@ -102,7 +102,7 @@ def as_frame(found: Findings, table: str) -> Any:
     if table == "summary":
         return pandas.DataFrame(found.summary(), alternatives)
     if table == "shapley":
-        return pandas.DataFrame(vars(found.shapley), criteria)
+        return pandas.DataFrame(plain_data(found.shapley), criteria)
     if table == "scores":
         return pandas.DataFrame(found.scores, alternatives, criteria)
     if table == "interaction":

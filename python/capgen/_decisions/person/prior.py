@@ -77,7 +77,7 @@ def bent(
     # The bends go between the weights and the constant.
     wider = width + len(bending)
     units = sparse.eye_array(wider, format="csr")
-    old = np.append(np.arange(width - 1), wider - 1)
+    old = np.append(np.arange(width - 1, dtype=np.int64), wider - 1)
     weights, bends = weights @ units[old], units[width - 1 : -1]
     placed = sparse.eye_array(n, format="csr")[:, bending] @ bends
     plain = additive.polytope

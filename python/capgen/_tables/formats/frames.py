@@ -122,16 +122,15 @@ def _from_others(table: Any, request: Request) -> list[_Column]:
     if isinstance(frame, narwhals.LazyFrame):
         frame = frame.head(request.most_rows + 2).collect()
     _check_height(len(frame), request)
-    columns = [
-        _Column(
-            series.name,
-            series.to_list(),
-            series.cat.get_categories().to_list()
-            if narwhals.is_ordered_categorical(series)
-            else None,
-        )
-        for series in frame.iter_columns()
-    ]
+
+    def levels(series: Any) -> list[Any] | None:
+        if isinstance(series.dtype, narwhals.Enum):
+            # Older versions of narwhals ask polars for these by a method that it has dropped.
+            return list(series.dtype.categories)
+        is_ordered = narwhals.is_ordered_categorical(series)
+        return series.cat.get_categories().to_list() if is_ordered else None
+
+    columns = [_Column(each.name, each.to_list(), levels(each)) for each in frame.iter_columns()]
     # What was pandas' index comes last, under a name of its own. Text there names the rows.
     index = [column for column in columns if re.fullmatch(r"__index_level_\d+__", column.label)]
     names = [c._replace(label="") for c in index if any(isinstance(v, str) for v in c.values)]

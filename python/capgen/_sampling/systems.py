@@ -72,8 +72,8 @@ class Differences:
             depths = subsets.sizes(self.width.bit_length() - 1)
         else:
             depths = np.zeros(self.width, dtype=np.int64)
-            inner: dict[int, list[int]] = {node: [] for node in range(1, self.width - 1)}
-            graph = graphlib.TopologicalSorter(inner)
+            nodes: dict[int, list[int]] = {node: [] for node in range(1, self.width - 1)}
+            graph = graphlib.TopologicalSorter(nodes)
             for low, high in self.edges.tolist():
                 graph.add(high, low)
             graph.prepare()

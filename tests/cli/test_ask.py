@@ -140,7 +140,7 @@ def test_in_a_terminal(tmp_path, monkeypatch, key, status, words):
     child.expect("quit: ")
     assert "\x1b[1m* " in child.before
     saved = (tmp_path / "p.txt").read_text()
-    # Python misses a signal that comes in the instant before it starts to wait for a line.
+    # Python may miss a signal that comes in the instant before it starts to wait for a line.
     time.sleep(0.5)
     child.sendcontrol(key)
     rest = child.read()

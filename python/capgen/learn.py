@@ -21,9 +21,9 @@ from ._ground.libraries import optional
 from ._ground.names import picked_costs
 from ._ground.types import Criterion, Flags, Floats, Ints
 from ._learning import classes
-from ._learning.doubts import doubts
-from ._learning.model import Learnt, between
-from ._learning.predictor import CLASS_PENALTY, Rows, learn
+from ._learning.directions import direction_warnings
+from ._learning.model import FittedModel, between
+from ._learning.predictor import CLASS_PENALTY, TrainingData, learn
 from ._presentation import model_plots
 
 if TYPE_CHECKING:
@@ -144,11 +144,11 @@ class _ChoquetEstimator(BaseEstimator):  # type: ignore[misc]
         worst[costs], best[costs] = best[costs], worst[costs]
         return _Features(region, [space.criteria[j] for j in costs], X, worst, best)
 
-    def _learn(self, features: _Features, rows: Rows, weights: Floats) -> None:
+    def _learn(self, features: _Features, rows: TrainingData, weights: Floats) -> None:
         """The mean row is by these ``weights``, which leave out those of the classes."""
         predictor = learn(features.region, rows, self.penalty, self.curves)
         self._mean_row = np.average(features.scaled, axis=0, weights=weights)
-        self._model = Learnt(
+        self._model = FittedModel(
             features.region.model.criteria, features.worst, features.best, predictor
         )
         self.feature_importances_ = np.maximum(shapley(predictor.capacity), 0)
@@ -242,8 +242,8 @@ class ChoquetRegressor(RegressorMixin, _ChoquetEstimator):  # type: ignore[misc]
         targets, weights = check.floats(targets, "y")[used], weights[used]
         _check_size(targets)
         features = self._features(table[used])
-        _warn(_doubts(features, targets))
-        self._learn(features, Rows.of(features.scaled, targets, weights, False), weights)
+        _warn(_direction_warnings(features, targets))
+        self._learn(features, TrainingData.of(features.scaled, targets, weights, False), weights)
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
@@ -388,9 +388,9 @@ class ChoquetClassifier(ClassifierMixin, _ChoquetEstimator):  # type: ignore[mis
         features, weights, y = self._features(table[used]), weights[used], self._ranks[places]
         if labels != self.classes_.tolist():
             classes.check_recoding(features.scaled, places, self._ranks, seen)
-        questions, likelier = classes.order_doubts(features.scaled, y, seen, order is not None)
-        _warn([*questions, *_doubts(features, likelier)])
-        rows = Rows.of(
+        questions, likelier = classes.order_warnings(features.scaled, y, seen, order is not None)
+        _warn([*questions, *_direction_warnings(features, likelier)])
+        rows = TrainingData.of(
             features.scaled, y.astype(float), weights * factors[self._seen][places], True
         )
         self._learn(features, rows, weights)
@@ -474,9 +474,9 @@ def _used(weights: Floats) -> Flags:
     return weights > 0
 
 
-def _doubts(features: _Features, y: Floats | Ints) -> list[str]:
+def _direction_warnings(features: _Features, y: Floats | Ints) -> list[str]:
     names = features.region.model.criteria
-    return list(doubts(features.scaled, y.astype(float), names, features.minimized))
+    return list(direction_warnings(features.scaled, y.astype(float), names, features.minimized))
 
 
 def _warn(messages: list[str]) -> None:

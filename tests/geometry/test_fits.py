@@ -120,7 +120,7 @@ def test_compact_results_and_rows_in_pieces(monkeypatch):
     space = Space(18, family="2-additive")
     truth, x, y = noisy(space, 700, noise=0)
     monkeypatch.setattr("capgen._geometry.fits.design._PIECE", 20_000)
-    monkeypatch.setattr("capgen._geometry.fits.design._MOST_KEPT", 0)
+    monkeypatch.setattr("capgen._geometry.fits.design._MOST_CACHED", 0)
     assert space.fit(x, y).masses == pytest.approx(truth.masses, abs=1e-6)
     assert Space(3, family="additive").fit(x[:, :3], x[:, 1], compact=True).masses == pytest.approx(
         [0, 1, 0], abs=1e-5

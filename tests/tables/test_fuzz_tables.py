@@ -3,8 +3,8 @@
 import capgen
 import numpy as np
 import pytest
-from capgen._ground.advice import Remarks
 from capgen._ground.labels import subset_columns
+from capgen._ground.remarks import Remarks
 from capgen._tables.draws import read_draws
 from capgen._tables.request import Request
 from hypothesis import given

@@ -10,8 +10,8 @@ from .._capacities.batch import Capacities
 from .._capacities.compact import CompactCapacities
 from .._capacities.transforms import in_binary_order
 from .._ground import arguments as check
-from .._ground.advice import advising_on_keywords
 from .._ground.labels import by_header
+from .._ground.remarks import advising_on_keywords
 from .._ground.subsets import MOST_CRITERIA
 from .._ground.types import Floats, Rng
 from .._presentation import histograms

@@ -14,8 +14,8 @@ from .._decisions.advice import Advice, advise
 from .._decisions.assumptions import Assumptions
 from .._decisions.options import TradeOff
 from .._ground import arguments as check
-from .._ground.advice import advising_on_keywords
 from .._ground.names import costs_of, several
+from .._ground.remarks import advising_on_keywords
 from .._ground.types import Criterion, Floats, Rng
 from .._presentation import interview
 from .._problem.scaling import Scaled
@@ -238,7 +238,7 @@ class Decision(Result):
         """
         problem = self._advice.stated
         space, remarks = with_statement(self._space, statement, problem.table.by_name)
-        warnings = (*problem.warnings, *remarks.doubts)
+        warnings = (*problem.warnings, *remarks.warnings)
         with conflicts_within(space):
             found = self._advice.updated(
                 replace(problem, region=region_of(space), warnings=warnings)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground import subsets
-from .._ground.advice import advising_on_keywords
+from .._ground.remarks import advising_on_keywords
 from .._ground.types import Floats, Rng
 from .._model.model import Model
 from .._sampling.methods import Choice

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._capacities.compact import CompactCapacities, Output
 from .._ground import arguments as check
-from .._ground.advice import advising_on_keywords
 from .._ground.display import card
+from .._ground.remarks import advising_on_keywords
 from .._ground.types import Floats, PathLike, Rng
 from .._sampling.methods import Choice, Method
 from .._sampling.plan import Guarantee

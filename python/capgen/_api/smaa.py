@@ -8,13 +8,13 @@ from typing import Any
 
 from .._decisions.run import analyse
 from .._ground import arguments as check
-from .._ground.advice import Remarks, advising_on_keywords
 from .._ground.names import costs_of, several
+from .._ground.remarks import Remarks, advising_on_keywords
 from .._ground.types import Criterion, Rng
 from .._problem.problem import Problem
 from .._problem.scaling import Scaled
 from .._sampling.methods import Method
-from .._tables.reading import Reading
+from .._tables.contents import Reading
 from .._tables.request import Request
 from .result import SmaaResult
 from .space import Space, region_of, with_preferences
@@ -143,5 +143,5 @@ def pose(
     space, stating = with_preferences(space, preferences, scaled.by_name, encoding)
     notes = (*table.notes, *stating.notes, *scaling.notes)
     return space, Problem(
-        scaled, region_of(space), notes, (*table.warnings, *scaling.doubts, *stating.doubts)
+        scaled, region_of(space), notes, (*table.warnings, *scaling.warnings, *stating.warnings)
     )

@@ -21,14 +21,14 @@ from .._geometry.picks import pick
 from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground import subsets
-from .._ground.advice import Remarks, advising_on_keywords
 from .._ground.display import card
+from .._ground.remarks import Remarks, advising_on_keywords
 from .._ground.types import Criterion, Flags, Floats, Rng
 from .._model import forms
 from .._model.forms import Comparison, Linear
 from .._model.model import Model
 from .._problem.scaling import Scaled
-from .._statements.reading import is_path, read_file, read_statements
+from .._statements.sources import is_path, read_file, read_statements
 from .._tables.request import Request
 from . import examples
 from .forms import Constraint, Form, InfeasibleError

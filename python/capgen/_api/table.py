@@ -11,8 +11,8 @@ import numpy as np
 from .._ground import arguments as check
 from .._ground.types import Criterion, Floats
 from .._presentation import sheet
-from .._tables.reader import read
-from .._tables.reading import Reading, Weights
+from .._tables.contents import Reading, Weights
+from .._tables.read_table import read
 from .._tables.request import Request
 
 
@@ -108,8 +108,10 @@ class Table:
         values = check.floats(self.weights, "weights")
         if values.shape != (len(self.criteria),):
             # A table whose columns were changed by hand still serves whoever needs no weights.
-            doubt = "The table's weights were not used, since there is not one for each criterion."
-            return Weights(None, doubt=doubt)
+            warning = (
+                "The table's weights were not used, since there is not one for each criterion."
+            )
+            return Weights(None, warning=warning)
         if read and read.values is not None and np.array_equal(read.values, values):
             return read
         return Weights(check.shares(values, "weights"), "the table")

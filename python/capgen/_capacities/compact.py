@@ -9,10 +9,10 @@ import numpy as np
 
 from .._ground import arguments as check
 from .._ground import core, subsets
-from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.display import card
 from .._ground.names import counted
+from .._ground.remarks import option
 from .._ground.types import Floats
 from .._model.bases import Terms, Transform
 from .._model.model import Model

@@ -12,8 +12,8 @@ import warnings
 from collections.abc import Sequence
 from types import FrameType
 
-from .._ground.advice import speaking_of_flags
 from .._ground.errors import InputWarning
+from .._ground.remarks import speaking_of_flags
 from . import ask, audit, bounds, decide, fit, predict, read, sample, smaa
 from .options import parse
 from .output import is_closed_pipe, note

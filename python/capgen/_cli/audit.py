@@ -13,16 +13,16 @@ from .._capacities.compact import CompactCapacities
 from .._capacities.transforms import in_binary_order
 from .._files.atomic import replacing
 from .._ground import subsets
-from .._ground.advice import Remarks
 from .._ground.labels import SubsetColumns, subset_columns
 from .._ground.names import printable
+from .._ground.remarks import Remarks
 from .._ground.types import Floats
 from .._model.families import Family
 from .._presentation.data import plain_data
 from .._presentation.figures import house_style, render
 from .._tables.draws import Draws, read_draws
 from .._tables.request import Request
-from .inputs import Stated, family_of, refuse_without_table, request_of, space_of
+from .inputs import SpaceAndWarnings, family_of, refuse_without_table, request_of, space_of
 from .output import check_paths, emit, kind_of, note, picture_kind
 
 # Without --table, these apply to the file of draws.
@@ -44,14 +44,14 @@ def run(arguments: Namespace) -> int:
     if arguments.plot and result.valid:
         with house_style(), replacing(arguments.plot) as file:
             file.write(render(result.plot(), picture))
-    data = plain_data(result) | {"warnings": (*remarks.doubts, *warnings)}
+    data = plain_data(result) | {"warnings": (*remarks.warnings, *warnings)}
     emit(json.dumps(data) if kind == "json" else printable(str(result)), arguments.output)
     return 0
 
 
 def _interpreted(
     draws: Draws, arguments: Namespace, remarks: Remarks
-) -> tuple[Floats | CompactCapacities, str, Stated]:
+) -> tuple[Floats | CompactCapacities, str, SpaceAndWarnings]:
     """The draws, their layout, and the space that they are judged in."""
     try:
         columns = subset_columns(draws.header)
@@ -73,13 +73,13 @@ def _interpreted(
         return draws.rows, arguments.layout, space_of(arguments, arguments.n or n, family)
     remarks.note("columns were read by the subsets that the header names")
     stated = _space_for(columns, family, arguments)
-    criteria = stated.space.criteria
+    criteria = stated[0].criteria
     columns = subset_columns(draws.header, criteria) or columns
     if (
         subsets.default_names(len(criteria)) not in (criteria, columns.criteria)
         and criteria != columns.criteria
     ):
-        remarks.doubt(
+        remarks.warn(
             f"The header of {arguments.file} names other criteria than the table, so they were "
             "matched in order. Rename them to agree."
         )
@@ -90,7 +90,7 @@ def _interpreted(
     return rows, "binary", stated
 
 
-def _space_for(columns: SubsetColumns, family: Any, arguments: Namespace) -> Stated:
+def _space_for(columns: SubsetColumns, family: Any, arguments: Namespace) -> SpaceAndWarnings:
     n = len(columns.criteria)
     if arguments.n not in (None, n):
         raise ValueError(

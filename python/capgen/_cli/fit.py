@@ -15,16 +15,16 @@ from .._capacities.compact import Output
 from .._files import writing
 from .._files.atomic import replacing
 from .._ground import arguments as check
-from .._ground.advice import Remarks
 from .._ground.names import Names, picked
-from .._learning.doubts import doubts
+from .._ground.remarks import Remarks
+from .._learning.directions import direction_warnings
 from .._learning.predictor import CLASS_PENALTY
 from .._learning.saved import Saved
 from .._learning.validation import Outcome, validate
 from .._presentation import fitted, model_plots
 from .._presentation.figures import house_style, render
 from .._presentation.text import what_was_read
-from .._tables.reading import Reading
+from .._tables.contents import Reading
 from .._tables.request import MOST_DATA_ROWS
 from .inputs import posed, request_of
 from .output import check_paths, destination, emit, kind_of, note, picture_kind, streams_are_joined
@@ -44,10 +44,10 @@ def run(arguments: Namespace) -> int:
 
     remarks, scaled = Remarks(), problem.table
     directions = scaled.minimize, features.ordinal
-    for doubt in doubts(scaled.scores, outcome.rising, space.criteria, *directions):
-        remarks.doubt(doubt)
+    for warning in direction_warnings(scaled.scores, outcome.rising, space.criteria, *directions):
+        remarks.warn(warning)
     remarks.raise_warnings()
-    problem = replace(problem, warnings=(*problem.warnings, *remarks.doubts))
+    problem = replace(problem, warnings=(*problem.warnings, *remarks.warnings))
     penalty = arguments.penalty
     if penalty is None:
         penalty = CLASS_PENALTY if outcome.are_classes else 0.0

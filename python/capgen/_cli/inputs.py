@@ -6,27 +6,23 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._api.smaa import pose
 from .._api.space import Space, with_preferences
 from .._api.table import reading_of
 from .._ground import arguments as check
-from .._ground.advice import READING_OPTIONS
 from .._ground.names import several
+from .._ground.remarks import READING_OPTIONS
 from .._presentation.text import what_was_read
 from .._problem.problem import Problem
-from .._tables.reading import Reading
+from .._tables.contents import Reading
 from .._tables.request import Request
 from .output import note
 
 _READING = ("criteria", *READING_OPTIONS)
 _UNSET: dict[str, tuple[Any, ...]] = {"header": (True,), "missing": ("error",)}
-
-
-class Stated(NamedTuple):
-    space: Space
-    warnings: tuple[str, ...]
+SpaceAndWarnings = tuple[Space, tuple[str, ...]]
 
 
 def family_of(arguments: Namespace, default: Any = "general") -> Any:
@@ -86,9 +82,9 @@ def refuse_without_table(arguments: Namespace, allowed: Sequence[str] = ("encodi
 
 def space_of(
     arguments: Namespace, criteria: int | Sequence[str] | None = None, family: Any = "general"
-) -> Stated:
-    """Also prints what was read. ``criteria`` and ``family`` apply unless the arguments give
-    any."""
+) -> SpaceAndWarnings:
+    """Also prints what was read. ``criteria`` and
+    ``family`` apply unless the arguments give any."""
     if arguments.table is not None:
         space, problem = problem_of(arguments, family)
         notes, warnings = [*what_was_read(problem.table), *problem.notes], problem.warnings
@@ -99,10 +95,10 @@ def space_of(
             criteria or arguments.n, family=family_of(arguments, family), epsilon=arguments.epsilon
         )
         space, remarks = with_preferences(space, preferences_of(arguments), {}, arguments.encoding)
-        notes, warnings = remarks.notes, tuple(remarks.doubts)
+        notes, warnings = remarks.notes, tuple(remarks.warnings)
     for message in notes:
         note(message)
-    return Stated(space, warnings)
+    return space, warnings
 
 
 def drawing_of(arguments: Namespace) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._files.writing import csv_cell, csv_line
-from .._ground.advice import READING_OPTIONS
 from .._ground.names import counted
+from .._ground.remarks import READING_OPTIONS
 from .._ground.types import Floats
 from .._learning.model import between
 from .._learning.saved import Saved, load
@@ -20,7 +20,7 @@ from .._tables.stream import Piece, read_pieces
 from .._tables.trail import Trail
 from .output import check_paths, destination, kind_of, note
 
-# A score this far from the middle of the training scores, in units of their range, is doubted.
+# A score this far from the middle of the training scores, in units of their range, is questioned.
 _FAR_OUTSIDE = 1.5
 
 
@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
             f"The middle of the model's scale stood in for {counted(gaps, 'missing score')}."
         )
     for name, (row, count) in far.items():
-        remarks.doubt(
+        remarks.warn(
             f"{name!r} lies far outside the scores that the model was fitted to in "
             f"{counted(count, 'row')}, first in row {row}. Check its unit."
         )

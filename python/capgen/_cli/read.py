@@ -7,14 +7,14 @@ from argparse import Namespace
 from dataclasses import replace
 
 from .._files.atomic import replacing
-from .._ground.advice import Remarks
 from .._ground.names import printable
+from .._ground.remarks import Remarks
 from .._presentation import sheet, text
 from .._presentation.data import plain_data
 from .._problem.scaling import Scaled
 from .._tables.clean import cleaned
-from .._tables.reader import read
-from .._tables.reading import Reading, Survey
+from .._tables.contents import Reading, Survey
+from .._tables.read_table import read
 from .inputs import request_of
 from .output import check_paths, emit, kind_of, note, streams_are_joined
 
@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> int:
     remarks = Remarks()
     scaled = Scaled.of(table, arguments.minimize, arguments.scale, arguments.range, remarks)
     remarks.raise_warnings()
-    warnings = (*table.warnings, *remarks.doubts)
+    warnings = (*table.warnings, *remarks.warnings)
     if kind == "json":
         emit(_as_json(table, scaled.minimize, warnings), arguments.output)
         return 0
@@ -74,7 +74,7 @@ def _news(table: Reading) -> list[str]:
 def _weights(table: Reading) -> list[str]:
     if table.weights is None:
         return []
-    values, lines = table.weights.values, list(filter(None, [table.weights.doubt]))
+    values, lines = table.weights.values, list(filter(None, [table.weights.warning]))
     if values is None:
         return lines
     shares = "; ".join(f"{name} {w:.3g}" for name, w in zip(table.criteria, values, strict=True))

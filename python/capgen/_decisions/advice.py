@@ -12,9 +12,9 @@ import numpy as np
 from .._geometry.conflicts import ConflictError
 from .._geometry.region import Region
 from .._ground import arguments as check
-from .._ground.advice import option
 from .._ground.errors import ConvergenceWarning, MethodError, warn
 from .._ground.progress import setting_up
+from .._ground.remarks import option
 from .._ground.types import Floats, Ints, Rng
 from .._model.forms import Comparison
 from .._model.model import Model
@@ -36,8 +36,12 @@ from .tally import PIECE, tally_rows
 from .tradeoffs import SETTLED, Search, signature
 from .weights import WeightedSum, bands
 
-# Fewer effective draws than this, or fewer lines of descent in a likely family, get a warning.
-_FEWEST_DRAWS, _FEWEST_LINES, _LIKELY = 100, 5, 0.05
+# An effective sample size below this gets a warning.
+_FEWEST_DRAWS = 100
+# So do fewer lines of descent than this in a likely family.
+_FEWEST_LINES = 5
+# The chance from which a family counts as likely.
+_LIKELY = 0.05
 
 
 def advise(
@@ -146,7 +150,7 @@ class Advice(Findings):
             population.prior.name: _part(population, float(weight), leaders, run)
             for population, weight in zip(belief.populations, weights, strict=True)
         }
-        problem = replace(problem, warnings=(*problem.warnings, *self.assumptions.doubts))
+        problem = replace(problem, warnings=(*problem.warnings, *self.assumptions.warnings))
         parts = [part for part in self._parts.values() if part.weight]
         super().__init__(problem, parts, run.settings, _origin(first, belief))
         self.family = tuple(self.assumptions.families)

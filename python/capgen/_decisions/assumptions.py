@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._ground import arguments as check
-from .._ground.advice import Remarks, option
+from .._ground.remarks import Remarks, option
 from .._model.families import Family
 from .._problem.problem import Problem
-from .._tables.reading import Weights
+from .._tables.contents import Weights
 from .person.start import named_families
 from .weights import chosen_weights
 
@@ -21,7 +21,7 @@ class Assumptions:
     weights: Weights | None
     tolerance: float
     # About the weights, which have been warned of already.
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     @classmethod
     def of(
@@ -48,9 +48,9 @@ class Assumptions:
             chosen_weights(weights, table, remarks),
         )
         if chosen and tolerance > 1:
-            remarks.doubt(
+            remarks.warn(
                 f"With {option('tolerance', tolerance)}, an importance may be anything from 0 to "
                 f"{1 + tolerance:g} times its weight. For 25%, give {option('tolerance', 0.25)}."
             )
         remarks.raise_warnings()
-        return cls(named, mistakes, chosen, tolerance, tuple(remarks.doubts))
+        return cls(named, mistakes, chosen, tolerance, tuple(remarks.warnings))

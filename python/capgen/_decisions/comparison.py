@@ -23,14 +23,17 @@ from .valuation import Valuation
 
 FAMILIES = {"additive": Family(1), "2-additive": Family(2), "general": Family()}
 _MOST_DRAWS = 10_000
-# Large capacities get fewer draws, down to a standard error of about 1%.
-_MOST_VALUES, _FEWEST_DRAWS = 1 << 22, 2_048
+# Large capacities get fewer draws, so as to hold no more numbers than this.
+_MOST_VALUES = 1 << 22
+# These give a standard error of about 1%.
+_FEWEST_DRAWS = 2_048
 _MOST_GENERAL_CRITERIA = 12
 # From here on, the walk is many times cheaper than exact draws of general capacities.
 _WALKING_CRITERIA = 8
-# Nobody asked for the comparison, so each other family gets only this share of the caller's effort
-# to set up, and this many nominal seconds to draw.
-_EFFORT, _BUDGET = 0.2, 1.5
+# Nobody asked for the comparison, so each other family gets only this share of the effort.
+_EFFORT = 0.2
+# The nominal seconds for which each may draw.
+_BUDGET = 1.5
 # About the sweeps that a walk makes before it hands out its first draw.
 _SWEEPS_TO_SET_UP = 4_000
 

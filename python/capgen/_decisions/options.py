@@ -11,7 +11,7 @@ import numpy as np
 from .._ground.types import Floats, Ints
 from .._problem.scaling import Scaled
 from .._statements.writing import comparison_line, option_text
-from .._tables.reading import Reading
+from .._tables.contents import Reading
 from .._tables.scores.typed import written_score
 
 _MOST_DIFFERENCES = 4

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._ground import arguments as check
-from .._ground.advice import Remarks, listed, option
 from .._ground.names import picked
+from .._ground.remarks import Remarks, listed, option
 from .._ground.types import Floats
 from .._model import forms
 from .._model.forms import Comparison, compare
-from .._tables.reading import Reading, Weights
+from .._tables.contents import Reading, Weights
 from .valuation import unit_scores
 
 
@@ -23,8 +23,8 @@ def chosen_weights(given: Any, table: Reading, remarks: Remarks) -> Weights | No
     if given is False or given is np.False_:
         return None
     if given is None:
-        if table.weights and table.weights.doubt:
-            remarks.doubt(table.weights.doubt)
+        if table.weights and table.weights.warning:
+            remarks.warn(table.weights.warning)
         return table.weights if table.weights and table.weights.values is not None else None
     if isinstance(given, str | bool | set | frozenset):
         raise TypeError("weights must map each criterion to a number, or be None or False")

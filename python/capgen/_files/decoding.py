@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
-from .._ground.advice import option
 from .._ground.libraries import optional
+from .._ground.remarks import option
 from .._ground.types import PathLike
 
 MOST_BYTES, CHUNK = 20 << 20, 1 << 20

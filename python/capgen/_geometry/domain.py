@@ -20,8 +20,10 @@ from .region import Region
 MOST_DIMENSIONS = 2100
 # Data say nothing of a direction that they weigh this little beside the heaviest.
 _UNSEEN = 1e-13
-# A constraint that fails by the first is as good as met, and by the second shows a failed solver.
-_ROUNDING, _GROSS = 1e-14, 1e-6
+# A constraint that fails by no more than this is met.
+_ROUNDING = 1e-14
+# A constraint that fails by this much shows that the solver has failed.
+_GROSS = 1e-6
 _MOST_REPAIRS = 5
 
 

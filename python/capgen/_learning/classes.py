@@ -10,7 +10,7 @@ import numpy as np
 
 from .._ground import arguments as check
 from .._ground.types import Floats, Ints
-from .doubts import falling, likelier_order
+from .directions import falling, likelier_order
 
 
 def listed_order(order: Any) -> list[Any] | None:
@@ -43,8 +43,10 @@ def check_recoding(x: Floats, places: Ints, ranks: Ints, labels: list[Any]) -> N
         )
 
 
-def order_doubts(x: Floats, y: Ints, labels: list[Any], is_stated: bool) -> tuple[list[str], Ints]:
-    """Any doubt about the sorted order of the classes, and each row's rank in the likelier one."""
+def order_warnings(
+    x: Floats, y: Ints, labels: list[Any], is_stated: bool
+) -> tuple[list[str], Ints]:
+    """Any warning about the classes' sorted order, and each row's rank in the likelier one."""
     are_words = isinstance(labels[0], str)
     order = None if is_stated else likelier_order(x, y, must_be_clear=not are_words)
     if order is None:
@@ -53,16 +55,18 @@ def order_doubts(x: Floats, y: Ints, labels: list[Any], is_stated: bool) -> tupl
     if not are_words and len(falling(x, ranks.astype(float))):
         # Another order would not help, so it is the features that run the wrong way.
         return [], y
-    doubt = (
+    warning = (
         f"The classes were ordered by {'the alphabet' if are_words else 'their numbers'}, "
         f"{' < '.join(map(str, labels))}, but their scores suggest order={suggested}. Give order=, "
         "the worst first."
     )
     if not are_words:
-        doubt += " If a tool such as cross_val_predict has recoded them, list the original labels."
+        warning += (
+            " If a tool such as cross_val_predict has recoded them, list the original labels."
+        )
     if order == sorted(order, reverse=True):
-        doubt += " Or else less is better on the features, and they belong in minimize=."
-    return [doubt], ranks
+        warning += " Or else less is better on the features, and they belong in minimize=."
+    return [warning], ranks
 
 
 def ranks_of(labels: list[Any], order: list[Any] | None) -> Ints:

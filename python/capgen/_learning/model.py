@@ -12,7 +12,7 @@ from .predictor import Predictor
 
 
 @dataclass(frozen=True, eq=False)
-class Learnt:
+class FittedModel:
     criteria: tuple[str, ...]
     # The extreme scores of the training rows, which lie at the ends of the predictor's curves.
     worst: Floats

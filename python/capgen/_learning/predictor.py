@@ -61,7 +61,7 @@ class Predictor:
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class TrainingData:
     """Training data. Classes count from 0 for the worst, and leave none out."""
 
     x: Floats
@@ -70,20 +70,20 @@ class Rows:
     are_classes: bool
 
     @classmethod
-    def of(cls, x: Floats, y: Floats, weights: Floats, are_classes: bool) -> Rows:
+    def of(cls, x: Floats, y: Floats, weights: Floats, are_classes: bool) -> TrainingData:
         """Copies become one heavier row, so a weight of 2 gives the very same fit as two copies."""
         distinct, positions = np.unique(np.column_stack([x, y]), axis=0, return_inverse=True)
         x, y = np.ascontiguousarray(distinct[:, :-1]), distinct[:, -1]
         return cls(x, y, np.bincount(positions.ravel(), weights).astype(float), are_classes)
 
 
-def learn(region: Region, rows: Rows, penalty: float, curves: bool) -> Predictor:
+def learn(region: Region, rows: TrainingData, penalty: float, curves: bool) -> Predictor:
     stages = straight_then_bent(region, rows, penalty)
     straight = next(stages)
     return next(stages) if curves else straight
 
 
-def straight_then_bent(region: Region, rows: Rows, penalty: float) -> Iterator[Predictor]:
+def straight_then_bent(region: Region, rows: TrainingData, penalty: float) -> Iterator[Predictor]:
     """The second fit goes on from the first, and is only made if it is asked for."""
     mean, deviation = 0.0, 1.0
     if rows.are_classes:
@@ -105,7 +105,7 @@ def straight_then_bent(region: Region, rows: Rows, penalty: float) -> Iterator[P
     yield predictor(*curved.fit(domain, rows.x, loss, penalty, straight))
 
 
-def _loss_of_classes(rows: Rows, penalty: float) -> losses.Loss:
+def _loss_of_classes(rows: TrainingData, penalty: float) -> losses.Loss:
     """Without any penalty, the fit is by plain maximum likelihood."""
     classes = rows.y.astype(np.int64)
     if classes.max() >= MOST_CLASSES:

@@ -15,7 +15,7 @@ from .._files.decoding import read_text
 from .._ground import arguments as check
 from .._ground.types import Floats
 from .._model.curves import Curves
-from .model import Learnt, between
+from .model import FittedModel, between
 from .predictor import Predictor
 from .validation import Validated
 
@@ -24,7 +24,7 @@ _FORMAT, _VERSION = "capgen model", 1
 
 @dataclass(frozen=True, eq=False)
 class Saved:
-    model: Learnt
+    model: FittedModel
     # For each criterion: its unit, and the score that stands in for a missing one.
     units: tuple[str, ...]
     fillers: Floats
@@ -120,7 +120,7 @@ def _parsed(data: dict[str, Any]) -> Saved:
     )
     worst, best = np.transpose([own[[0, -1]] for own in scores])
     return Saved(
-        Learnt(criteria, worst, best, predictor),
+        FittedModel(criteria, worst, best, predictor),
         tuple(_names([scale["unit"]], "unit")[0] for scale in scales),
         _numbers([scale["if_missing"] for scale in scales], "if_missing"),
         {name: _names(words, "levels") for name, words in levels.items()},

@@ -15,8 +15,8 @@ from .._ground.progress import Progress
 from .._ground.types import Floats, Ints
 from .._model.families import Family
 from .._problem.problem import Problem
-from .model import Learnt
-from .predictor import Rows, learn, straight_then_bent
+from .model import FittedModel
+from .predictor import TrainingData, learn, straight_then_bent
 
 _FOLDS = 5
 # More rows than this would hardly sharpen the comparison, and only make it slow.
@@ -63,7 +63,7 @@ class Validated:
     penalty: float
     seed: int
     kind: Kind
-    model: Learnt
+    model: FittedModel
     folds: int
     # For each group of copies that was judged: its rows, and the sum of their losses under each
     # kind of model. The key None stands for a guess that ignores the scores.
@@ -85,12 +85,14 @@ class Validated:
         """Copies of a row are no further evidence, so each group of them counts once."""
         differences, groups = self.losses[over] - self.losses[kind], len(self.counts)
         scatter = differences - self.counts * differences.sum() / self.counts.sum()
-        doubt = float(np.sqrt(scatter @ scatter * groups / (groups - 1)) / self.counts.sum())
+        standard_error = float(
+            np.sqrt(scatter @ scatter * groups / (groups - 1)) / self.counts.sum()
+        )
         if not self.outcome.are_classes:
-            doubt /= self.error(kind) + self.error(over) or 1.0
+            standard_error /= self.error(kind) + self.error(over) or 1.0
         size = self.error(over) - self.error(kind)
-        least = special.stdtrit(groups - 1, _CONFIDENCE) * doubt + 1e-5 * self.error(None)
-        return Gain(size, doubt, bool(abs(size) > least))
+        least = special.stdtrit(groups - 1, _CONFIDENCE) * standard_error + 1e-5 * self.error(None)
+        return Gain(size, standard_error, bool(abs(size) > least))
 
 
 def validate(
@@ -131,7 +133,7 @@ def validate(
         penalty,
         seed,
         Kind(interacts, curves),
-        Learnt(region.model.criteria, *ends, predictor),
+        FittedModel(region.model.criteria, *ends, predictor),
         count,
         np.bincount(groups[judged]),
         {
@@ -177,8 +179,8 @@ def _weighted_sums(region: Region) -> Region:
     return Region(model.with_only(()))
 
 
-def _rows(x: Floats, y: Floats, outcome: Outcome) -> Rows:
-    return Rows.of(x, y, np.ones(len(y)), outcome.are_classes)
+def _rows(x: Floats, y: Floats, outcome: Outcome) -> TrainingData:
+    return TrainingData.of(x, y, np.ones(len(y)), outcome.are_classes)
 
 
 def _losses(guesses: Floats | float, y: Floats, outcome: Outcome) -> Floats:

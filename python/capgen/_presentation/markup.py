@@ -11,10 +11,14 @@ from .._decisions.findings import Findings
 from .._ground.display import each, escaped
 from . import text
 
-# Tables and heat maps name this many leaders at first, and never show more than the second number.
-LEADERS, MOST_SHOWN = 20, 200
-# The characters that fit across the page beside the alternatives' names, and in one word.
-_CHARACTERS, _LONGEST_WORD = 62, 16
+# Tables and heat maps name this many alternatives at first.
+LEADERS = 20
+# They never show more than this many.
+MOST_SHOWN = 200
+# The characters that fit across the page beside the alternatives' names.
+_CHARACTERS = 62
+# A word with more characters than this may be broken.
+_LONGEST_WORD = 16
 
 
 def _table(kind: str, header: Iterable[str], rows: list[str]) -> str:

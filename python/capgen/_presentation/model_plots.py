@@ -9,7 +9,7 @@ import numpy as np
 
 from .._capacities.indices import interaction, shapley
 from .._ground import arguments as check
-from .._learning.model import Learnt
+from .._learning.model import FittedModel
 from .figures import INK, LITERAL, canvas, new_figure
 from .plots import interaction_map
 from .text import shortened
@@ -22,7 +22,7 @@ _KINDS = ("curves", "shapley", "interaction")
 _PANELS_IN_A_ROW = 4
 
 
-def draw(model: Learnt, kind: str, axes: Any = None) -> Figure:
+def draw(model: FittedModel, kind: str, axes: Any = None) -> Figure:
     check.choice(kind, "kind", _KINDS)
     if kind == "shapley":
         return _importances(model, axes)
@@ -34,7 +34,7 @@ def draw(model: Learnt, kind: str, axes: Any = None) -> Figure:
     return _curves_together(model, axes)
 
 
-def _curves_apart(model: Learnt, given: Any) -> Figure:
+def _curves_apart(model: FittedModel, given: Any) -> Figure:
     n = len(model.criteria)
     if given is None:
         rows = math.ceil(n / _PANELS_IN_A_ROW)
@@ -57,7 +57,7 @@ def _curves_apart(model: Learnt, given: Any) -> Figure:
     return figure
 
 
-def _curves_together(model: Learnt, given: Axes) -> Figure:
+def _curves_together(model: FittedModel, given: Axes) -> Figure:
     figure, axes = canvas(given, 0, 0)
     curves = model.predictor.curves.each()
     lines = [axes.plot(knots, values, "o-", markersize=3)[0] for knots, values in curves]
@@ -68,7 +68,7 @@ def _curves_together(model: Learnt, given: Axes) -> Figure:
     return figure
 
 
-def _importances(model: Learnt, given: Axes | None) -> Figure:
+def _importances(model: FittedModel, given: Axes | None) -> Figure:
     values = shapley(model.predictor.capacity)
     order, places = np.argsort(values, kind="stable"), np.arange(len(values))
     figure, axes = canvas(given, 5.5, 1.1 + 0.32 * len(values))

@@ -119,16 +119,16 @@ def _by_weights(found: Advice) -> Iterator[str]:
 
 def _slips(found: Advice) -> Iterator[str]:
     least = max(_DOUBTFUL, min(2 * found.assumptions.mistakes, 0.6))
-    doubted = sorted(
+    questioned = sorted(
         (text for text, doubt in found.doubt.items() if doubt >= least),
         key=lambda text: -found.doubt[text],
     )
-    for text in doubted[:_MOST_DOUBTS]:
+    for text in questioned[:_MOST_DOUBTS]:
         yield (
             "Check this comparison, whose chance of being a slip is "
             f"{_in_words(found.doubt[text])}: {text}"
         )
-    if rest := len(doubted[_MOST_DOUBTS:]):
+    if rest := len(questioned[_MOST_DOUBTS:]):
         yield f"The report and the JSON list {counted(rest, 'more doubtful comparison')}."
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from .._ground.advice import option
 from .._ground.display import each, escaped
 from .._ground.names import counted, printable
-from .._tables.reading import Reading, Survey
+from .._ground.remarks import option
+from .._tables.contents import Reading, Survey
 from .._tables.request import column_letters
 from .text import aligned, shortened
 

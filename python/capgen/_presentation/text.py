@@ -10,8 +10,8 @@ import numpy as np
 from .._decisions.advice import Advice
 from .._decisions.findings import Findings
 from .._files.writing import csv_line
-from .._ground.advice import option
 from .._ground.names import counted, printable
+from .._ground.remarks import option
 from .._problem.scaling import Scaled
 from . import recommendation, verdict
 from .numerals import Numerals

@@ -101,11 +101,13 @@ def _follower(found: Findings, top: list[int]) -> list[str]:
     if len(top) == len(first) or not first[found.order[len(top)]]:
         return []
     a, b = top[0], found.order[len(top)]
-    doubt = (
+    caveat = (
         ", which is too close to call" if first[a] - first[b] <= 2 * (errors[a] + errors[b]) else ""
     )
     family = found.problem.region.model.family
-    return [f"With {family} capacities, {found.labels[b]} follows with {percent(first[b])}{doubt}."]
+    return [
+        f"With {family} capacities, {found.labels[b]} follows with {percent(first[b])}{caveat}."
+    ]
 
 
 def _question(found: Findings) -> list[str]:

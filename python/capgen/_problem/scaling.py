@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._ground import arguments as check
-from .._ground.advice import Remarks, option
 from .._ground.names import picked, picked_costs
+from .._ground.remarks import Remarks, option
 from .._ground.types import Flags, Floats
 from .._statements.alternatives import Alternatives
-from .._tables.reading import Reading
+from .._tables.contents import Reading
 from .._tables.scores.typed import read_score
 
 SCALES = ("auto", "minmax", "common")
@@ -45,7 +45,7 @@ class Scaled:
         minimized = tuple(name for name, cost in zip(table.criteria, costs, strict=True) if cost)
         remarks.note(f"Minimised: {', '.join(minimized) or 'none'}.")
         if (scale, used) == ("auto", "common") and not fixed and _may_differ_in_scale(table):
-            remarks.doubt(
+            remarks.warn(
                 "All scores lie in [0, 1], so they were used as they are, but the columns may not "
                 f"share one scale. Give {option('scale', 'minmax')} to rescale each column, or "
                 f"{option('scale', 'common')} to confirm."
@@ -80,7 +80,7 @@ class _Alternatives(Alternatives):
         super().__init__(zip(table.alternatives, table.scores, strict=True))
         self._table = table
 
-    def score(self, criterion: int, text: str, doubts: list[str]) -> float:
+    def score(self, criterion: int, text: str, warnings: list[str]) -> float:
         table, read = self._table, self._table.reading
         raw, name = read_score(read, criterion, text), read.criteria[criterion]
         if not table.gains[criterion] and raw != read.scores[0, criterion]:
@@ -91,7 +91,7 @@ class _Alternatives(Alternatives):
         score, (worst, best) = float(table.on_scale(criterion, raw)), table.ends
         if abs(score - (worst + best) / 2) > _FAR_OUTSIDE * (best - worst):
             low, high = (read.figure(end, criterion) for end in read.spans[:, criterion])
-            doubts.append(
+            warnings.append(
                 f"{text} is far outside the scores of {name}, which run from {low} to {high}. "
                 "Check that it is in the table's units"
             )
@@ -105,7 +105,7 @@ def _costs(table: Reading, minimize: Any, remarks: Remarks) -> Flags:
     for j, name in enumerate(table.criteria):
         if costs[j] and name in table.ordinal:
             costs[j] = False
-            remarks.doubt(
+            remarks.warn(
                 f"{name!r} is to be minimised, but its levels already run from the worst to the "
                 f"best, and were followed. Check their order in {option('levels')}, and do not "
                 "minimise it."
@@ -129,7 +129,7 @@ def _fixed_ranges(table: Reading, ranges: Any, remarks: Remarks) -> dict[int, tu
                 )
             fixed[j], column = (float(pair[0]), float(pair[1])), table.scores[:, j]
             if column.max() < pair[0] or column.min() > pair[1]:
-                remarks.doubt(
+                remarks.warn(
                     f"Every score of {name!r} lies outside its range of {pair[0]:g} to "
                     f"{pair[1]:g}. Give the range in the table's units, where 30% is 0.3."
                 )

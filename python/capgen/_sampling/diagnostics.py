@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from .._ground import core
-from .._ground.advice import option
 from .._ground.progress import Tick
+from .._ground.remarks import option
 from . import convergence, costs
 from .stream import Stream
 
 _WORST_RHAT = 1.05
 # The aim is a half; an estimate for the worst of many quantities can fall somewhat short of it.
 _LEAST_EFFICIENCY = 0.35
-# A walk is judged on at least so many rows, unless they would hold more than so many values.
-_FEWEST_ROWS, _MOST_VALUES = 1024, 1 << 24
+# A walk is judged on at least this many rows, if they fit in `_MOST_VALUES`.
+_FEWEST_ROWS = 1024
+_MOST_VALUES = 1 << 24
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,24 @@ from .._ground.libraries import sparse
 from .._ground.types import Flags, Floats, Ints, Sparse
 
 # A row is thin if its slack is this small beside the most generous one.
-THIN, FAIRLY_THIN = 0.004, 0.03
+THIN = 0.004
+# The looser threshold that is tried when a walk mixes slowly.
+FAIRLY_THIN = 0.03
 _MOST_THIN_ROWS = 3000
-# A body is large from this many coordinates, and its rows are few up to this many.
-_LARGE, _FEW_ROWS = 100, 100
-# There, a row is held if its slack is this share of what its pivot can take up, and is one side of
-# a slab below the second share.
-_HELD, _SLAB = 0.1, 1e-4
-# In a lattice this large, under this few rows, slow coordinates get up to this many moves a sweep.
-_VERY_LARGE, _VERY_FEW_ROWS, _MOST_VISITS = 2048, 3, 64
+# A body is large from this many coordinates.
+_LARGE = 100
+# Its rows count as few up to this many.
+_FEW_ROWS = 100
+# In a large body, a row is held if its slack is below this share of what its pivot can take up.
+_HELD = 0.1
+# Below this share, the row is one side of a slab.
+_SLAB = 1e-4
+# In a lattice with this many coordinates, slow ones get several moves in a sweep.
+_VERY_LARGE = 2048
+# That only pays under this few rows.
+_VERY_FEW_ROWS = 3
+# The most moves that one coordinate gets.
+_MOST_VISITS = 64
 # An edge with less slack than this may be caught in a slab.
 _PINCHED = 1e-6
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from .._geometry.body import Body
 from .._ground import core, subsets
-from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.errors import MethodError
+from .._ground.remarks import option
 from .._model.bases import Basis, Interactions, Masses, Terms, Values
 from .._model.families import Family
 from . import costs
 from .pilot import Trial, try_out
-from .plan import Plan, Recipe, Request, lattice, rejecting
+from .plan import Plan, PlanningInputs, Recipe, lattice, rejecting
 from .systems import Differences, rows_beyond
 
 _MOST_DOWNSETS = 150_000
@@ -32,7 +32,7 @@ _MOST_AFFORDABLE_CRITERIA, _MOST_STARTED_CRITERIA = 12, 14
 _MOST_TIGHTENED_CRITERIA = 5
 
 
-def plan(request: Request) -> Plan:
+def plan(request: PlanningInputs) -> Plan:
     return _best_trial(request, math.inf).result()
 
 
@@ -42,7 +42,7 @@ class Affordable(NamedTuple):
     throughout: bool
 
 
-def plan_if_affordable(request: Request) -> Affordable | None:
+def plan_if_affordable(request: PlanningInputs) -> Affordable | None:
     model = request.model
     large = isinstance(model.basis, Values) and model.n > _MOST_AFFORDABLE_CRITERIA
     if large and not model.constraints:
@@ -64,7 +64,7 @@ def plan_if_affordable(request: Request) -> Affordable | None:
     )
 
 
-def _best_trial(request: Request, affordable: float) -> Trial:
+def _best_trial(request: PlanningInputs, affordable: float) -> Trial:
     model = request.model
     if not model.constraints and (free := _unconstrained(model.family, model.basis)):
         return Trial(free, 1, 1)
@@ -78,7 +78,7 @@ def _best_trial(request: Request, affordable: float) -> Trial:
     return min(trials, key=lambda trial: (not trial.succeeded, trial.cost_per_draw))
 
 
-def _pilot(plan: Plan, request: Request, affordable: float) -> Trial:
+def _pilot(plan: Plan, request: PlanningInputs, affordable: float) -> Trial:
     return try_out(plan, request, min(costs.REJECTION_PILOT * request.effort, 20 * affordable))
 
 
@@ -139,7 +139,7 @@ def _flat() -> MethodError:
     )
 
 
-def _simplex_trial(request: Request, affordable: float) -> Trial:
+def _simplex_trial(request: PlanningInputs, affordable: float) -> Trial:
     model = request.model
     geometry = request.region.geometry
     proposal = _unconstrained(model.family, model.basis)
@@ -155,7 +155,7 @@ def _simplex_trial(request: Request, affordable: float) -> Trial:
     return _pilot(_rejecting(proposal, Csr.from_scipy(rows[varying])), request, affordable)
 
 
-def _order_trials(request: Request, body: Body, affordable: float) -> list[Trial]:
+def _order_trials(request: PlanningInputs, body: Body, affordable: float) -> list[Trial]:
     if body.polytope.equalities.shape[0]:
         raise _flat()
     system = Differences.of_body(body)
@@ -175,7 +175,7 @@ def _order_trials(request: Request, body: Body, affordable: float) -> list[Trial
 
 
 def _trials_for(
-    system: Differences, request: Request, body: Body, affordable: float
+    system: Differences, request: PlanningInputs, body: Body, affordable: float
 ) -> list[Trial]:
     def attempt(proposal: Plan, differences: bool) -> Trial:
         complete = _rejecting(proposal, rows_beyond(body, differences=differences))

@@ -16,13 +16,18 @@ from .directions import Frame, normalised
 from .plan import Recipe
 
 _REFLECTIONS = 3
-# The time of flight that counts as a sweep, in standard deviations at unit speed. Rounding finds
-# bodies with absolute values about half as wide as they are.
-_FLIGHT, _BENT_FLIGHT = 0.5, 0.9
-# In a body with this many walls, those are left out of flights that together leak so little.
-_MANY_WALLS, _LEAK = 500, 0.01
-# The limits of billiards: dimensions to round, and the side of a Gram matrix of 110 MB.
-_MOST_DIMENSIONS, _MOST_ENTRIES = 1_100, 5_250
+# The time of flight that counts as a sweep, in standard deviations at unit speed.
+_FLIGHT = 0.5
+# Bodies with absolute values need longer, since rounding finds about half their true width.
+_BENT_FLIGHT = 0.9
+# In a body with this many walls, flights ignore those that are hardly ever hit.
+_MANY_WALLS = 500
+# The share of flights that may end beyond an ignored wall.
+_LEAK = 0.01
+# The most dimensions that billiards can round.
+_MOST_DIMENSIONS = 1_100
+# The side of a Gram matrix of 110 MB.
+_MOST_ENTRIES = 5_250
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .._ground import arguments as check
-from .._ground.advice import option
+from .._ground.remarks import option
 from . import exact, paper, walk
-from .plan import Plan, Request
+from .plan import Plan, PlanningInputs
 
 Method = Literal["auto", "exact", "walk", "ecg", "markov", "irng", "random-node"]
 
@@ -52,7 +52,7 @@ class Choice:
                 options[name] = check.integer(value, name, int(name == "thin"), 10**15)
         return cls(method, **options)
 
-    def plan(self, request: Request) -> Plan:
+    def plan(self, request: PlanningInputs) -> Plan:
         match self.method:
             case "exact":
                 return exact.plan(request)

@@ -13,14 +13,14 @@ from .._geometry.elimination import Elimination
 from .._geometry.polytope import stack
 from .._geometry.region import Region
 from .._ground import core, subsets
-from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.errors import MethodError
+from .._ground.remarks import option
 from .._ground.types import Floats
 from .._model.model import Model
 from . import costs
 from .pilot import try_out
-from .plan import Plan, Recipe, Request, rejecting
+from .plan import Plan, PlanningInputs, Recipe, rejecting
 from .rank_law import MOST_CRITERIA, layer_law
 from .rank_tables import as_rank_table
 from .systems import Differences
@@ -67,7 +67,7 @@ def tightens(model: Model, tighten: bool | None) -> bool:
     return bool(model.constraints) and (default if tighten is None else tighten)
 
 
-def _piloted(plan: Plan, rows: Csr, request: Request) -> Plan:
+def _piloted(plan: Plan, rows: Csr, request: PlanningInputs) -> Plan:
     if not rows.height:
         return plan
     complete = replace(
@@ -104,7 +104,7 @@ def _poset(region: Region, method: str, tighten: bool | None) -> tuple[Differenc
     return system, rows, body.embedding
 
 
-def ecg(request: Request, tighten: bool | None = None) -> Plan:
+def ecg(request: PlanningInputs, tighten: bool | None = None) -> Plan:
     region, model = request.region, request.model
     _require(model, "ecg", 6)
     system, rows, embedding = _poset(region, "ecg", tighten)
@@ -121,7 +121,7 @@ def ecg(request: Request, tighten: bool | None = None) -> Plan:
     )
 
 
-def markov(request: Request, steps: int | None = None, tighten: bool | None = None) -> Plan:
+def markov(request: PlanningInputs, steps: int | None = None, tighten: bool | None = None) -> Plan:
     region, model = request.region, request.model
     _require(model, "markov", 12)
     system, rows, embedding = _poset(region, "markov", tighten)
@@ -137,7 +137,7 @@ def markov(request: Request, steps: int | None = None, tighten: bool | None = No
     return _piloted(plan, rows, request)
 
 
-def random_node(request: Request) -> Plan:
+def random_node(request: PlanningInputs) -> Plan:
     region, model = request.region, request.model
     _require(model, "random-node", subsets.MOST_CRITERIA)
     recipe, cost = Recipe(core.Source.random_node, model.n), costs.random_node(model.n)
@@ -145,7 +145,7 @@ def random_node(request: Request) -> Plan:
     return _piloted(plan, all_rows(region, "random-node"), request)
 
 
-def irng(request: Request, rank_table: Any = None, tighten: bool | None = None) -> Plan:
+def irng(request: PlanningInputs, rank_table: Any = None, tighten: bool | None = None) -> Plan:
     region, model = request.region, request.model
     _require(model, "irng", MOST_CRITERIA)
     width = 1 << model.n

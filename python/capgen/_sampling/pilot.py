@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from .._ground import core
-from .._ground.advice import option
 from .._ground.errors import MethodError
+from .._ground.remarks import option
 from . import costs
-from .plan import Plan, Request
+from .plan import Plan, PlanningInputs
 
 # With fewer hits than this the rate is a guess; with more, it is known well enough.
 _FEWEST_HITS = 10
@@ -46,7 +46,7 @@ class Trial:
         return replace(self.plan, acceptance=rate)
 
 
-def try_out(plan: Plan, request: Request, seconds: float) -> Trial:
+def try_out(plan: Plan, request: PlanningInputs, seconds: float) -> Trial:
     source = plan.recipe.built
     stream = core.Stream(source, request.key_for("pilot"))
     most = max(int(seconds / plan.cost), 6 * _FEWEST_HITS) // source.proposals + 1

@@ -73,7 +73,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Request:
+class PlanningInputs:
     """What a planner needs to know."""
 
     region: Region

@@ -16,7 +16,7 @@ from .._ground.libraries import special
 from .._ground.types import Floats
 from .._model.model import Model
 from . import exact
-from .plan import Request
+from .plan import PlanningInputs
 from .stream import Stream
 
 MOST_CRITERIA = 12
@@ -31,7 +31,7 @@ def layer_law(n: int) -> Floats:
     if n > MOST_EXACT_CRITERIA:
         model, key, workers = Model.of(n), check.generator(n).bytes(32), check.worker_count()
         stream = Stream(
-            exact.plan(Request(Region(model), key, workers)), Output.of(model, False), key
+            exact.plan(PlanningInputs(Region(model), key, workers)), Output.of(model, False), key
         )
         return estimated_layer_law(n, stream.pieces(DEFAULT_DRAWS[n], workers))
     law = np.array(core.layer_rank_law(n))

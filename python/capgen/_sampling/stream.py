@@ -10,10 +10,10 @@ from typing import Any
 from .._capacities.compact import Output
 from .._ground import arguments as check
 from .._ground import core
-from .._ground.advice import option
 from .._ground.csr import Csr
 from .._ground.errors import MethodError
 from .._ground.progress import Progress
+from .._ground.remarks import option
 from .._ground.types import Floats
 from .plan import Plan, derived_key
 

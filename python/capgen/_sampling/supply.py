@@ -17,7 +17,7 @@ from .._ground.types import Floats, Rng
 from .diagnostics import Mixing, snapshot
 from .methods import Choice
 from .pilot import check_affordable
-from .plan import Plan, Request
+from .plan import Plan, PlanningInputs
 from .stream import Stream
 
 
@@ -53,7 +53,7 @@ class Supply:
         output, threads = output or Output.of(region.model, compact), check.worker_count(workers)
         key = check.generator(rng).bytes(32)
         with setting_up(progress) as tick:
-            plan = choice.plan(Request(region, key, threads, effort, tick))
+            plan = choice.plan(PlanningInputs(region, key, threads, effort, tick))
             if plan.cost / plan.acceptance > most_cost:
                 raise MethodError("the draws would take too long")
             stream = Stream(plan, output, key)

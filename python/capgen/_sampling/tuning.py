@@ -19,21 +19,27 @@ from .._model.bases import Terms, Values
 from . import convergence, costs, kernels
 from .directions import FAIRLY_THIN, Frame, by_thinness, has_few_rows
 from .kernels import Kernel
-from .plan import Request
+from .plan import PlanningInputs
 
 # A pilot is trusted once its chains forget within this many records.
 _TRUSTED_TIME = 6
 # Successive draws with this correlation are each worth 0.6 of an independent one.
-_LOUDEST_ECHO = 0.25
+_MOST_AUTOCORRELATION = 0.25
 # Within this many sweeps to an effective draw, nothing else is worth a try.
 _FAST = 48
 # Up to this dimension every coordinate is watched.
 _MOST_TRACED = 600
 _WATCHED_SAMPLE, _WIDEST_WATCHED = 48, 16
-# A dear pilot drops and keeps only so many records, and is trusted within the third number.
-_FEW_SETTLING, _FEW_RECORDS, _SHORT_TRUSTED_TIME = 8, 32, 4
-# Its worst time runs higher still, and its worst correlation by about the second number.
-_SHORT_THINNING, _SHORT_NOISE = 0.85, 0.08
+# The records that a dear pilot drops at its start.
+_FEW_SETTLING = 8
+# The records that it keeps.
+_FEW_RECORDS = 32
+# It is trusted if its autocorrelation time is within this many records.
+_SHORT_TRUSTED_TIME = 4
+# A short pilot overestimates the longest autocorrelation time, which this factor corrects.
+_SHORT_THINNING = 0.85
+# Noise adds about this much to the largest autocorrelation that a short pilot sees.
+_SHORT_NOISE = 0.08
 # On the bare lattice, by n from 2: the sweeps between draws that leave about 70% of them effective,
 # of which all but the first reflect. Ten such intervals lead from the centre to typical points.
 _LATTICE_THINNING = (2, 4, 2, 2, 3, 3, 4, 4, 4, 5, 5, 6, 6, 6, 6)
@@ -43,7 +49,7 @@ _TYPICAL_REQUEST = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Gait:
+class WalkSettings:
     """How a walk is to move."""
 
     kernel: Kernel
@@ -73,7 +79,7 @@ class Pilot:
     trusted: bool
     # Sweeps between two records, and the largest autocorrelation at each lag in records.
     spacing: int
-    echoes: Floats
+    autocorrelations: Floats
     frame: Frame
 
     @property
@@ -81,12 +87,12 @@ class Pilot:
         return len(self.trace) < self.kernel.records
 
     def thinning(self) -> int:
-        """Reflections make some quantities swing, so that they can echo at a lag beyond `time`."""
-        cycle, lags = self.kernel.cycle, np.arange(len(self.echoes)) * self.spacing
+        """Reflections make some quantities swing, so they can correlate at a lag beyond `time`."""
+        cycle, lags = self.kernel.cycle, np.arange(len(self.autocorrelations)) * self.spacing
         share = self.kernel.thinning * (_SHORT_THINNING if self.is_short else 1)
         thin = whole_cycles(share * self.time, cycle)
-        loudest = _LOUDEST_ECHO + (_SHORT_NOISE if self.is_short else 0)
-        while thin < 2 * self.time + cycle and np.interp(thin, lags, self.echoes) > loudest:
+        most = _MOST_AUTOCORRELATION + (_SHORT_NOISE if self.is_short else 0)
+        while thin < 2 * self.time + cycle and np.interp(thin, lags, self.autocorrelations) > most:
             thin = whole_cycles(1.1 * thin, cycle)
         return thin
 
@@ -97,7 +103,7 @@ class Pilot:
 
 
 class Tuner:
-    def __init__(self, request: Request, needs_points: bool = True) -> None:
+    def __init__(self, request: PlanningInputs, needs_points: bool = True) -> None:
         self.request, self._needs_points = request, needs_points
         self.body = request.region.geometry.body
         self.polytope = self.body.polytope
@@ -127,7 +133,7 @@ class Tuner:
     def _axes(self) -> Frame:
         return Frame.of(self.polytope)
 
-    def _known_gait(self, thin: int) -> Gait:
+    def _known_settings(self, thin: int) -> WalkSettings:
         kernel, coordinates = (
             kernels.gibbs(self.polytope, self._axes, thin - 1),
             self._axes.coordinates,
@@ -136,11 +142,11 @@ class Tuner:
         sweeps = _LATTICE_SETTLING * thin if self._needs_points else 1
         cost = self._run(kernel, points, sweeps, 1, coordinates[:1])[1]
         monitors = Csr.from_scipy(stack([spread_out(coordinates), self.summaries]))
-        return Gait(kernel, cost, thin, points, monitors)
+        return WalkSettings(kernel, cost, thin, points, monitors)
 
-    def gait(self) -> Gait:
+    def settings(self) -> WalkSettings:
         pilot = self.tune()
-        if isinstance(pilot, Gait):
+        if isinstance(pilot, WalkSettings):
             return pilot
         kernel, thin = pilot.kernel, pilot.thinning()
         if not pilot.trusted:
@@ -150,13 +156,13 @@ class Tuner:
         slow = sparse.csr_array(convergence.slow_forms(pilot.trace)) @ pilot.traced
         monitors = Csr.from_scipy(stack([spread_out(pilot.traced), self.summaries, slow]))
         is_rough = pilot.trusted and pilot.is_short
-        return Gait(kernel, pilot.cost, thin, pilot.points, monitors, is_rough)
+        return WalkSettings(kernel, pilot.cost, thin, pilot.points, monitors, is_rough)
 
-    def tune(self) -> Pilot | Gait:
+    def tune(self) -> Pilot | WalkSettings:
         """The bare lattice is always the same, so it needs no pilot. Elsewhere, Gibbs sweeps are
         given up as soon as they have shown to be dearer than billiards."""
         if self.body.is_bare_lattice:
-            return self._known_gait(_LATTICE_THINNING[self.request.model.n - 2])
+            return self._known_settings(_LATTICE_THINNING[self.request.model.n - 2])
         points = np.tile(self.body.point, (core.LANES, 1))
         frame = self._settle(points)
         size = kernels.rounded_size(self.body)
@@ -242,7 +248,7 @@ class Tuner:
             self.request.tick(5 * costs.walk((settling + records) * thin * cost) if attempt else 0)
             trace, cost = self._run(kernel, points, thin, settling + records, monitors)
             trace = trace[settling:]
-            time, echoes = _slowest(trace, traced.shape[0])
+            time, autocorrelations = _slowest(trace, traced.shape[0])
             seconds = costs.WALK_PILOT * self.request.effort / (settling + records)
             affordable = max(seconds / costs.walk(cost), 4 * kernel.cycle)
             most_thin = min(most_work / cost / trusted_time, affordable)
@@ -255,7 +261,16 @@ class Tuner:
                 kernel, cost = kernels.gibbs(self.polytope, frame), 0.0
         seen, trusted = trace[..., : traced.shape[0]], time <= 2 * trusted_time
         return Pilot(
-            kernel, traced, seen, points.copy(), cost, time * thin, trusted, thin, echoes, frame
+            kernel,
+            traced,
+            seen,
+            points.copy(),
+            cost,
+            time * thin,
+            trusted,
+            thin,
+            autocorrelations,
+            frame,
         )
 
 

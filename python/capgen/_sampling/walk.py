@@ -10,17 +10,20 @@ from .._ground import core
 from .._ground.types import Floats
 from . import costs
 from .exact import single_point
-from .plan import Plan, Recipe, Request
-from .tuning import Gait, Tuner, whole_cycles
+from .plan import Plan, PlanningInputs, Recipe
+from .tuning import Tuner, WalkSettings, whole_cycles
 
-# Thinning intervals that a batch walks away from the points that all batches share. Where that is
-# dear, fewer batches will be asked for, and they can bear a faint likeness.
-_WARMUP_INTERVALS, _DEAR_WARMUP_INTERVALS = 6, 1
+# Thinning intervals that a batch walks away from the points that all batches share.
+_WARMUP_INTERVALS = 6
+# A dear walk is asked for fewer batches, so a faint likeness between them does no harm.
+_DEAR_WARMUP_INTERVALS = 1
 # Fresh exact starts may take about this share of the time.
 _STARTING_SHARE = 0.1
-# A dear walk's pilot is short. If the first draws then fall below this share of effective ones,
-# the thinning is raised to aim for the second share.
-_TOO_DEPENDENT, _AIM = 0.5, 0.7
+# A dear walk's pilot is short, so its thinning is raised if the effective sample size of the first
+# draws is below this share of them.
+_TOO_DEPENDENT = 0.5
+# The share that the raised thinning aims for.
+_AIM = 0.7
 
 
 def _chains(
@@ -36,17 +39,17 @@ def _exact_chains(
 
 
 def plan(
-    request: Request, exact: Plan | None, thin: int | None = None, warmup: int | None = None
+    request: PlanningInputs, exact: Plan | None, thin: int | None = None, warmup: int | None = None
 ) -> Plan:
     """The chains start from draws of the ``exact`` plan, if there is one."""
     body = request.region.geometry.body
     if body.dimension == 0:
         return single_point(body, "walk")
-    gait = Tuner(request, needs_points=exact is None).gait()
-    walk = _Walk(body, gait, exact, warmup)
-    found = walk.plan(gait.thin if thin is None else thin)
+    settings = Tuner(request, needs_points=exact is None).settings()
+    walk = _Walk(body, settings, exact, warmup)
+    found = walk.plan(settings.thin if thin is None else thin)
     # Choosing by the first draws would tilt their law a little, so exact starts never do.
-    if thin is None and exact is None and gait.is_rough:
+    if thin is None and exact is None and settings.is_rough:
         return replace(found, revise=walk.revised)
     return found
 
@@ -54,7 +57,7 @@ def plan(
 @dataclass(frozen=True, eq=False)
 class _Walk:
     body: Body
-    gait: Gait
+    settings: WalkSettings
     exact: Plan | None
     warmup: int | None
 
@@ -63,31 +66,31 @@ class _Walk:
         return min(max((1 << 18) // self.body.polytope.width, 16), 64)
 
     def plan(self, thin: int) -> Plan:
-        gait, records = self.gait, self.records
-        interval = costs.walk(thin * gait.cost)
+        settings, records = self.settings, self.records
+        interval = costs.walk(thin * settings.cost)
         if self.exact is None:
-            is_dear = costs.walk(gait.thin * gait.cost) * records > costs.CHEAP_BATCH
+            is_dear = costs.walk(settings.thin * settings.cost) * records > costs.CHEAP_BATCH
             intervals = _DEAR_WARMUP_INTERVALS if is_dear else _WARMUP_INTERVALS
-            warmup = intervals * gait.thin if self.warmup is None else self.warmup
-            recipe = Recipe(_chains, gait.kernel.recipe, gait.points, warmup, thin, records)
+            warmup = intervals * settings.thin if self.warmup is None else self.warmup
+            recipe = Recipe(_chains, settings.kernel.recipe, settings.points, warmup, thin, records)
         else:
             warmup, starting = self.warmup or 0, _cost_of_starts(self.exact)
             # Batches that share their starts are alike in their first records. That adds a few
             # percent to the variance of a mean, unless the chains are too slow to leave them.
-            most = 2 * records if thin + warmup >= gait.thin else 1
+            most = 2 * records if thin + warmup >= settings.thin else 1
             group = min(math.ceil(starting / _STARTING_SHARE / (interval * records)), most)
             schedule = max(group, 1), warmup, thin, records
-            recipe = Recipe(_exact_chains, gait.kernel.recipe, self.exact.recipe, *schedule)
+            recipe = Recipe(_exact_chains, settings.kernel.recipe, self.exact.recipe, *schedule)
         details = {"thin": thin, "warmup": warmup, "chains": core.LANES, "chain_length": records}
         return Plan(
             "walk",
             "asymptotic",
-            gait.kernel.algorithm,
+            settings.kernel.algorithm,
             recipe,
             cost=interval / core.LANES,
             embedding=self.body.embedding,
             untidy=not self.body.is_bare_lattice,
-            monitors=gait.monitors,
+            monitors=settings.monitors,
             details=details | {"start": "interior" if self.exact is None else "exact"},
         )
 
@@ -97,7 +100,7 @@ class _Walk:
             return None
         # With a correlation r from one draw to the next, the share is (1 - r) / (1 + r).
         factor = min(math.atanh(_AIM) / math.atanh(max(efficiency, 0.01)), 8)
-        return self.plan(whole_cycles(factor * self.gait.thin, self.gait.kernel.cycle))
+        return self.plan(whole_cycles(factor * self.settings.thin, self.settings.kernel.cycle))
 
 
 def _cost_of_starts(exact: Plan) -> float:

@@ -13,7 +13,7 @@ from .cursor import Cursor, described
 class Alternatives(dict[str, ArrayLike]):
     """Scores by name. A table overrides ``score``, since it knows its units and its scale."""
 
-    def score(self, criterion: int, text: str, doubts: list[str]) -> float:
+    def score(self, criterion: int, text: str, warnings: list[str]) -> float:
         """What a typed score comes to on the scale of the others."""
         if not re.fullmatch(rf"[-+]?{NUMBER}", text):
             raise ValueError(f"a score must be one number, not {text[:60]!r}")

@@ -65,12 +65,12 @@ class Scope:
             )
         return self._values[alternative]
 
-    def made_up(self, base: str, changes: dict[str, str], text: str, doubts: list[str]) -> Linear:
+    def made_up(self, base: str, changes: dict[str, str], text: str, warnings: list[str]) -> Linear:
         (atom,) = self.value_of(base).terms
         scores = np.array(atom.scores)
         for criterion, score in changes.items():
             j = self.names.index(criterion)
-            scores[j] = self._scores.score(j, score, doubts)
+            scores[j] = self._scores.score(j, score, warnings)
         return forms.alternative(self.names, text, scores)
 
 
@@ -82,7 +82,7 @@ class Expressions:
         self.alternatives: list[str] = []
         # Criteria that stood alone, for their importance.
         self.bare: list[str] = []
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
 
     def sum(self, depth: int = 0) -> Value:
         total = self._product(depth)
@@ -170,7 +170,7 @@ class Expressions:
         if len(parts) > 1 and all(
             self.scope.alternatives.find(part, loosely=False) for part in parts
         ):
-            self.doubts.append(
+            self.warnings.append(
                 f"{typed} was read as the alternative {name!r}. Put that in quotes to confirm it, "
                 "or each part in quotes to calculate with them"
             )
@@ -201,7 +201,7 @@ class Expressions:
             return self.scope.value_of(name)
         changes = read_changes(cursor, self.scope.criteria)
         self.alternatives.append(text := f"{name} {cursor.text[start : cursor.at].strip()}")
-        return self.scope.made_up(name, changes, text, self.doubts)
+        return self.scope.made_up(name, changes, text, self.warnings)
 
     def _importance(self, criterion: str) -> Linear:
         if self.cursor.at_changes():

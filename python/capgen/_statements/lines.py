@@ -34,11 +34,11 @@ class Line(NamedTuple):
         if is_list:
             return self.as_item
         parsed, reading = (self.as_item, "bullet") if has_several else (self.parsed, "minus sign")
-        doubt = (
+        warning = (
             f"its dash was read as a {reading}. Delete it if it is a bullet, or else the space "
             "after it"
         )
-        return Parsed(parsed.comparisons, [*parsed.doubts, doubt])
+        return Parsed(parsed.comparisons, [*parsed.warnings, warning])
 
 
 def read_line(scope: Scope, line: str, origin: str) -> Line:
@@ -92,11 +92,11 @@ def _after_hash(scope: Scope, text: str, origin: str) -> Parsed:
     quoted = '"' + named[0].replace('"', '""') + '"'
     with contextlib.suppress(ValueError):
         return _lenient(scope, quoted + text[named[1] :], origin)
-    doubt = (
+    warning = (
         f"it was read as a comment, though {named[0]} is an alternative. If it is a statement, "
         "put that name in quotes"
     )
-    return Parsed([], [doubt] if any(sign in text for sign in RELATIONS) else [])
+    return Parsed([], [warning] if any(sign in text for sign in RELATIONS) else [])
 
 
 def _check_raised_digits(scope: Scope, line: str) -> None:
@@ -122,7 +122,7 @@ def _ranks_two(comparison: Comparison) -> bool:
 
 
 def always_true(comparisons: list[Comparison], epsilon: float) -> str | None:
-    """A doubt about a line that compares with a number, and so says nothing. The lower end of
+    """A warning about a line that compares with a number, and so says nothing. The lower end of
     ``0 <= importance(x) <= 0.4`` is fair enough, and so is a preference for a dominant
     alternative."""
 

@@ -33,7 +33,7 @@ _MEASURED_LIMIT = re.compile(
 
 class Parsed(NamedTuple):
     comparisons: list[Comparison]
-    doubts: list[str]
+    warnings: list[str]
 
 
 class _Side(NamedTuple):
@@ -51,7 +51,7 @@ def parse(scope: Scope, text: str, origin: str) -> Parsed:
             if reader.bare and _MEASURED_LIMIT.search(text):
                 raise ValueError(_no_limits(reader.bare[0])) from error
             raise
-        found.doubts.extend(reader.doubts)
+        found.warnings.extend(reader.warnings)
         if cursor.peek() == ";":
             cursor.take()
     return found
@@ -146,7 +146,7 @@ def _check_bare(reader: Expressions, numbers: list[float]) -> None:
     if any(not 0 <= number <= 1 for number in numbers):
         raise ValueError(_no_limits(criterion))
     if numbers and len(reader.bare) == 1 and reader.scope.alternatives.all:
-        reader.doubts.append(
+        reader.warnings.append(
             f"{criterion} was read as its importance, not as a limit on its scores. Write "
             f"importance({criterion}) to confirm that"
         )

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._files.writing import csv_line
-from .._ground.advice import options
+from .._ground.remarks import options
 from .cells.laws import Law
-from .reader import read_data
-from .reading import Reading
+from .contents import Reading
+from .read_table import read_data
 from .request import Request, Window
 
 

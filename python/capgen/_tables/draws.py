@@ -14,9 +14,9 @@ import numpy as np
 
 from .._files.decoding import decode
 from .._ground import arguments as check
-from .._ground.advice import Remarks, listed, option
 from .._ground.labels import is_subset_label
 from .._ground.names import Names
+from .._ground.remarks import Remarks, listed, option
 from .._ground.types import Floats, PathLike
 from .cells import numbers
 from .cells.numbers import text_of
@@ -177,7 +177,7 @@ def _trimmed(
     if comments:
         remarks.note(f"Comments in {source} were passed over: rows {listed(comments)}.")
     if empty:
-        remarks.doubt(
+        remarks.warn(
             f"{source} has rows of empty cells, which may be draws that failed: {listed(empty)}. "
             f"Delete them, or confirm with {option('exclude', 'row ' + empty[0])}."
         )

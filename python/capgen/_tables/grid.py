@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._ground.advice import option
+from .._ground.remarks import option
 from .._ground.types import Flags, Ints
 from .cells import laws, uncertain, vocabulary
 from .cells.numbers import Cell, text_of
@@ -18,7 +18,7 @@ from .request import Request, Window, level_key
 
 MOST_COLUMNS = 500
 # The rows that hold anything, by their number in the file.
-Rows: TypeAlias = dict[int, list[Cell]]
+CellsByRow: TypeAlias = dict[int, list[Cell]]
 # Excel's own limit. Whatever is longer is no name and no score.
 _LONGEST_CELL = 32_767
 _MOST_LINES = 1_100_000
@@ -46,9 +46,9 @@ def collect(
     source: str,
     request: Request,
     most_columns: int = MOST_COLUMNS,
-) -> Rows:
+) -> CellsByRow:
     """The numbered lines within the caller's window. It stops as soon as a limit is passed."""
-    kept: Rows = {}
+    kept: CellsByRow = {}
     window = request.window
     columns = slice(window.columns[0] - 1, window.columns[-1]) if window else slice(None)
     for number, line in lines:
@@ -103,7 +103,9 @@ class Grid:
     is_transposed: bool = False
 
     @classmethod
-    def of(cls, source: str, rows: Rows, first_column: int = 1, hidden: Sequence[int] = ()) -> Grid:
+    def of(
+        cls, source: str, rows: CellsByRow, first_column: int = 1, hidden: Sequence[int] = ()
+    ) -> Grid:
         """``hidden`` are the numbers of rows that were left out."""
         width = max(map(len, rows.values()), default=0)
         cells = np.full((len(rows), width), "", dtype=object)

@@ -6,14 +6,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from .._ground.advice import options
 from .._ground.names import counted
-from .reading import Reading
+from .._ground.remarks import options
+from .contents import Reading
 from .request import Request, Window
 from .trail import Offer, RefusalError, Trail
 
-# All trials together read at most so many cells, but any table up to the second size gets two.
-_BUDGET, _LARGEST, _MOST_TRIALS = 400_000, 1_200_000, 40
+# All trials together read at most this many cells.
+_BUDGET = 400_000
+# A table with up to this many cells gets two trials even so.
+_LARGEST = 1_200_000
+_MOST_TRIALS = 40
 # One remedy may meet further errors, and take up an offer of each of so many.
 _LONGEST_CHAIN = 6
 _MOST_BLOCKS = 4
@@ -28,9 +31,9 @@ class Remedies:
         self._attempt, self._request = attempt, request
         self._trials = min(max(_BUDGET // max(cells, 1), 2 * (cells <= _LARGEST)), _MOST_TRIALS)
 
-    def for_doubt(self, doubt: str, trail: Trail, reading: Reading | None) -> list[str]:
-        """A sentence for each of the doubt's offers that settles it."""
-        return list(self._sentences(trail.offers.get(doubt, ()), doubt, reading))
+    def for_warning(self, warning: str, trail: Trail, reading: Reading | None) -> list[str]:
+        """A sentence for each of the warning's offers that settles it."""
+        return list(self._sentences(trail.offers.get(warning, ()), warning, reading))
 
     def for_error(self, error: ValueError, trail: Trail) -> list[str]:
         """Where the error's own offers fail, one of the file's other blocks may be the table."""
@@ -40,11 +43,11 @@ class Remedies:
         return list(self._sentences(own)) or list(self._sentences(others * (len(blocks) > 1)))
 
     def _sentences(
-        self, offers: Iterable[Offer], doubt: str = "", before: Reading | None = None
+        self, offers: Iterable[Offer], warning: str = "", before: Reading | None = None
     ) -> Iterator[str]:
         for offer in offers:
             given, reading = self._followed(offer)
-            if reading and doubt not in reading.warnings and _is_sound(reading, before):
+            if reading and warning not in reading.warnings and _is_sound(reading, before):
                 criteria = counted(len(reading.criteria), "criterion", "criteria")
                 size = f"{counted(len(reading.alternatives), 'alternative')} and {criteria}"
                 yield f"{offer.purpose}: {options(given)} reads {size}."

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._ground import arguments as check
-from .._ground.advice import option
 from .._ground.names import Names, plain, several
+from .._ground.remarks import option
 from .cells.numbers import text_of
 
 MOST_ALTERNATIVES, MOST_DATA_ROWS = 5_000, 200_000

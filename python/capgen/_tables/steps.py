@@ -10,18 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._ground import arguments as check
-from .._ground.advice import listed, opening, option
 from .._ground.names import numbered, picked
+from .._ground.remarks import listed, opening, option
 from .._ground.subsets import default_names
 from .cells.numbers import text_of
+from .contents import Reading
 from .formats import frames
 from .formats.files import read_grid
 from .grid import Grid
 from .layout import blocks, directions, reshaping
-from .layout.directions import Stated
+from .layout.directions import DirectionCells
 from .layout.header import Headed, find_header
 from .layout.notation import Notation
-from .reading import Reading
 from .request import Request
 from .roles import assignment, columns, rows, weights
 from .roles.assignment import Roles
@@ -84,7 +84,7 @@ def _read_frame(table: Any, request: Request, remarks: Trail) -> Reading:
 
 def _read_cells(cells: dict[str, list[Any]], request: Request, remarks: Trail) -> Reading:
     """In an array every row is an alternative and every column a criterion, so nothing is
-    doubted."""
+    questioned."""
     plain = replace(request, criteria=tuple(cells), names=(), exclude=(), transpose=False)
     grid = _with_levels(frames.read_frame(cells, plain, remarks).grid, plain)
     table = replace(Headed.at(grid, 0), ordinal=plain.ordinal(list(cells)))
@@ -215,7 +215,7 @@ def _assembled(
         np.column_stack([column.values for column in read]),
         tuple(table.labels[j] for j in found.criteria if signs.get(j) == -1),
         tuple(remarks.notes),
-        tuple(remarks.doubts),
+        tuple(remarks.warnings),
         tuple(column.unit for column in read),
         bool(signs),
         {(i, j): law for j, column in enumerate(read) for i, law in column.laws.items()},
@@ -259,7 +259,7 @@ def _signs(table: Headed, found: Roles, request: Request, remarks: Trail) -> dic
     if found.stated:
         remarks.note(f"The directions are those in {found.stated.origin}.")
         for j in directions.contradicted(labels, signs):
-            remarks.doubt(
+            remarks.warn(
                 f"The header of {table.column_title(j)} gives another direction than "
                 f"{found.stated.origin}, which was followed. Make them agree."
             )
@@ -271,7 +271,7 @@ def _signs(table: Headed, found: Roles, request: Request, remarks: Trail) -> dic
     return signs
 
 
-def _stated_signs(table: Headed, stated: Stated, criteria: list[int]) -> dict[int, int]:
+def _stated_signs(table: Headed, stated: DirectionCells, criteria: list[int]) -> dict[int, int]:
     signs = {}
     for j in criteria:
         cell = stated.cells.get(j, "")

@@ -15,9 +15,9 @@ from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._ground.advice import listed, option
 from .._ground.errors import suggestion
 from .._ground.names import Names
+from .._ground.remarks import listed, option
 from .._ground.subsets import default_names
 from .._ground.types import Floats
 from .cells import numbers, uncertain, vocabulary
@@ -236,5 +236,7 @@ class _Reader:
         if not units_agree(read.unit, unit):
             new, old = (repr(text) if text else "no unit" for text in (read.unit, unit))
             raise table.error(rows[0], column, f"the scores have {new}, but the model's had {old}")
-        self.remarks.doubts += [text for text in trail.doubts if text not in self.remarks.doubts]
+        self.remarks.warnings += [
+            text for text in trail.warnings if text not in self.remarks.warnings
+        ]
         out[rows] = read.values

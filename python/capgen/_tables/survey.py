@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 
 from .cells.numbers import text_of
-from .reading import Survey
+from .contents import Survey
 from .trail import Trail
 
 # Of a long run with one role, so many are shown at its start and at its end.

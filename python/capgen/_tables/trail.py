@@ -1,16 +1,16 @@
-"""What one pass of the reader leaves behind: notes, doubts, roles, and options that may help."""
+"""What one pass of the reader leaves behind: notes, warnings, roles, and options that may help."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .._ground.advice import Remarks
+from .._ground.remarks import Remarks
 from .grid import Grid
 
 
 class Offer(NamedTuple):
-    """An option that may settle a doubt or an error. It is tried before anyone is told of it."""
+    """An option that may settle a warning or an error. It is tried before anyone is told of it."""
 
     # Such as "To drop it".
     purpose: str
@@ -33,9 +33,9 @@ class Trail(Remarks):
     grid: Grid | None = None
     blocks: list[Grid] = field(default_factory=list)
 
-    def question(self, doubt: str, *offers: Offer) -> None:
-        self.doubt(doubt)
-        self.offers[doubt] = offers
+    def question(self, warning: str, *offers: Offer) -> None:
+        self.warn(warning)
+        self.offers[warning] = offers
 
     def set_aside(self, name: str, why: str) -> None:
         self.roles[name] = f"set aside: {why}"

@@ -12,9 +12,9 @@ from .._api.ranks import rank_law
 from .._api.space import Space, region_of
 from .._geometry.region import Region
 from .._ground import arguments as check
-from .._ground.advice import advising_on_keywords
 from .._ground.errors import MethodError
 from .._ground.progress import Progress
+from .._ground.remarks import advising_on_keywords
 from .._ground.types import Floats, PathLike, Rng
 from .._sampling import paper
 from .._sampling.methods import Choice, Method

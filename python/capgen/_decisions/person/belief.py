@@ -15,12 +15,12 @@ import numpy as np
 from ..._ground import core
 from ..._ground.types import Floats
 from .evidence import Evidence
-from .moving import Stride
+from .moving import MoveSettings
 from .population import Population
 
 # A step leaves at least this share of the draws effective. One comparison at the default odds
 # always does.
-_KEPT = 0.35
+_LEAST_EFFECTIVE_SHARE = 0.35
 # In one step, no row's odds fall by more than a factor of ten, or the moves could not follow.
 _LARGEST_STEP = math.log(10)
 # After this many steps, the rest comes in at once, and the effective size shows the cost.
@@ -28,9 +28,12 @@ _MOST_STEPS = 200
 # A family with a smaller chance than this does not hold the steps back.
 _NEGLIGIBLE = 1e-6
 # This share of the draws is divided evenly, so that an unlikely family can still recover.
-_EVEN_SHARE, _FEWEST_DRAWS = 0.25, 128
-# A family with more coordinates than this, or more rows of evidence, gets fewer draws.
-_WIDEST, _MOST_ROWS = 512, 150
+_EVEN_SHARE = 0.25
+_FEWEST_DRAWS = 128
+# A family with more coordinates than this gets fewer draws.
+_WIDEST = 512
+# So does one with more rows of evidence than this.
+_MOST_ROWS = 150
 # The alternatives whose values are watched.
 _LEADERS = 12
 
@@ -122,12 +125,12 @@ class Belief:
                 weights = np.exp(logs - peak)
                 total = population.log_evidence + peak + math.log(weights.mean())
                 weighed.append((replace(population, log_evidence=total), weights))
-        moved, stride = [], Stride(odds, leaders, rng, budget.workers, budget.effort)
+        moved, settings = [], MoveSettings(odds, leaders, rng, budget.workers, budget.effort)
         chances = _normalised([population.log_evidence for population, _ in weighed])
         for (population, weights), chance in zip(weighed, chances, strict=True):
             share = (1 - _EVEN_SHARE) * chance + _EVEN_SHARE / len(weighed)
             count = budget.draws(share, population.points.shape[1], len(odds))
-            moved.append(population.renewed(weights, count, stride))
+            moved.append(population.renewed(weights, count, settings))
         return Belief(tuple(moved), self.evidence)
 
 
@@ -147,7 +150,7 @@ def _largest_step(costs: Sequence[Floats], chances: Floats, most: float) -> floa
     def keeps_enough(step: float) -> bool:
         return all(
             (counts @ np.exp(step * logs)) ** 2
-            >= _KEPT * counts.sum() * (counts @ np.exp(2 * step * logs))
+            >= _LEAST_EFFECTIVE_SHARE * counts.sum() * (counts @ np.exp(2 * step * logs))
             for logs, counts in tallies
         )
 

@@ -21,13 +21,15 @@ _FEW_DIMENSIONS = 24
 # The draws that are looked at to choose directions, and to see how far the others have moved.
 _WATCHED = 512
 # Moves go on until the watched quantities are this little correlated with where they were.
-_ECHO = 0.3
-# Nominal seconds that one draw may be moved for after one resampling, and the limits in cycles.
-_BUDGET, _FEWEST_CYCLES, _MOST_CYCLES = 12e-6, 2, 200
+_TARGET_AUTOCORRELATION = 0.3
+# Nominal seconds that one draw may be moved for after one resampling.
+_BUDGET = 12e-6
+_FEWEST_CYCLES = 2
+_MOST_CYCLES = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Stride:
+class MoveSettings:
     """What the moves of all families share, after one resampling."""
 
     # For each row of the evidence.
@@ -57,24 +59,29 @@ class Walker:
     def can_move(self) -> bool:
         return bool(self.frame.directions.shape[0])
 
-    def move(self, points: Floats, rows: Sparse, stride: Stride, rounds: int = 1) -> float:
+    def move(self, points: Floats, rows: Sparse, settings: MoveSettings, rounds: int = 1) -> float:
         """Keeps the law that the prior and the ``rows`` with their odds give. Returns how much the
         draws still resemble what they were, as a correlation."""
         if not self.can_move:
             return 0.0
-        rng, effort = stride.rng, stride.effort
+        rng, effort = settings.rng, settings.effort
         watched = points[:: max(len(points) // _WATCHED, 1)]
-        mover = self._mover(rows, stride.odds, self._directions(watched, rng))
+        mover = self._mover(rows, settings.odds, self._directions(watched, rng))
         affordable = _BUDGET * effort * core.LANES / costs.walk(mover.cost)
         most = int(min(max(affordable, _FEWEST_CYCLES * max(effort, 1)), _MOST_CYCLES * effort))
-        before, cycles = self._leads(watched, stride.leaders), _FEWEST_CYCLES * rounds
-        mover.advance(points, cycles, rng.bytes(32), stride.workers)
-        echo = _correlation(before, self._leads(watched, stride.leaders))
-        if most <= _FEWEST_CYCLES or echo <= _ECHO**rounds:
-            return echo
-        needed = math.ceil(cycles * rounds * math.log(_ECHO) / math.log(min(echo, 0.99)))
-        mover.advance(points, min(needed, most * rounds) - cycles, rng.bytes(32), stride.workers)
-        return _correlation(before, self._leads(watched, stride.leaders))
+        before, cycles = self._leads(watched, settings.leaders), _FEWEST_CYCLES * rounds
+        mover.advance(points, cycles, rng.bytes(32), settings.workers)
+        autocorrelation = _correlation(before, self._leads(watched, settings.leaders))
+        if most <= _FEWEST_CYCLES or autocorrelation <= _TARGET_AUTOCORRELATION**rounds:
+            return autocorrelation
+        needed = math.ceil(
+            cycles
+            * rounds
+            * math.log(_TARGET_AUTOCORRELATION)
+            / math.log(min(autocorrelation, 0.99))
+        )
+        mover.advance(points, min(needed, most * rounds) - cycles, rng.bytes(32), settings.workers)
+        return _correlation(before, self._leads(watched, settings.leaders))
 
     def _leads(self, points: Floats, scores: Floats) -> Floats:
         values = self.prior.values(np.ascontiguousarray(points), scores, 1)

@@ -11,12 +11,15 @@ from ..._ground import core
 from ..._ground.csr import Csr
 from ..._ground.types import Flags, Floats, Ints, Sparse
 from .evidence import Evidence
-from .moving import Stride, Walker
+from .moving import MoveSettings, Walker
 from .prior import Prior
 
-# With fewer lines than this, the draws are moved this many times further. If they have then all
-# but forgotten where they were, each starts a line of its own.
-_FEW_LINES, _RENEWING_ROUNDS, _FORGOTTEN = 16, 3, 0.15
+# With fewer lines of descent than this, the draws are moved further.
+_FEW_LINES = 16
+# How many times further.
+_RENEWING_ROUNDS = 3
+# If their autocorrelation then falls below this, each draw starts a line of its own.
+_FORGOTTEN = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +60,14 @@ class Population:
             core.apply_forms(self.points, rows, False, slacks, workers)
         return slacks < 0
 
-    def renewed(self, weights: Floats, count: int, stride: Stride) -> Population:
+    def renewed(self, weights: Floats, count: int, settings: MoveSettings) -> Population:
         """``count`` equally weighted draws, in place of these with their ``weights``."""
-        chosen = _resampled(weights, count, stride.rng)
+        chosen = _resampled(weights, count, settings.rng)
         copies = replace(self, points=self.points[chosen], lines=self.lines[chosen])
-        self.walker.move(copies.points, self.rows, stride)
+        self.walker.move(copies.points, self.rows, settings)
         if copies.surviving_lines >= _FEW_LINES:
             return copies
-        if self.walker.move(copies.points, self.rows, stride, _RENEWING_ROUNDS) > _FORGOTTEN:
+        if self.walker.move(copies.points, self.rows, settings, _RENEWING_ROUNDS) > _FORGOTTEN:
             return copies
         return replace(
             copies,

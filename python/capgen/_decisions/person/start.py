@@ -13,10 +13,10 @@ import numpy as np
 from ..._geometry.consistency import model_fits
 from ..._geometry.region import Region
 from ..._ground import arguments as check
-from ..._ground.advice import option
 from ..._ground.csr import aligned
 from ..._ground.errors import suggestion
 from ..._ground.names import several
+from ..._ground.remarks import option
 from ..._ground.types import Floats, Ints
 from ..._model.families import NAMES, Family
 from ..._model.model import Model

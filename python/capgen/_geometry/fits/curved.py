@@ -29,8 +29,10 @@ _PIECES = 6
 # The deviations to choose from for the prior of a piece's rise, as shares of the whole scale.
 _BENDS = np.geomspace(0.01, 0.3, 16)
 _MOST_STEPS, _MOST_HALVINGS = 12, 5
-# A step that gains less than this in log likelihood, or this share of the loss, is the last.
-_ENOUGH, _ENOUGH_SHARE = 0.02, 5e-4
+# A step that gains less than this in log likelihood is the last.
+_ENOUGH = 0.02
+# So is one that gains less than this share of the loss.
+_ENOUGH_SHARE = 5e-4
 
 
 def fit(

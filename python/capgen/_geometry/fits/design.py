@@ -13,8 +13,9 @@ from ..._model.bases import Terms
 from ..domain import Domain
 from ..polytope import stack
 
-# Coefficients to make at a time, and the most to keep between passes.
-_PIECE, _MOST_KEPT = 1 << 20, 1 << 24
+# Coefficients to make at a time.
+_PIECE = 1 << 20
+_MOST_CACHED = 1 << 24
 
 
 class Design:
@@ -27,7 +28,7 @@ class Design:
         row_entries = basis.width if isinstance(basis, Terms) else basis.n
         self.count, self.entries = len(scores), len(scores) * row_entries
         self._step = _PIECE // row_entries
-        self._kept = list(self._make()) if self.entries <= _MOST_KEPT else None
+        self._kept = list(self._make()) if self.entries <= _MOST_CACHED else None
 
     def _make(self) -> Iterator[tuple[slice, Any]]:
         lower = self.domain.basis.choquet_rows

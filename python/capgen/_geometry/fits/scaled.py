@@ -25,10 +25,11 @@ _FIRST_SCALE, _LEAST_SCALE = 4.0, 1e-3
 _MOST_STEPS, _DAMPING = 200, 1e-11
 # A step that promises to lower the mean loss by less than this is the last.
 _ENOUGH = 1e-11
-# Where rows are few, a prior holds back the slopes of the log odds. Small slopes, per standard
-# deviation of the scores, are taken to be normal with the first deviation. Its tails are Student's,
-# so that many rows can still show a sharp boundary.
-_SLOPE, _TAILS = 1.0, 1.5
+# Where rows are few, a prior holds back the slopes of the log odds. This is its standard deviation
+# for small slopes, per standard deviation of the scores.
+_SLOPE = 1.0
+# Its degrees of freedom per criterion. Student's tails let many rows show a sharp boundary.
+_TAILS = 1.5
 # Beyond about so many rows the prior fades, since the rows then speak for themselves.
 _FEW_ROWS = 300
 

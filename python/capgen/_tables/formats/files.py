@@ -8,10 +8,10 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ..._files.decoding import CHUNK, decode, decoded_lines, rest_of
-from ..._ground.advice import Remarks, listed, option
+from ..._ground.remarks import Remarks, listed, option
 from ..._ground.types import Ints
 from ..cells.numbers import text_of
-from ..grid import Grid, Rows, collect
+from ..grid import CellsByRow, Grid, collect
 from ..request import Request
 from .delimited import delimiter_of, rows_of_lines, text_rows, unwrapped
 from .workbooks.choice import is_workbook, read_sheet
@@ -83,7 +83,7 @@ def _undefused(row: list[str]) -> list[str]:
     return [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in row]
 
 
-def visible_rows(content: Content, remarks: Remarks) -> Rows:
+def visible_rows(content: Content, remarks: Remarks) -> CellsByRow:
     hidden = [
         f"{number} ({next(text_of(cell) for cell in row if cell != '')[:40]!r})"
         for number, row in content.rows.items()

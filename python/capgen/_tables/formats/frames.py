@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._ground.advice import Remarks
 from ..._ground.names import Names
+from ..._ground.remarks import Remarks
 from ..._ground.subsets import default_names
 from ..cells import laws, numbers, uncertain
 from ..grid import Grid, collect
@@ -28,7 +28,7 @@ class _Column(NamedTuple):
     order: Sequence[Any] | None = None
 
 
-class Frame(NamedTuple):
+class FrameCells(NamedTuple):
     grid: Grid
     # Whole numbers that label the rows. They name them only if no column does.
     row_labels: list[str] | None
@@ -65,7 +65,7 @@ def columns_of_cells(table: Any, request: Request) -> dict[str, list[Any]] | Non
     return None
 
 
-def read_frame(table: Any, request: Request, remarks: Remarks) -> Frame:
+def read_frame(table: Any, request: Request, remarks: Remarks) -> FrameCells:
     index = None
     if hasattr(table, "itertuples"):
         columns, labels = _from_pandas(table, request)
@@ -86,7 +86,9 @@ def read_frame(table: Any, request: Request, remarks: Remarks) -> Frame:
         header[0] = ""
     _check_height(max((len(column.values) for column in columns), default=0), request)
     lines = zip(*(_cells(column, request, remarks) for column in columns), strict=True)
-    return Frame(Grid.of(_SOURCE, collect(enumerate([header, *lines]), _SOURCE, request)), index)
+    return FrameCells(
+        Grid.of(_SOURCE, collect(enumerate([header, *lines]), _SOURCE, request)), index
+    )
 
 
 def _check_height(count: int, request: Request) -> None:

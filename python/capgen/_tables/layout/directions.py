@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._ground.advice import Remarks, listed, option
 from ..._ground.names import plain
+from ..._ground.remarks import Remarks, listed, option
 from ..cells import numbers, vocabulary
 from ..cells.numbers import Cell, text_of
 from ..grid import Grid
@@ -18,7 +18,7 @@ from ..grid import Grid
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
-class Stated(NamedTuple):
+class DirectionCells(NamedTuple):
     """The cell that gives the direction of each column, and where those cells are."""
 
     cells: Mapping[int, Cell]
@@ -53,8 +53,8 @@ def is_worded(grid: Grid, row: int) -> bool:
     return 2 * len(worded) > len(filled) and not all(map(numbers.is_missing, worded))
 
 
-def in_row(grid: Grid, row: int) -> Stated:
-    return Stated(dict(enumerate(grid.cells[row])), grid.row_name(row))
+def in_row(grid: Grid, row: int) -> DirectionCells:
+    return DirectionCells(dict(enumerate(grid.cells[row])), grid.row_name(row))
 
 
 def matches(
@@ -77,12 +77,14 @@ def matches(
         yield block, {j: at[columns[j]] for j in labels}, 0
 
 
-def beside_table(block: Grid, labels: Mapping[int, str], columns: Sequence[int]) -> Stated | None:
+def beside_table(
+    block: Grid, labels: Mapping[int, str], columns: Sequence[int]
+) -> DirectionCells | None:
     """Directions in a block of their own."""
     return next(filter(None, starmap(_row_of_signs, matches(block, labels, columns))), None)
 
 
-def _row_of_signs(grid: Grid, places: Mapping[int, int], start: int) -> Stated | None:
+def _row_of_signs(grid: Grid, places: Mapping[int, int], start: int) -> DirectionCells | None:
     for row in range(start, min(start + 20, grid.height)):
         cells = {j: grid.cells[row, k] for j, k in places.items()}
         signs = list(map(sign_of, cells.values()))
@@ -93,7 +95,7 @@ def _row_of_signs(grid: Grid, places: Mapping[int, int], start: int) -> Stated |
         # Ones alone may be weights, and a labelled row among many may be an alternative.
         is_setting = -1 in signs and (grid.height <= 6 or grid.is_transposed)
         if is_worded or vocabulary.is_direction_label(label) or is_setting:
-            return Stated(cells, f"{grid.row_name(row)} of the cells {grid.extent}")
+            return DirectionCells(cells, f"{grid.row_name(row)} of the cells {grid.extent}")
     return None
 
 
@@ -134,7 +136,7 @@ def in_header(labels: Mapping[int, str], settled: set[int], remarks: Remarks) ->
         labels[j] for j in markers if j not in signs and j not in settled and "[-]" not in labels[j]
     ]
     if unclear:
-        remarks.doubt(
+        remarks.warn(
             f"The header of {listed(list(map(repr, unclear)))} may ask to minimise, or may only "
             "give a unit such as minutes, so more was taken to be better. If less is, give "
             f"{option('minimize', unclear)}; if not, add a row of min and max."

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..._ground.advice import Remarks
+from ..._ground.remarks import Remarks
 from ..._ground.subsets import default_names
 from ..._ground.types import Ints
 from ..cells import vocabulary

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._ground.advice import listed
+from ..._ground.remarks import listed
 from ..cells import vocabulary
 from ..cells.numbers import Cell, text_of
 from ..grid import MOST_COLUMNS, Grid

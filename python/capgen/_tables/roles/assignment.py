@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._ground.advice import opening, option
 from ..._ground.names import Names
+from ..._ground.remarks import opening, option
 from ..._ground.types import Floats
 from ..cells import numbers
 from ..layout import directions
-from ..layout.directions import Stated
+from ..layout.directions import DirectionCells
 from ..layout.header import Headed
 from ..layout.notation import Notation, estimates
 from ..request import Request
@@ -27,7 +27,7 @@ class Roles:
     names: list[str]
     naming: list[int]
     criteria: list[int]
-    stated: Stated | None
+    stated: DirectionCells | None
     notation: Notation
     # Rows that their label or their numbers showed to be no alternatives.
     aside: tuple[int, ...] = ()
@@ -152,12 +152,12 @@ def _keep_rows(
         return table.body.row_name(row) + (f" ({labels[row][:40]!r})" if labels[row] else "")
 
     given = [labels[row] or ("" if roles.naming else None) for row in roles.rows]
-    aside, doubted = set(), []
+    aside, questioned = set(), []
     keep = Offer("To keep every row", "cells", table.extent)
     for finding in rules.odd_rows_of(values[roles.rows], given):
         row = roles.rows[finding.position]
         what, name = f"{opening(title(row))} {finding.reason}", table.body.row_name(row)
-        if not finding.is_doubtful:
+        if not finding.is_uncertain:
             remarks.note(f"{what}, so it is no alternative and was set aside.")
         elif request.window:
             remarks.note(f"{what}, but was kept as one of the cells asked for.")
@@ -169,20 +169,20 @@ def _keep_rows(
                 keep,
             )
         else:
-            doubted.append((row, finding.reason))
+            questioned.append((row, finding.reason))
             remarks.roles[name] = f"alternative?: it {finding.reason}"
             continue
         aside.add(row)
         remarks.set_aside(name, f"it {finding.reason}")
-    if doubted:
-        reasons = "; ".join(f"{title(row)} {reason}" for row, reason in doubted)
+    if questioned:
+        reasons = "; ".join(f"{title(row)} {reason}" for row, reason in questioned)
         handles = [
             labels[row]
             if labels.count(labels[row]) == 1 and labels[row]
             else table.body.row_name(row)
-            for row, _ in doubted
+            for row, _ in questioned
         ]
-        drop = Offer(f"To drop {'them' if doubted[1:] else 'it'}", "exclude", handles)
+        drop = Offer(f"To drop {'them' if questioned[1:] else 'it'}", "exclude", handles)
         remarks.question(f"Not every row may be an alternative: {reasons}.", drop, keep)
     return [row for row in roles.rows if row not in aside]
 
@@ -193,7 +193,7 @@ def _keep_columns(
     labels = [table.labels[j] for j in roles.criteria]
     vouched = request.mentioned(labels)
     leads = not roles.naming or roles.criteria[0] < roles.naming[0]
-    aside, doubted = set(), dict[str, str]()
+    aside, questioned = set(), dict[str, str]()
     # The others are meant to explain a target, so it is no evidence against any of them.
     target = request.target and Names(filter(None, labels), "column").find(request.target)
     values = np.where([label == target for label in labels], np.nan, values)
@@ -214,14 +214,14 @@ def _keep_columns(
             _question_columns([what], Offer("If it names the rows", "names", label), remarks)
         else:
             remarks.roles[name] = f"criterion?: it {finding.reason}"
-            doubted[label] = what
-    if handles := list(doubted):
+            questioned[label] = what
+    if handles := list(questioned):
         drop = Offer(
-            f"To drop {'them' if len(doubted) > 1 else 'it'}",
+            f"To drop {'them' if len(questioned) > 1 else 'it'}",
             "exclude",
             handles if handles[1:] else handles[0],
         )
-        _question_columns(list(doubted.values()), drop, remarks)
+        _question_columns(list(questioned.values()), drop, remarks)
     return [j for j in roles.criteria if j not in aside]
 
 

@@ -7,8 +7,8 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..._ground.advice import opening, option
 from ..._ground.names import Names, picked, plain
+from ..._ground.remarks import opening, option
 from ..cells import numbers, vocabulary
 from ..cells.numbers import Cell, Number, text_of
 from ..grid import Uncalculated
@@ -24,7 +24,7 @@ _MOST_NAME_COLUMNS = 4
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnRoles:
     kinds: list[Kind]
     # Joined by a space, these name the alternatives.
     naming: list[int]
@@ -87,7 +87,7 @@ def _is_measure(word: str) -> bool:
 
 def assign(
     table: Headed, kinds: list[Kind], rows: Sequence[int], excluded: set[int], request: Request
-) -> Columns:
+) -> ColumnRoles:
     left = [j for j in range(len(kinds)) if j not in excluded]
     naming = _chosen_names(table, request) if request.names else _naming(table, kinds, rows, left)
     left = [j for j in left if j not in naming]
@@ -95,7 +95,9 @@ def assign(
     scored = [j for j in left if kinds[j] == "scores" or (kinds[j] == "empty" and table.labels[j])]
     if request.criteria is None:
         scored = [j for j in scored if table.body.filled[rows, j].any()]
-        return Columns(kinds, naming, sorted(scored + [j for j in left if kinds[j] == "yes/no"]))
+        return ColumnRoles(
+            kinds, naming, sorted(scored + [j for j in left if kinds[j] == "yes/no"])
+        )
     _check_distinct(table, [j for j in scored if table.labels[j]])
     offered = scored + [j for j in left if table.labels[j] and j not in scored]
     offered += [
@@ -104,7 +106,7 @@ def assign(
     criteria = [
         offered[k] for k in picked(request.criteria, [table.labels[j] for j in offered], "criteria")
     ]
-    return Columns(kinds, [j for j in naming if j not in criteria], criteria)
+    return ColumnRoles(kinds, [j for j in naming if j not in criteria], criteria)
 
 
 def _chosen_names(table: Headed, request: Request) -> list[int]:
@@ -182,7 +184,7 @@ def _check_distinct(table: Headed, columns: Sequence[int]) -> None:
 
 def account_for(
     table: Headed,
-    columns: Columns,
+    columns: ColumnRoles,
     rows: Sequence[int],
     unused: list[int],
     request: Request,
@@ -196,7 +198,7 @@ def account_for(
         why = "it has no scores" if request.criteria is None else "it was not among those chosen"
         remarks.set_aside(table.body.column_name(j), why)
     if unused:
-        what = "Columns without scores" if request.criteria is None else "Other columns"
+        what = "ColumnRoles without scores" if request.criteria is None else "Other columns"
         remarks.note(f"{what} were set aside: {', '.join(repr(table.handle(j)) for j in unused)}.")
     for j in unused if request.criteria is None else []:
         if reason := _looks_like_scores(table, rows, j, columns.kinds[j]):

@@ -24,7 +24,7 @@ _NEAR = 4
 
 
 @dataclass
-class Columns:
+class JudgedColumns:
     values: Floats
     labels: Sequence[str]
     leads: bool
@@ -42,11 +42,11 @@ class Columns:
 
 
 def is_labelled(label: str) -> bool:
-    """Whether the label alone casts doubt on a column."""
+    """Whether the label alone makes a column suspect."""
     return vocabulary.kind_of(label) in ("identifier", "rank", "total", "year")
 
 
-def counters(columns: Columns, most_rows: float) -> Iterator[Finding]:
+def counters(columns: JudgedColumns, most_rows: float) -> Iterator[Finding]:
     for j in columns.usable:
         column, label, leads = columns.values[:, j], columns.labels[j], columns.leads and j == 0
         counts = len(column) > 2 and (np.diff(column) == 1).all() and column[0] % 1 == 0
@@ -58,7 +58,7 @@ def counters(columns: Columns, most_rows: float) -> Iterator[Finding]:
             yield Finding(j, "looks like an identifier", could_name=leads)
 
 
-def years(columns: Columns, earliest: float) -> Iterator[Finding]:
+def years(columns: JudgedColumns, earliest: float) -> Iterator[Finding]:
     for j in columns.usable:
         column = columns.values[:, j]
         if column.min() < 1800 or column.max() > 2100 or (column % 1).any():
@@ -68,7 +68,7 @@ def years(columns: Columns, earliest: float) -> Iterator[Finding]:
             yield Finding(j, "holds years")
 
 
-def bounds(columns: Columns, coincidence: float) -> Iterator[Finding]:
+def bounds(columns: JudgedColumns, coincidence: float) -> Iterator[Finding]:
     values, labels = columns.values, columns.labels
     for pair in _neighbours(columns.usable):
         low, high = sorted(pair, key=lambda j: values[0, j])
@@ -96,7 +96,9 @@ def _neighbours(usable: list[int]) -> Iterator[tuple[int, int]]:
     return itertools.chain(itertools.pairwise(usable), zip(usable, usable[2:], strict=False))
 
 
-def _proportional(columns: Columns, widths: Floats, step: float, reason: str) -> Iterator[Finding]:
+def _proportional(
+    columns: JudgedColumns, widths: Floats, step: float, reason: str
+) -> Iterator[Finding]:
     """The columns labelled as spreads from which bounds of these widths were made."""
     for j in columns.usable:
         column = columns.values[:, j]
@@ -107,7 +109,7 @@ def _proportional(columns: Columns, widths: Floats, step: float, reason: str) ->
                 yield Finding(j, reason, True)
 
 
-def spreads(columns: Columns, reach: float) -> Iterator[Finding]:
+def spreads(columns: JudgedColumns, reach: float) -> Iterator[Finding]:
     labels = columns.labels
     for j in (j for j in columns.usable if j and columns.values[:, j].min() >= 0):
         label, before = labels[j], labels[max(j - int(reach), 0) : j]
@@ -122,7 +124,7 @@ def spreads(columns: Columns, reach: float) -> Iterator[Finding]:
             yield Finding(j, "looks like the spread of another column")
 
 
-def results(columns: Columns, fewest_rows: float) -> Iterator[Finding]:
+def results(columns: JudgedColumns, fewest_rows: float) -> Iterator[Finding]:
     values, labels, usable = columns.values, columns.labels, columns.usable
     symbols = [j for j in usable if vocabulary.is_symbol_of_workings(labels[j])]
     for j in usable:
@@ -146,7 +148,7 @@ def results(columns: Columns, fewest_rows: float) -> Iterator[Finding]:
                 yield from (Finding(k, "is a distance of another method", is_named) for k in (a, b))
 
 
-def ranks(columns: Columns, most_rows: float) -> Iterator[Finding]:
+def ranks(columns: JudgedColumns, most_rows: float) -> Iterator[Finding]:
     has_total = any(
         finding.rule in ("total", "result of a method") for finding in columns.found.values()
     )
@@ -170,7 +172,7 @@ def _are_places(column: Floats) -> bool:
 
 
 def _rank(
-    columns: Columns, j: int, others: list[int], has_total: bool, most_rows: float
+    columns: JudgedColumns, j: int, others: list[int], has_total: bool, most_rows: float
 ) -> Finding | None:
     values, label, places = columns.values, columns.labels[j], columns.places
     is_labelled, count = vocabulary.kind_of(label) == "rank", len(values)
@@ -198,7 +200,7 @@ def _rank(
     return Finding(j, "looks like a ranking, where less is better") if speaks else None
 
 
-def totals(columns: Columns, coincidence: float) -> Iterator[Finding]:
+def totals(columns: JudgedColumns, coincidence: float) -> Iterator[Finding]:
     values, labels = columns.values, columns.labels
     kinds = list(map(vocabulary.kind_of, labels))
     for j in np.flatnonzero(np.isnan(values).all(axis=0)).tolist():

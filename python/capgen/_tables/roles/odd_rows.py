@@ -71,14 +71,14 @@ class Finding(NamedTuple):
     position: int
     reason: str
     is_set_aside: bool = False
-    is_doubtful: bool = True
+    is_uncertain: bool = True
     # Whether a column could name the alternatives.
     could_name: bool = False
     rule: str = ""
 
 
 @dataclass
-class Rows:
+class JudgedRows:
     values: Floats
     labels: Sequence[str | None]
     found: dict[int, Finding] = field(default_factory=dict)
@@ -91,7 +91,7 @@ class Rows:
         return [row for row in np.flatnonzero(self.complete).tolist() if row not in self.found]
 
 
-def labelled(rows: Rows, factor: float) -> Iterator[Finding]:
+def labelled(rows: JudgedRows, factor: float) -> Iterator[Finding]:
     values, labels = rows.values, rows.labels
     kinds = [kind_of_row(label or "") for label in labels]
     is_plain = [kind is None and label != "" for kind, label in zip(kinds, labels, strict=True)]
@@ -108,14 +108,14 @@ def labelled(rows: Rows, factor: float) -> Iterator[Finding]:
             yield finding
 
 
-def explained(rows: Rows, coincidence: float) -> Iterator[Finding]:
+def explained(rows: JudgedRows, coincidence: float) -> Iterator[Finding]:
     remaining = rows.remaining()
     for place, reason in _by_numbers_alone(rows.values[remaining], coincidence):
         is_unnamed = rows.labels[remaining[place]] == ""
         yield Finding(remaining[place], reason, is_unnamed, not is_unnamed)
 
 
-def lettered(rows: Rows, shortest: float) -> Iterator[Finding]:
+def lettered(rows: JudgedRows, shortest: float) -> Iterator[Finding]:
     labels = [label or "" for label in rows.labels]
     is_lettered = [x in _PARAMETERS or vocabulary.is_symbol_of_workings(x) for x in labels]
     others = [row for row in rows.remaining() if not is_lettered[row]]
@@ -129,7 +129,7 @@ def lettered(rows: Rows, shortest: float) -> Iterator[Finding]:
             yield Finding(row, "is named like a parameter of another method")
 
 
-def remote(rows: Rows, ranges: float) -> Iterator[Finding]:
+def remote(rows: JudgedRows, ranges: float) -> Iterator[Finding]:
     remaining = rows.remaining()
     if len(remaining) < 5 or rows.values.shape[1] < 3:
         return

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._ground.advice import listed, option
 from ..._ground.names import plain
+from ..._ground.remarks import listed, option
 from ..cells import numbers, vocabulary
 from ..grid import Uncalculated
 from ..layout import directions
-from ..layout.directions import Stated
+from ..layout.directions import DirectionCells
 from ..layout.header import Headed
 from ..request import Request
 from ..trail import Offer, Trail
@@ -70,7 +70,7 @@ def find_directions(
     labels: Sequence[str],
     columns: Sequence[int],
     has_names: bool,
-) -> tuple[int, Stated] | None:
+) -> tuple[int, DirectionCells] | None:
     body = table.body
     found = [row for row in rows if directions.is_worded(body, row)]
     found += [
@@ -87,7 +87,7 @@ def find_directions(
             _flags(table, flags[0], labels[flags[0]], columns),
         )
         cells = {j: float(sign if mark else -sign) for j, mark in zip(columns, marks, strict=True)}
-        return flags[0], Stated(cells, body.row_name(flags[0]))
+        return flags[0], DirectionCells(cells, body.row_name(flags[0]))
     found = found or _unlabelled_signs(table, rows, labels, columns, has_names)
     if len(found) > 1:
         raise table.error(
@@ -231,7 +231,7 @@ def distinct_names(
         found.append(names[row] + name[len(key) :])
     if repeated := [(row, new) for row, new in zip(rows, found, strict=True) if new != names[row]]:
         places = listed([f"{table.body.row_name(row)} is {new!r}" for row, new in repeated])
-        trail.doubt(
+        trail.warn(
             f"Some names are repeated, so they were numbered: {places}. Rename them to choose your "
             "own."
         )

@@ -13,10 +13,10 @@ from typing import Generic, TypeVar
 
 from ..._ground.types import Floats
 from . import odd_columns, odd_rows
-from .odd_columns import Columns
-from .odd_rows import Finding, Rows
+from .odd_columns import JudgedColumns
+from .odd_rows import Finding, JudgedRows
 
-_Judged = TypeVar("_Judged", Rows, Columns)
+_Judged = TypeVar("_Judged", JudgedRows, JudgedColumns)
 
 
 @dataclass(frozen=True)
@@ -130,16 +130,16 @@ COLUMN_RULES = (
 
 def odd_rows_of(values: Floats, labels: Sequence[str | None]) -> list[Finding]:
     """``values`` has NaN where a cell is no number. Labels are None if the table has no names."""
-    return _applied(ROW_RULES, Rows(values, labels))
+    return _applied(ROW_RULES, JudgedRows(values, labels))
 
 
 def odd_columns_of(values: Floats, labels: Sequence[str], leads: bool) -> list[Finding]:
     """``leads`` says that no column of names comes before the first of these."""
-    return _applied(COLUMN_RULES, Columns(values, labels, leads))
+    return _applied(COLUMN_RULES, JudgedColumns(values, labels, leads))
 
 
 def _applied(rules: Sequence[Rule[_Judged]], judged: _Judged) -> list[Finding]:
-    """A later rule overrides an earlier one only to set aside what that one merely doubted."""
+    """A later rule overrides an earlier one only to set aside what that one merely questioned."""
     for rule in rules:
         for finding in rule.judge(judged, rule.threshold):
             earlier = judged.found.get(finding.position)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._ground.advice import option
+from ..._ground.remarks import option
 from ..._ground.types import Floats
+from ..contents import Weights
 from ..grid import Grid
 from ..layout import directions
 from ..layout.header import Headed
 from ..layout.notation import estimates
-from ..reading import Weights
 from ..trail import Trail
 from . import odd_rows
 from .assignment import Roles
@@ -58,13 +58,13 @@ def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> W
         )
     (first, values), *rest = [(row, values / values.sum()) for row, values in usable]
     rivals = [row.origin for row, other in rest if np.abs(other - values).max() > _ROUNDING]
-    doubt = (
+    warning = (
         f"The weights are those in {first.origin}, but {rivals[0]} holds others. Say which you "
         f"mean with {option('weights')}."
         if rivals
         else ""
     )
-    return Weights(values, first.origin, doubt)
+    return Weights(values, first.origin, warning)
 
 
 def _numbers(row: _Row, found: Roles) -> Floats:

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..._ground.advice import option
 from ..._ground.names import counted
+from ..._ground.remarks import option
 from ..cells import numbers, vocabulary
 from ..cells.laws import Law
 from ..cells.numbers import Cell, Number
@@ -233,7 +233,7 @@ def _with_relative_errors(parsed: list[Any], label: str, remarks: Trail) -> list
     is_relative = bool(units) or (len(deviations) == 1 and len(open_ones) > 1)
     if not units:
         meaning = "a share of the score" if is_relative else "percentage points on a percentage"
-        remarks.doubt(
+        remarks.warn(
             f"In {label!r}, the error after \u00b1 was read as {meaning}. To be clear, write both "
             "numbers with a percent sign, or the error without one."
         )

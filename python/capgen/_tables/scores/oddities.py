@@ -11,9 +11,10 @@ import numpy as np
 from .column import Column
 
 _FILLER = re.compile(r"-?9{3,}(\.9+)?|-99(\.9+)?|-?8{4,}|-?1e\+?\d\d")
-# A filler is questioned so many ranges of the other scores away from them, and any score at the
-# second number.
-_FAR_FOR_A_FILLER, _FAR = 4, 1_000
+# A filler such as 999 is questioned when it lies this many ranges away from the other scores.
+_FAR_FOR_A_FILLER = 4
+# Any other score is questioned at this many.
+_FAR = 1_000
 
 
 def odd_scores(column: Column) -> Iterator[tuple[list[int], str]]:

@@ -7,7 +7,7 @@ import contextlib
 import numpy as np
 
 from ..cells import numbers
-from ..reading import Reading
+from ..contents import Reading
 from ..request import level_key
 
 

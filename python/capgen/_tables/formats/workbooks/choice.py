@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import warnings
 
-from ...._ground.advice import Remarks, listed, option
 from ...._ground.errors import suggestion
 from ...._ground.names import Names
+from ...._ground.remarks import Remarks, listed, option
 from ...cells import uncertain
 from . import ods, xls, xlsx
 from .sheet import Book, Collector, Content, DamagedError, open_archive
@@ -39,12 +39,12 @@ def read_sheet(
             f"{source} is not a readable xlsx, xls or ods workbook: {cause}"
         ) from error
     if covered := _uncover(content, first_column):
-        remarks.doubt(
+        remarks.warn(
             f"{source} hides values under merged cells ({listed(covered)}). What the merged cell "
             "shows was read in their place. Unmerge the cells to check that."
         )
     if content.unsure:
-        remarks.doubt(
+        remarks.warn(
             f"{source} has formulas that give 0 and may never have been calculated "
             f"({listed(content.unsure)}). Open the workbook in a spreadsheet program, and save it."
         )

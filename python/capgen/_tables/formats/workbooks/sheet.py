@@ -9,17 +9,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from ...grid import Rows
+from ...grid import CellsByRow
 
 _MOST_UNPACKED_BYTES = 200 << 20
 
 # Takes numbered rows of values, and keeps those that are wanted, within the limits on size.
-Collector: TypeAlias = Callable[[Iterable[tuple[int, Sequence[Any]]]], Rows]
+Collector: TypeAlias = Callable[[Iterable[tuple[int, Sequence[Any]]]], CellsByRow]
 
 
 @dataclass
 class Content:
-    rows: Rows = field(default_factory=dict)
+    rows: CellsByRow = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     # Cells whose 0 may stand in for a value that was never calculated.

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from .._files.decoding import read_bytes
-from .._ground.advice import Remarks
+from .._ground.remarks import Remarks
+from .contents import Reading, Survey
 from .formats.workbooks.choice import is_workbook
-from .reading import Reading, Survey
 from .remedies import Remedies
 from .request import Request
 from .steps import File, attempt
@@ -26,7 +26,7 @@ _WORKBOOK_COST = 4
 
 
 def read(table: Any, request: Request, show: Callable[[Survey], None] | None = None) -> Reading:
-    """``table`` is a path, a frame, an array or an earlier reading. New doubts are raised as
+    """``table`` is a path, a frame, an array or an earlier reading. New warnings are raised as
     warnings, also ahead of an error, which they often explain. ``show`` gets the cells of a table
     that cannot be read."""
     if isinstance(table, str | os.PathLike):
@@ -43,16 +43,16 @@ def read(table: Any, request: Request, show: Callable[[Survey], None] | None = N
             show(survey)
         remedies = _remedies(table, request, trail)
         cures = remedies.for_error(error, trail)
-        _doubts(remedies, trail, None, []).raise_warnings()
+        _warnings(remedies, trail, None, []).raise_warnings()
         cause = str(error) if str(error).endswith((".", "?")) else f"{error}."
         raise ValueError(" ".join([cause, *(cures or pointer)])) from None
-    if trail.grid is None and not trail.doubts:
+    if trail.grid is None and not trail.warnings:
         return reading
-    remarks = _doubts(
+    remarks = _warnings(
         _remedies(table, request, trail), trail, reading, [] if show else _pointer(table)
     )
     remarks.raise_warnings()
-    return replace(reading, warnings=tuple(remarks.doubts), survey=survey_of(trail, True))
+    return replace(reading, warnings=tuple(remarks.warnings), survey=survey_of(trail, True))
 
 
 def read_data(data: bytes, request: Request) -> Reading:
@@ -75,14 +75,16 @@ def _remedies(table: Any, request: Request, trail: Trail) -> Remedies:
     return Remedies(partial(_quietly, table), request, cells)
 
 
-def _doubts(
+def _warnings(
     remedies: Remedies, trail: Trail, reading: Reading | None, pointer: list[str]
 ) -> Remarks:
-    doubts = []
-    for doubt in trail.doubts:
-        cures = remedies.for_doubt(doubt, trail, reading)
-        doubts.append(" ".join([doubt, *(cures or (pointer if doubt in trail.offers else []))]))
-    return Remarks(doubts=doubts)
+    warnings = []
+    for warning in trail.warnings:
+        cures = remedies.for_warning(warning, trail, reading)
+        warnings.append(
+            " ".join([warning, *(cures or (pointer if warning in trail.offers else []))])
+        )
+    return Remarks(warnings=warnings)
 
 
 def _pointer(table: Any) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._files.decoding import read_text
-from .._ground.advice import Remarks
+from .._ground.remarks import Remarks
 from .._ground.types import PathLike
 from .._model.forms import Comparison
 from .._model.model import Model
@@ -73,8 +73,8 @@ def _settled(
             continue
         parsed = line.settled(is_list, has_several)
         comparisons += parsed.comparisons
-        for doubt in filter(None, [*parsed.doubts, always_true(parsed.comparisons, epsilon)]):
-            remarks.doubt(f"{origin}: {doubt}.")
+        for warning in filter(None, [*parsed.warnings, always_true(parsed.comparisons, epsilon)]):
+            remarks.warn(f"{origin}: {warning}.")
     return comparisons
 
 

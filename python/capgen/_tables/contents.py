@@ -20,7 +20,7 @@ class Weights:
     # Such as "row 3"; empty if they stood in no table.
     origin: str = ""
     # What to tell whoever relies on them.
-    doubt: str = ""
+    warning: str = ""
 
     def part(self, columns: list[int]) -> Weights | None:
         if self.values is None:

@@ -1,4 +1,4 @@
-"""Notes, doubts and remedies, in the terms of whoever is calling."""
+"""Notes, warnings and remedies, in the terms of whoever is calling."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ READING_OPTIONS = (
 )
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _MOST_LISTED = 8
-_MOST_DOUBTS = 30
+_MOST_WARNINGS = 30
 _in_command = ContextVar("in_command", default=False)
 
 
@@ -101,20 +101,20 @@ def listed(items: Sequence[str]) -> str:
 
 @dataclass
 class Remarks:
-    """What a reader has to say: notes on what it did, and doubts about what was meant."""
+    """What a reader has to say: notes on what it did, and warnings about what was meant."""
 
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         self.notes.append(text)
 
-    def doubt(self, text: str) -> None:
-        if len(self.doubts) < _MOST_DOUBTS:
-            self.doubts.append(text)
-        elif len(self.doubts) == _MOST_DOUBTS:
-            self.doubts.append("There are further doubts, which show once these are settled.")
+    def warn(self, text: str) -> None:
+        if len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(text)
+        elif len(self.warnings) == _MOST_WARNINGS:
+            self.warnings.append("There are further doubts, which show once these are settled.")
 
     def raise_warnings(self) -> None:
-        for text in self.doubts:
+        for text in self.warnings:
             warn(InputWarning(text))

@@ -6,16 +6,17 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from .._ground.advice import option
 from .._ground.libraries import special
+from .._ground.remarks import option
 from .._ground.types import Floats, Ints
 
-# A feature clearly runs the wrong way if noise explains it less often than this, and if one
-# standard deviation of it takes at least so many from the outcome.
-_LEVEL, _LEAST_EFFECT = 1e-3, 0.05
+# A feature runs the wrong way only if noise explains its slope less often than this.
+_LEVEL = 1e-3
+# One standard deviation of it must also lower the outcome by this many standard deviations.
+_LEAST_EFFECT = 0.05
 
 
-def doubts(
+def direction_warnings(
     x: Floats,
     y: Floats,
     names: Sequence[str],

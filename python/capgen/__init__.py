@@ -43,7 +43,7 @@ from ._capacities.integrals import choquet, sipos, sugeno
 from ._capacities.lambda_measure import sugeno_measure
 from ._capacities.membership import check_capacity, is_capacity
 from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
-from ._decisions.parts import Spread
+from ._decisions.summaries.mixture import Spread
 from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
 from ._sampling.rank_law import marginal_cdf, marginal_pdf
 from ._sampling.rank_tables import load_rank_law, save_rank_law

@@ -6,7 +6,7 @@ import functools
 import capgen
 import numpy as np
 import pytest
-from capgen._decisions.person import moving, population
+from capgen._decisions.inference import moves, population
 from scipy import stats
 from support import LEVEL, within_noise
 
@@ -106,10 +106,10 @@ def test_a_wrong_rate_of_mistakes_would_be_seen():
 
 
 def test_moves_that_forget_the_law_of_the_bends_would_be_seen(monkeypatch):
-    mover = moving.core.Mover
+    mover = moves.core.Mover
     # Odds of 1 switch the reciprocal rows off.
     monkeypatch.setattr(
-        moving.core, "Mover", lambda *given: mover(*given[:4], 0, [1.0] * given[4] + given[5])
+        moves.core, "Mover", lambda *given: mover(*given[:4], 0, [1.0] * given[4] + given[5])
     )
     assert not agrees(lambda s: step_by_step([], rng=s), *by_importance_sampling(0.1, everything))
 
@@ -173,7 +173,7 @@ def test_standard_errors_are_honest(count, n):
 @pytest.mark.filterwarnings("ignore::capgen.ConvergenceWarning")
 def test_errors_that_ignored_copies_would_be_seen(monkeypatch):
     table, statements = ranked(15, 5)
-    monkeypatch.setattr(moving.Walker, "move", lambda *_: 1.0)
+    monkeypatch.setattr(moves.Walker, "move", lambda *_: 1.0)
 
     def runs():
         return [capgen.decide(table, statements, size=6000, rng=seed) for seed in range(40)]
@@ -186,7 +186,7 @@ def test_errors_that_ignored_copies_would_be_seen(monkeypatch):
 
 def test_too_few_distinct_draws_get_a_warning(monkeypatch):
     table, statements = ranked(80, 5)
-    monkeypatch.setattr(moving.Walker, "move", lambda *_: 1.0)
+    monkeypatch.setattr(moves.Walker, "move", lambda *_: 1.0)
     with pytest.warns(capgen.ConvergenceWarning, match="too few distinct draws"):
         found = capgen.decide(table, statements, size=500, rng=0)
     assert found.effective_size < 50 and "too few distinct draws" in str(found)

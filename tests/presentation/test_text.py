@@ -42,7 +42,7 @@ def test_each_section_of_the_report_has_its_own_figure():
         "Necessary preferences": "\u2713",
     }
     for title, legend in legends.items():
-        figure = re.search(f'<h2>{title}</h2>.*?base64,([^"]*)', page)[1]
+        figure = re.search(f'<h2>{title}</h2>.*?base64,([^"]*)', page, re.S)[1]
         assert legend in base64.b64decode(figure).decode()
 
 
@@ -55,7 +55,7 @@ def test_the_reasons_name_the_right_criteria():
         "comfort matters more.*speed matters less|speed matters less.*comfort matters more", page
     )
     assert re.search(
-        f'speed</b> <small>1 against 0.2.*?"gain".*?{result.explain("x", "y")[0]:.3f}', page
+        f'speed</b> <small>1 against 0.2.*?"gain".*?{result.explain("x", "y")[0]:.3f}', page, re.S
     )
     assert "withdraw a statement" in capgen.smaa(table, "x > y").to_html()
     assert "no weighting helps" in capgen.smaa([[1, 1], [0, 0.5]]).to_html()

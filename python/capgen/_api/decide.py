@@ -10,22 +10,23 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._decisions.advice import Advice, advise
 from .._decisions.assumptions import Assumptions
-from .._decisions.options import TradeOff
+from .._decisions.decide import advise, updated
+from .._decisions.questions import question as asking
+from .._decisions.recommendation import Recommendation
 from .._ground import arguments as check
 from .._ground.names import costs_of, several
 from .._ground.remarks import advising_on_keywords
 from .._ground.types import Criterion, Floats, Rng
-from .._presentation import interview
+from .._presentation.results.decision import DecisionView
+from .._presentation.results.questions import question_html, question_lines
 from .._problem.scaling import Scaled
 from .._sampling.methods import Method
-from .._statements.writing import ANSWERS
 from .._tables.request import Request
 from .forms import Constraint
 from .result import Result
 from .smaa import pose
-from .space import Space, conflicts_within, region_of, with_statement
+from .space import Space, conflicts_within, narrowed, region_of
 from .table import reading_of
 
 
@@ -183,16 +184,18 @@ class Decision(Result):
     'a1'
     """
 
-    def __init__(self, space: Space, found: Advice) -> None:
-        super().__init__(found)
-        self._space, self._advice = space, found
+    _found: Recommendation
+
+    def __init__(self, space: Space, found: Recommendation) -> None:
+        super().__init__(DecisionView(found))
+        self._space = space
         self.settled = found.settled
         self.family_weight = dict(found.family_weight)
 
     @property
     def doubt(self) -> dict[str, float]:
         """The chance that each comparison is mistaken, by its text, such as ``"A > B"``."""
-        return dict(self._advice.doubt)
+        return dict(self._found.doubt)
 
     @property
     def stable_weights(self) -> dict[str, tuple[float, float]]:
@@ -201,13 +204,13 @@ class Decision(Result):
 
         Weights add up to 1 here. They start from those given, or else from the mean importances.
         """
-        return dict(self._advice.stable_weights)
+        return dict(self._found.stable_weights)
 
     @cached_property
     def question(self) -> Question | None:
         """The most useful question, or None once no answer could change the advice."""
-        trade = self._advice.question
-        return None if trade is None else Question(self._advice.problem.table, trade)
+        asked = self._found.question
+        return None if asked is None else Question(self._found.problem.table, asked)
 
     def given(self, statement: str | Constraint) -> Decision:
         """Take one more statement into account.
@@ -236,12 +239,12 @@ class Decision(Result):
         >>> capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).given("a2 > a1").ranking
         ('a2', 'a1')
         """
-        problem = self._advice.stated
-        space, remarks = with_statement(self._space, statement, problem.table.by_name)
+        problem = self._found.stated
+        space, remarks = narrowed(self._space, [statement], problem.table.by_name)
         warnings = (*problem.warnings, *remarks.warnings)
         with conflicts_within(space):
-            found = self._advice.updated(
-                replace(problem, region=region_of(space), warnings=warnings)
+            found = updated(
+                self._found, replace(problem, region=region_of(space), warnings=warnings)
             )
         return Decision(space, found)
 
@@ -265,10 +268,10 @@ class Question:
     (2,)
     """
 
-    def __init__(self, table: Scaled, trade: TradeOff) -> None:
-        self._table, self._trade = table, trade
-        self.first: Floats = np.array(trade.first.scores)
-        self.second: Floats = np.array(trade.second.scores)
+    def __init__(self, table: Scaled, asked: asking.Question) -> None:
+        self._table, self._asked = table, asked
+        self.first: Floats = np.array(asked.first.scores)
+        self.second: Floats = np.array(asked.second.scores)
 
     def statement(self, answer: Literal["first", "second", "equal"]) -> str:
         """Write an answer down.
@@ -294,10 +297,10 @@ class Question:
         >>> " ~ " in capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question.statement("equal")
         True
         """
-        return self._trade.statement(self._table.reading, check.choice(answer, "answer", ANSWERS))
+        return self._asked.statement(check.choice(answer, "answer", self._asked.choices))
 
     def __repr__(self) -> str:
-        return "\n".join(interview.trade_off(self._table, self._trade))
+        return "\n".join(question_lines(self._table, self._asked))
 
     def _repr_html_(self) -> str:
-        return interview.trade_off_html(self._table, self._trade)
+        return question_html(self._table, self._asked)

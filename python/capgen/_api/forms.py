@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
 
+from .._geometry.conflicts import ConflictError
 from .._model.forms import Comparison, Linear, compare
 
 
@@ -36,7 +37,7 @@ class Form:
         return self._linear.text
 
     def _operand(self, other: Any) -> Linear:
-        return self._linear.operand(other._linear if isinstance(other, Form) else other)
+        return self._linear.operand(linear_of(other) if isinstance(other, Form) else other)
 
     def _compared(self, sign: str, other: Form | float) -> Constraint:
         return Constraint(compare(self._linear, sign, self._operand(other)))
@@ -158,3 +159,24 @@ class InfeasibleError(ValueError):
         as small. It is solved on first use, which can take long for hundreds of statements."""
         positions = self._find_repair() if self._find_repair else ()
         return tuple(self._constraints[i] for i in positions)
+
+
+def linear_of(form: Form) -> Linear:
+    return form._linear  # noqa: SLF001
+
+
+def comparison_of(constraint: Constraint) -> Comparison:
+    return constraint._comparison  # noqa: SLF001
+
+
+def constraints_for(comparisons: Iterable[Comparison], known: Iterable[Any]) -> list[Constraint]:
+    """A user gets back the very constraints that they gave, where those are ``known``."""
+    given = {comparison_of(c): c for c in known if isinstance(c, Constraint)}
+    return [given[c] if c in given else Constraint(c) for c in comparisons]
+
+
+def infeasible(constraints: Sequence[Constraint], conflict: ConflictError) -> InfeasibleError:
+    culprits = [constraints[i] for i in conflict.positions]
+    error = InfeasibleError(str(conflict), culprits, conflict.largest_epsilon)
+    vars(error).update(_constraints=constraints, _find_repair=conflict.find_repair)
+    return error

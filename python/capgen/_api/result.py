@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._decisions.findings import Findings
-from .._decisions.parts import Spread
+from .._decisions.summaries.mixture import Spread
 from .._files.atomic import replacing
 from .._ground import arguments as check
 from .._ground.names import Names
 from .._ground.types import Flags, Floats, PathLike
-from .._presentation import data, plots, report, text
+from .._presentation.results import data, plots, report
+from .._presentation.results.smaa import SmaaView
+from .._presentation.results.view import View
 from .space import Space
 
 if TYPE_CHECKING:
@@ -22,8 +24,9 @@ if TYPE_CHECKING:
 class Result:
     """What :class:`SmaaResult` and :class:`Decision` have in common."""
 
-    def __init__(self, found: Findings) -> None:
-        self._found = found
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._found = found = view.found
         self.alternatives = found.alternatives
         self.criteria = found.criteria
         self.scores = found.scores
@@ -137,7 +140,7 @@ class Result:
         >>> result.to_dict()["alternatives"]
         ['a1', 'a2', 'a3']
         """
-        return data.as_dict(self._found, relations)
+        return data.as_dict(self._view, relations)
 
     def to_json(self, *, relations: bool = False) -> str:
         """The result as JSON, with the keys of :meth:`to_dict`.
@@ -164,7 +167,7 @@ class Result:
         >>> result.to_json()[:15]
         '{"alternatives"'
         """
-        return "".join(data.json_pieces(self._found, relations))
+        return "".join(data.json_pieces(self._view, relations))
 
     def to_pandas(self, table: str = "summary") -> Any:
         """One part of the result as a frame. This needs the extra ``pandas``.
@@ -255,17 +258,17 @@ class Result:
         """
         if path is not None:
             report.check_name(path)
-        html = report.page(self._found)
+        html = report.page(self._view)
         if path is not None:
             with replacing(path) as file:
                 file.write(html.encode())
         return html
 
     def __repr__(self) -> str:
-        return text.terminal_text(self._found)
+        return self._view.text()
 
     def _repr_html_(self) -> str:
-        return report.fragment(self._found)
+        return report.fragment(self._view)
 
 
 class SmaaResult(Result):
@@ -304,7 +307,7 @@ class SmaaResult(Result):
     """
 
     def __init__(self, space: Space, found: Findings) -> None:
-        super().__init__(found)
+        super().__init__(SmaaView(found))
         self.space, self.family, self.epsilon = space, found.family, found.epsilon
         self.mean_capacity = found.mean_capacity
         self.central_capacity = found.central_capacity

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from .._decisions.run import analyse
+from .._decisions.smaa import analyse
 from .._ground import arguments as check
 from .._ground.names import costs_of, several
 from .._ground.remarks import Remarks, advising_on_keywords

@@ -31,7 +31,7 @@ from .._problem.scaling import Scaled
 from .._statements.sources import is_path, read_file, read_statements
 from .._tables.request import Request
 from . import examples
-from .forms import Constraint, Form, InfeasibleError
+from .forms import Constraint, Form, comparison_of, constraints_for, infeasible, linear_of
 from .table import reading_of
 
 
@@ -88,21 +88,7 @@ class Space:
         family: str | Sequence[str] = "general",
         epsilon: float = 1e-3,
     ) -> None:
-        self._hold(Model.of(criteria, family, epsilon), ())
-
-    def _hold(self, model: Model, constraints: tuple[Constraint, ...]) -> None:
-        region = Region(model, partial(_infeasible, constraints))
-        vars(self).update(
-            criteria=model.criteria, epsilon=model.epsilon, constraints=constraints, _region=region
-        )
-
-    def _with(self, added: Iterable[Constraint]) -> Space:
-        constraints = (*self.constraints, *added)
-        narrower = object.__new__(Space)
-        narrower._hold(
-            self._region.model.with_only(c._comparison for c in constraints), constraints
-        )
-        return narrower
+        _hold(self, Model.of(criteria, family, epsilon), ())
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
@@ -290,7 +276,7 @@ class Space:
         >>> space.bounds(space.mu(0))
         (0.0, 0.375)
         """
-        return self._narrowed(constraints, self._by_name(alternatives), Remarks())
+        return narrowed(self, constraints, self._by_name(alternatives))[0]
 
     def _by_name(self, alternatives: Any) -> Mapping[str, ArrayLike]:
         if alternatives is None or isinstance(alternatives, Mapping):
@@ -309,32 +295,6 @@ class Space:
         scaled = Scaled.of(table, (), "auto", None, remarks)
         remarks.raise_warnings()
         return scaled.by_name
-
-    def _narrowed(
-        self, constraints: Sequence[Any], alternatives: Mapping[str, ArrayLike], remarks: Remarks
-    ) -> Space:
-        items = list(map(self._unwrapped, constraints))
-        given = {c._comparison: c for c in constraints if isinstance(c, Constraint)}
-        comparisons = read_statements(self._region.model, items, alternatives, remarks)
-        remarks.raise_warnings()
-        return self._with(given[c] if c in given else Constraint(c) for c in comparisons)
-
-    def _unwrapped(self, item: Any) -> Comparison | str:
-        if isinstance(item, str):
-            return item
-        if isinstance(item, Constraint):
-            self._own(item._comparison.slack, "constraints")
-            return item._comparison
-        advice = "; unpack a list with *" if isinstance(item, list | tuple) else ""
-        raise TypeError(
-            "constraints must be comparisons of forms, or statements as strings, not "
-            f"{type(item).__name__}{advice}"
-        )
-
-    def _own(self, linear: Linear, name: str) -> Linear:
-        if linear.criteria != self.criteria:
-            raise ValueError(f"{name}: {linear} belongs to a space with other criteria")
-        return linear
 
     def contains(self, mu: ArrayLike | CompactCapacities, *, tolerance: float = 1e-9) -> Flags:
         """Whether each capacity is valid, belongs to the family, and satisfies every constraint.
@@ -391,7 +351,7 @@ class Space:
         """
         if not isinstance(form, Form):
             raise TypeError(f"form must be a form such as space.mu(0), not {type(form).__name__}")
-        return self._region.geometry.bounds(self._own(form._linear, "form"))
+        return self._region.geometry.bounds(_own(self, linear_of(form), "form"))
 
     def outer(self) -> Outer:
         """The tightest bounds on each mu(S), and on each difference mu(S) - mu(T).
@@ -718,11 +678,46 @@ class Outer:
         return general.where(*(mu[s] - mu[t] <= self.difference[s, t] for s, t in needed))
 
 
-def _infeasible(constraints: Sequence[Constraint], conflict: ConflictError) -> InfeasibleError:
-    culprits = [constraints[i] for i in conflict.positions]
-    error = InfeasibleError(str(conflict), culprits, conflict.largest_epsilon)
-    error._constraints, error._find_repair = constraints, conflict.find_repair
-    return error
+def _hold(space: Space, model: Model, constraints: tuple[Constraint, ...]) -> Space:
+    region = Region(model, partial(infeasible, constraints))
+    vars(space).update(
+        criteria=model.criteria, epsilon=model.epsilon, constraints=constraints, _region=region
+    )
+    return space
+
+
+def _with(space: Space, added: Iterable[Constraint]) -> Space:
+    constraints = (*space.constraints, *added)
+    model = region_of(space).model.with_only(map(comparison_of, constraints))
+    return _hold(object.__new__(Space), model, constraints)
+
+
+def _own(space: Space, linear: Linear, name: str) -> Linear:
+    if linear.criteria != space.criteria:
+        raise ValueError(f"{name}: {linear} belongs to a space with other criteria")
+    return linear
+
+
+def _unwrapped(space: Space, item: Any) -> Comparison | str:
+    if isinstance(item, str):
+        return item
+    if isinstance(item, Constraint):
+        _own(space, comparison_of(item).slack, "constraints")
+        return comparison_of(item)
+    advice = "; unpack a list with *" if isinstance(item, list | tuple) else ""
+    raise TypeError(
+        "constraints must be comparisons of forms, or statements as strings, not "
+        f"{type(item).__name__}{advice}"
+    )
+
+
+def narrowed(
+    space: Space, constraints: Sequence[Any], alternatives: Mapping[str, ArrayLike]
+) -> tuple[Space, Remarks]:
+    items, remarks = [_unwrapped(space, item) for item in constraints], Remarks()
+    comparisons = read_statements(region_of(space).model, items, alternatives, remarks)
+    remarks.raise_warnings()
+    return _with(space, constraints_for(comparisons, constraints)), remarks
 
 
 @contextlib.contextmanager
@@ -731,9 +726,7 @@ def conflicts_within(space: Space) -> Iterator[None]:
     try:
         yield
     except ConflictError as conflict:
-        given = {c._comparison: c for c in space.constraints}
-        constraints = [given[c] if c in given else Constraint(c) for c in conflict.among]
-        raise _infeasible(constraints, conflict) from None
+        raise infeasible(constraints_for(conflict.among, space.constraints), conflict) from None
 
 
 def as_space(space: Any) -> Space:
@@ -748,7 +741,7 @@ def as_space(space: Any) -> Space:
 
 def region_of(space: Any) -> Region:
     """The plain value inside a space, which is what the layers below take."""
-    return as_space(space)._region
+    return as_space(space)._region  # noqa: SLF001
 
 
 def with_preferences(
@@ -758,20 +751,14 @@ def with_preferences(
     encoding: str | None = None,
 ) -> tuple[Space, Remarks]:
     """``preferences`` is a path, a statement, or several statements."""
-    remarks = Remarks()
     if is_path(preferences):
-        comparisons = read_file(space._region.model, preferences, alternatives, remarks, encoding)
+        remarks = Remarks()
+        comparisons = read_file(
+            region_of(space).model, preferences, alternatives, remarks, encoding
+        )
         remarks.raise_warnings()
-        return space._with(map(Constraint, comparisons)), remarks
+        return _with(space, map(Constraint, comparisons)), remarks
     items = [preferences] if isinstance(preferences, str | Constraint) else preferences
     if not isinstance(items, Iterable):
         raise TypeError("preferences must be statements or the path of a file of them")
-    return space._narrowed(list(items), alternatives, remarks), remarks
-
-
-def with_statement(
-    space: Space, statement: Any, alternatives: Mapping[str, ArrayLike]
-) -> tuple[Space, Remarks]:
-    """Unlike preferences, a statement is never taken for a path."""
-    remarks = Remarks()
-    return space._narrowed([statement], alternatives, remarks), remarks
+    return narrowed(space, list(items), alternatives)

@@ -51,20 +51,6 @@ class Table:
     weights: Floats | None = None
     _reading: Reading | None = field(default=None, repr=False, kw_only=True)
 
-    @classmethod
-    def _of(cls, reading: Reading) -> Table:
-        notes = (*reading.notes, *(f"Warning: {text}" for text in reading.warnings))
-        scores, weights = reading.scores.copy(), reading.weights.values if reading.weights else None
-        return cls(
-            reading.alternatives,
-            reading.criteria,
-            scores,
-            reading.minimize,
-            notes,
-            None if weights is None else weights.copy(),
-            _reading=reading,
-        )
-
     def _repr_html_(self) -> str:
         return sheet.html(self._as_reading(Request(missing="range")), self.notes)
 
@@ -200,8 +186,24 @@ def read_table(
         levels=levels,
         missing=missing,
     )
-    return Table._of(reading_of(table, request))
+    return _table_of(reading_of(table, request))
+
+
+def _table_of(reading: Reading) -> Table:
+    notes = (*reading.notes, *(f"Warning: {text}" for text in reading.warnings))
+    scores, weights = reading.scores.copy(), reading.weights.values if reading.weights else None
+    return Table(
+        reading.alternatives,
+        reading.criteria,
+        scores,
+        reading.minimize,
+        notes,
+        None if weights is None else weights.copy(),
+        _reading=reading,
+    )
 
 
 def reading_of(table: Any, request: Request) -> Reading:
-    return read(table._as_reading(request) if isinstance(table, Table) else table, request)
+    if isinstance(table, Table):
+        table = table._as_reading(request)  # noqa: SLF001
+    return read(table, request)

@@ -18,8 +18,8 @@ from .._ground.names import printable
 from .._ground.remarks import Remarks
 from .._ground.types import Floats
 from .._model.families import Family
-from .._presentation.data import plain_data
 from .._presentation.figures import house_style, render
+from .._presentation.plain import plain_data
 from .._tables.draws import Draws, read_draws
 from .._tables.request import Request
 from .inputs import SpaceAndWarnings, family_of, refuse_without_table, request_of, space_of

@@ -9,7 +9,7 @@ from .._api.space import Space, region_of
 from .._geometry.outer import essential_pairs
 from .._ground import subsets
 from .._ground.names import printable
-from .._presentation.data import plain_data
+from .._presentation.plain import plain_data
 from .inputs import refuse_without_table, shows_progress, space_of
 from .output import check_paths, emit, kind_of, note
 

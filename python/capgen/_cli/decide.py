@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from .._decisions.advice import advise
 from .._decisions.assumptions import Assumptions
+from .._decisions.decide import advise
+from .._presentation.results.decision import DecisionView
 from .._problem.problem import Problem
 from . import smaa
 from .inputs import drawing_of, preferences_of, reading_of_table, stated
@@ -15,7 +16,7 @@ def run(arguments: Namespace) -> int:
     kind, options = smaa.check_outputs(arguments), drawing_of(arguments)
     problem = stated(arguments, reading_of_table(arguments), preferences_of(arguments))
     found = advise(problem, assumptions_of(arguments, problem), arguments.size, **options)
-    smaa.show(found, kind, arguments)
+    smaa.show(DecisionView(found), kind, arguments)
     return 0
 
 

@@ -10,10 +10,10 @@ from .._files.atomic import replacing
 from .._ground.names import printable
 from .._ground.remarks import Remarks
 from .._presentation import sheet, text
-from .._presentation.data import plain_data
+from .._presentation.plain import plain_data
 from .._problem.scaling import Scaled
 from .._tables.clean import cleaned
-from .._tables.contents import Reading, Survey
+from .._tables.contents import Reading, Role, Survey
 from .._tables.read_table import read
 from .inputs import request_of
 from .output import check_paths, emit, kind_of, note, streams_are_joined
@@ -52,13 +52,10 @@ def _with_directions(survey: Survey, table: Reading, minimize: tuple[str, ...]) 
     """The option to minimise adds to the table's own directions."""
     costs = {place for name, place in table.places.items() if name in minimize}
 
-    def marked(kind: str, lines: list[tuple[int | None, str]]) -> list[tuple[int | None, str]]:
+    def marked(kind: str, lines: list[tuple[int | None, Role]]) -> list[tuple[int | None, Role]]:
+        plain, cost = Role("criterion"), Role("criterion (min)")
         return [
-            (
-                number,
-                "criterion (min)" if role == "criterion" and f"{kind} {number}" in costs else role,
-            )
-            for number, role in lines
+            (n, cost if role == plain and f"{kind} {n}" in costs else role) for n, role in lines
         ]
 
     return replace(

@@ -8,10 +8,12 @@ from typing import Any
 from .._ground import arguments as check
 from .._ground.remarks import Remarks, option
 from .._model.families import Family
+from .._model.model import Model
 from .._problem.problem import Problem
 from .._tables.contents import Weights
-from .person.start import named_families
-from .weights import chosen_weights
+from .inference.evidence import Evidence, may_be_mistaken
+from .inference.start import named_families
+from .weights import bands, chosen_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,3 +56,12 @@ class Assumptions:
             )
         remarks.raise_warnings()
         return cls(named, mistakes, chosen, tolerance, tuple(remarks.warnings))
+
+    def firm(self, model: Model) -> Model:
+        """With the weights, and without the statements that may be slips."""
+        typed = bands(model.criteria, self.weights, self.tolerance) if self.weights else []
+        return model.with_only([*typed, *(c for c in model.constraints if not may_be_mistaken(c))])
+
+    def evidence(self, model: Model) -> Evidence:
+        soft = list(filter(may_be_mistaken, model.constraints))
+        return Evidence.of(soft, self.mistakes, model.epsilon)

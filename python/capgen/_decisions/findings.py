@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,26 +16,17 @@ from .._ground import arguments as check
 from .._ground.types import Flags, Floats, Ints
 from .._problem.problem import Problem
 from .._sampling.plan import Guarantee, derived_rng
-from .comparison import first_ranks
-from .parts import Mixture, Part, Spread
-from .questions import Questions
-from .reasons import confidence
-from .relations import Relations
+from .goals import Best
+from .questions.question import Option, Question
+from .questions.whole_pairs import WholePairs
+from .settings import Settings
+from .summaries.confidence_factors import confidence_factors
+from .summaries.mixture import Mixture, Part, Spread
+from .summaries.other_families import first_ranks
+from .summaries.relations import Relations
 
 # Relations among more alternatives than this are solved only on request.
 MOST_RELATED = 200
-
-
-@dataclass(frozen=True)
-class Settings:
-    """How much to draw, and with what."""
-
-    size: int
-    # None if the caller passed a generator.
-    seed: int | None
-    key: bytes
-    workers: int | None
-    effort: float
 
 
 @dataclass(frozen=True)
@@ -50,6 +41,8 @@ class Origin:
 class Findings:
     """The attributes of :class:`SmaaResult`, and ``order``: the alternatives from the best down."""
 
+    goal = Best()
+
     def __init__(
         self, problem: Problem, parts: Sequence[Part], settings: Settings, origin: Origin
     ) -> None:
@@ -58,19 +51,19 @@ class Findings:
         self.alternatives, self.criteria = table.alternatives, model.criteria
         self.scores, self.scores_vary = table.scores, table.varies
         self.family, self.epsilon = model.family.argument, model.epsilon
-        self.minimize, self.scale, self.notes = table.minimize, table.scale, problem.notes
+        self.minimize, self.scale = table.minimize, table.scale
+        self.plain_notes = problem.notes
         self.statements = tuple(map(str, model.constraints))
         self.method, self.guarantee, self.seed = origin.method, origin.guarantee, settings.seed
         self.size = settings.size
         self.effective_size = min(self._draws.effective_size, float(self.size))
         if table.varies:
-            self.notes += (
+            self.plain_notes += (
                 "Scores are uncertain, and were drawn afresh for every draw. Statements about "
                 "alternatives, the necessary and possible relations, and explanations use the mean "
                 "scores.",
             )
         self.warnings = (*problem.warnings, *origin.complaints)
-        self.notes += tuple(f"Warning: {warning}" for warning in self.warnings)
 
         self.rank_acceptability = self._draws.ranks
         seen = self.rank_acceptability > 0
@@ -81,8 +74,12 @@ class Findings:
         self.first_rank_se = self._draws.standard_error(lambda tally: tally.ranks[:, 0])
         self.best_rank = seen.argmax(axis=1) + 1
         self.worst_rank = len(seen) - seen[:, ::-1].argmax(axis=1)
-        self.order = np.lexsort([self.expected_rank, -self.rank_acceptability[:, 0]])
+        self.order = np.lexsort([self.expected_rank, -self.goal.chances(self.rank_acceptability)])
         self.ranking = tuple(self.alternatives[i] for i in self.order)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.plain_notes, *(f"Warning: {warning}" for warning in self.warnings))
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -164,12 +161,17 @@ class Findings:
         return None
 
     @cached_property
-    def questions(self) -> Questions:
-        return Questions.of(self._draws, self.order, self.scores_vary)
+    def _whole_pairs(self) -> WholePairs:
+        return WholePairs.of(self._draws, self.order, self.scores_vary)
+
+    def questions(self) -> Iterator[Question]:
+        """The best question first."""
+        for pair in self._whole_pairs:
+            yield Question(*(Option.of_row(self.problem.table.reading, i) for i in pair))
 
     @cached_property
     def next_question(self) -> tuple[str, str] | None:
-        pair = next(iter(self.questions), None)
+        pair = next(iter(self._whole_pairs), None)
         return pair and (self.alternatives[pair[0]], self.alternatives[pair[1]])
 
     @cached_property
@@ -186,7 +188,9 @@ class Findings:
         for part in self._draws.parts:
             tally, owners = part.tally, np.flatnonzero(part.tally.ranks[:, 0])
             centrals = tally.first_sums[owners] / tally.ranks[owners, :1]
-            shares = confidence(part.valuation, centrals, owners.tolist(), self.size, rng, workers)
+            shares = confidence_factors(
+                part.valuation, centrals, owners.tolist(), self.size, rng, workers
+            )
             added = part.weight * tally.ranks[owners, 0] / tally.count
             weights[owners] += added
             confident[owners] += (shares - confident[owners]) * (added / weights[owners])

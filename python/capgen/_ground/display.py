@@ -1,33 +1,43 @@
-"""Small tables for a notebook. Every name passes through ``escaped``."""
+"""HTML from the templates in ``_templates``. Whatever a template is given stays text."""
 
 from __future__ import annotations
 
-import html
+import functools
 import itertools
 from collections.abc import Iterable
+from typing import Any
 
+from .libraries import jinja2
 from .names import printable
 
 _MOST_ROWS = 40
 
 
-def escaped(words: str) -> str:
-    # In a notebook, dollar signs would otherwise be typeset as mathematics.
-    return html.escape(printable(words)).replace("$", "<span>$</span>")
+@functools.cache
+def _environment() -> Any:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("capgen", "_templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
 
 
-def each(tag: str, items: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{escaped(item)}</{tag}>" for item in items)
+def rendered(template: str, **values: Any) -> str:
+    return printable(_environment().get_template(template).render(values))
+
+
+def in_notebook(template: str, **values: Any) -> str:
+    # A notebook would typeset what stands between dollar signs as mathematics.
+    return rendered("notebook.html", content=template, **values).replace("$", "<span>$</span>")
 
 
 def card(sentence: str, header: Iterable[str] = (), rows: Iterable[Iterable[object]] = ()) -> str:
     """A sentence, and the first rows of a table."""
-    first = list(itertools.islice(rows, _MOST_ROWS + 1))
-    body = "".join(f"<tr>{each('td', map(_text, row))}</tr>" for row in first[:_MOST_ROWS])
-    table = f"<table><thead><tr>{each('th', header)}</tr></thead><tbody>{body}</tbody></table>"
-    more = f"<p>Only the first {_MOST_ROWS} rows are shown.</p>" * (len(first) > _MOST_ROWS)
-    content = each("p", [sentence]) + table * bool(first) + more
-    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+    first = [list(map(_text, row)) for row in itertools.islice(rows, _MOST_ROWS + 1)]
+    return in_notebook("card.html", sentence=sentence, header=header, rows=first, most=_MOST_ROWS)
 
 
 def _text(value: object) -> str:

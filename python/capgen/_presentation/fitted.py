@@ -12,7 +12,7 @@ from .._capacities.indices import interaction, shapley
 from .._ground.names import printable
 from .._learning.saved import Saved
 from .._learning.validation import PLAIN, Gain, Kind, Validated
-from .data import plain_data
+from .plain import plain_data
 from .text import aligned, shortened, what_was_read
 
 _MOST_INTERACTIONS = 8

@@ -11,7 +11,7 @@ from .._capacities.indices import interaction, shapley
 from .._ground import arguments as check
 from .._learning.model import FittedModel
 from .figures import INK, LITERAL, canvas, new_figure
-from .plots import interaction_map
+from .results.plots import interaction_map
 from .text import shortened
 
 if TYPE_CHECKING:

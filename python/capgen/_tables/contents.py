@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,13 +30,26 @@ class Weights:
         return replace(self, values=kept / kept.sum()) if kept.any() else None
 
 
+SET_ASIDE, OUTSIDE = "set aside", "outside the table"
+
+
+class Role(NamedTuple):
+    name: str
+    # Why the row or column was set aside or questioned, if it was.
+    reason: str = ""
+
+    @property
+    def is_unused(self) -> bool:
+        return self.name in (SET_ASIDE, OUTSIDE)
+
+
 @dataclass(frozen=True, eq=False)
 class Survey:
     """Some of a file's cells. Rows and columns come with their number and their role, and a number
     of None stands for several that are left out."""
 
-    rows: list[tuple[int | None, str]]
-    columns: list[tuple[int | None, str]]
+    rows: list[tuple[int | None, Role]]
+    columns: list[tuple[int | None, Role]]
     cells: list[list[str]]
     # For each block of numbers: its cells, such as "B3:F12", its count of them, and its first text.
     blocks: list[tuple[str, int, str]]

@@ -14,7 +14,7 @@ from .._ground.names import numbered, picked
 from .._ground.remarks import listed, opening, option
 from .._ground.subsets import default_names
 from .cells.numbers import text_of
-from .contents import Reading
+from .contents import Reading, Role
 from .formats import frames
 from .formats.files import read_grid
 from .grid import Grid
@@ -166,24 +166,26 @@ def _interpret(
 def _is_explained(block: Grid, trail: Trail) -> bool:
     """Whether all its numbers are weights."""
     scored = np.flatnonzero(block.numeric.any(axis=1)).tolist()
-    return bool(scored) and all(trail.roles.get(block.row_name(row)) == "weights" for row in scored)
+    return bool(scored) and all(
+        trail.roles.get(block.row_name(row)) == Role("weights") for row in scored
+    )
 
 
 def _mark_roles(table: Headed, found: Roles, signs: dict[int, int], trail: Trail) -> None:
     """Those of the rows and columns that no step has had anything to say about."""
     body, roles = table.body, trail.roles
-    roles[table.origin] = "header"
+    roles[table.origin] = Role("header")
     if found.stated:
-        roles.setdefault(found.stated.origin.partition(" of ")[0], "directions")
+        roles.setdefault(found.stated.origin.partition(" of ")[0], Role("directions"))
     for row in found.rows:
         name = body.row_name(row)
-        if not roles.get(name, "").startswith(("alternative", "one score")):
-            roles[name] = "alternative"
+        if name not in roles or roles[name].name not in ("alternative?", "one score"):
+            roles[name] = Role("alternative")
     for j in found.naming:
-        roles[body.column_name(j)] = "names"
+        roles[body.column_name(j)] = Role("names")
     for j in found.criteria:
         roles.setdefault(
-            body.column_name(j), "criterion (min)" if signs.get(j) == -1 else "criterion"
+            body.column_name(j), Role("criterion (min)" if signs.get(j) == -1 else "criterion")
         )
 
 

@@ -7,13 +7,12 @@ import itertools
 import numpy as np
 
 from .cells.numbers import text_of
-from .contents import Survey
+from .contents import OUTSIDE, Role, Survey
 from .trail import Trail
 
 # Of a long run with one role, so many are shown at its start and at its end.
 _ROWS_SHOWN, _COLUMNS_SHOWN = (8, 2), (7, 2)
 _MOST_RUNS, _MOST_BLOCKS = 24, 12
-OUTSIDE = "outside the table"
 
 
 def survey_of(trail: Trail, is_read: bool) -> Survey | None:
@@ -22,7 +21,7 @@ def survey_of(trail: Trail, is_read: bool) -> Survey | None:
     if grid is None or not grid.height:
         return None
     roles = trail.roles if is_read else {}
-    rest = OUTSIDE if is_read else ""
+    rest = Role(OUTSIDE if is_read else "")
     used = np.flatnonzero(grid.filled.any(axis=0)).tolist()
     of_rows = {i: roles.get(grid.row_name(i), rest) for i in range(grid.height)}
     of_columns = {j: roles.get(grid.column_name(j), rest) for j in used}
@@ -42,13 +41,15 @@ def survey_of(trail: Trail, is_read: bool) -> Survey | None:
     )
 
 
-def _shown(roles: dict[int, str], head: int, tail: int) -> list[tuple[int | None, str]]:
+def _shown(roles: dict[int, Role], head: int, tail: int) -> list[tuple[int | None, Role]]:
     """None stands for those left out, and says how many they are."""
-    shown: list[tuple[int | None, str]] = []
+    shown: list[tuple[int | None, Role]] = []
     runs = [list(run) for _, run in itertools.groupby(roles.items(), key=lambda item: item[1])]
     for run in runs[:_MOST_RUNS]:
         hidden = len(run) - head - tail
-        shown += run if hidden < 2 else [*run[:head], (None, f"{hidden:,} more"), *run[-tail:]]
+        shown += (
+            run if hidden < 2 else [*run[:head], (None, Role(f"{hidden:,} more")), *run[-tail:]]
+        )
     if rest := sum(map(len, runs[_MOST_RUNS:])):
-        shown.append((None, f"{rest:,} more"))
+        shown.append((None, Role(f"{rest:,} more")))
     return shown

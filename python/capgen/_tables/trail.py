@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._ground.remarks import Remarks
+from .contents import SET_ASIDE, Role
 from .grid import Grid
 
 
@@ -28,7 +29,7 @@ class RefusalError(ValueError):
 class Trail(Remarks):
     offers: dict[str, tuple[Offer, ...]] = field(default_factory=dict)
     # By names such as "row 3" and "column 2".
-    roles: dict[str, str] = field(default_factory=dict)
+    roles: dict[str, Role] = field(default_factory=dict)
     # All the cells and their blocks, as far as the reader got.
     grid: Grid | None = None
     blocks: list[Grid] = field(default_factory=list)
@@ -38,4 +39,4 @@ class Trail(Remarks):
         self.offers[warning] = offers
 
     def set_aside(self, name: str, why: str) -> None:
-        self.roles[name] = f"set aside: {why}"
+        self.roles[name] = Role(SET_ASIDE, why)

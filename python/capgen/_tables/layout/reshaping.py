@@ -11,6 +11,7 @@ import numpy as np
 from ..._ground.remarks import listed
 from ..cells import vocabulary
 from ..cells.numbers import Cell, text_of
+from ..contents import Role
 from ..grid import MOST_COLUMNS, Grid
 from ..request import Request
 from ..trail import Offer, Trail
@@ -99,13 +100,13 @@ def _is_setting(label: str) -> bool:
 
 def _explain(table: Headed, found: _Long, trail: Trail) -> None:
     names, criteria = table.handle(found.alternative), table.handle(found.criterion)
-    trail.roles[table.body.column_name(found.criterion)] = "names of the criteria"
+    trail.roles[table.body.column_name(found.criterion)] = Role("names of the criteria")
     for j in found.settings:
         is_weight = vocabulary.kind_of(table.labels[j]) == "weights"
-        trail.roles[table.body.column_name(j)] = "weights" if is_weight else "directions"
+        trail.roles[table.body.column_name(j)] = Role("weights" if is_weight else "directions")
     for row in range(table.body.height):
-        trail.roles[table.body.row_name(row)] = "one score"
-    trail.roles[table.body.column_name(found.score)] = "scores"
+        trail.roles[table.body.row_name(row)] = Role("one score")
+    trail.roles[table.body.column_name(found.score)] = Role("scores")
     text = (
         f"Each row was read as one score, with its alternative in {names!r} and its criterion in "
         f"{criteria!r}."
@@ -212,12 +213,12 @@ def _joined(block: Grid, row: int, is_stacked: bool, groups: list[_Group], trail
                     f"triangular({'; '.join(texts)})" if texts[2:] else "..".join(texts)
                 )
         for j in columns[1:]:
-            trail.roles[block.column_name(j)] = "its other end"
+            trail.roles[block.column_name(j)] = Role("its other end")
     lines = np.ones(block.height, dtype=bool)
     if is_stacked:
         # A column that is named only in the lower row keeps that name.
         cells[row - 1] = np.where(cells[row - 1] == "", cells[row], cells[row - 1])
-        lines[row], trail.roles[block.row_name(row)] = False, "header"
+        lines[row], trail.roles[block.row_name(row)] = False, Role("header")
     part = block.part(lines, kept)
     parsed = Grid.of(block.source, dict(enumerate(cells[lines][:, kept].tolist())))
     steps = part.steps - (np.flatnonzero(lines) > row) * is_stacked

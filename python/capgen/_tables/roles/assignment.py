@@ -11,6 +11,7 @@ from ..._ground.names import Names
 from ..._ground.remarks import opening, option
 from ..._ground.types import Floats
 from ..cells import numbers
+from ..contents import Role
 from ..layout import directions
 from ..layout.directions import DirectionCells
 from ..layout.header import Headed
@@ -73,7 +74,7 @@ def by_text(
         None,
     )
     if row is not None:
-        remarks.roles[body.row_name(row)] = "directions"
+        remarks.roles[body.row_name(row)] = Role("directions")
     kept = rows.without_text(
         table, [other for other in kept if other != row], labels, found.criteria, request, remarks
     )
@@ -170,7 +171,7 @@ def _keep_rows(
             )
         else:
             questioned.append((row, finding.reason))
-            remarks.roles[name] = f"alternative?: it {finding.reason}"
+            remarks.roles[name] = Role("alternative?", f"it {finding.reason}")
             continue
         aside.add(row)
         remarks.set_aside(name, f"it {finding.reason}")
@@ -210,10 +211,10 @@ def _keep_columns(
         elif request.window:
             remarks.note(f"{opening(what)}, but was kept as one of the cells asked for.")
         elif finding.could_name and not roles.naming:
-            remarks.roles[name] = f"criterion?: it {finding.reason}"
+            remarks.roles[name] = Role("criterion?", f"it {finding.reason}")
             _question_columns([what], Offer("If it names the rows", "names", label), remarks)
         else:
-            remarks.roles[name] = f"criterion?: it {finding.reason}"
+            remarks.roles[name] = Role("criterion?", f"it {finding.reason}")
             questioned[label] = what
     if handles := list(questioned):
         drop = Offer(

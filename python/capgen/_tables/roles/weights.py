@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._ground.remarks import option
 from ..._ground.types import Floats
-from ..contents import Weights
+from ..contents import Role, Weights
 from ..grid import Grid
 from ..layout import directions
 from ..layout.header import Headed
@@ -45,7 +45,7 @@ def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> W
     if not rows:
         return None
     for row, _ in rows:
-        trail.roles[row.grid.row_name(row.row)] = "weights"
+        trail.roles[row.grid.row_name(row.row)] = Role("weights")
     usable = [(row, values) for row, values in rows if (values >= 0).all() and values.any()]
     if not usable:
         origin = rows[0][0].origin

@@ -1,0 +1,108 @@
+"""One family of models of a person, cut down by the firm statements."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._capacities.compact import Output
+from ..._geometry.body import Body
+from ..._geometry.polytope import Polytope, no_rows, stack
+from ..._geometry.region import Region
+from ..._ground import core
+from ..._ground.csr import Csr
+from ..._ground.libraries import sparse
+from ..._ground.types import Floats, Ints, Sparse
+from ..._model.bases import Basis, Bent
+from ..._problem.scaling import Scaled
+from ..._sampling.supply import Supply
+from ..summaries.valuation import Valuation
+
+CURVED = "curved"
+# A weight that no draw lifts above this is fixed at 0, and has no scale to bend.
+_NO_WEIGHT = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """The law of a point before any comparison: uniform in the polytope, divided by the size of
+    each row of ``reciprocals``."""
+
+    name: str
+    basis: Basis
+    polytope: Polytope
+    reciprocals: Sparse
+    # From a point to the coordinates of the basis, and from a point to a row for the valuation.
+    embedding: Sparse
+    output: Output
+    valuation: Valuation
+
+    @classmethod
+    def of(cls, name: str, region: Region, table: Scaled) -> Prior:
+        model, body = region.model, region.geometry.body
+        output, width = Output.of(model, model.family.has_compact_form), body.polytope.width
+        embedding = body.pull_back(sparse.eye_array(model.basis.width, format="csr"))
+        if body.embedding is not None:
+            whole = embedding if output.map is None else output.map.to_scipy() @ embedding
+            output = replace(output, map=Csr.from_scipy(whole))
+        valuation = Valuation.of(table, output.order)
+        return cls(name, model.basis, body.polytope, no_rows(width), embedding, output, valuation)
+
+    def values(self, points: Floats, scores: Floats, workers: int) -> Floats:
+        """``[option, point]``, for options with these scaled scores."""
+        return self.valuation.values(self.output.rows_of(points, workers), scores)
+
+
+def in_own_coordinates(body: Body, n: int) -> Output:
+    """Makes a supply hand out the points of the body, which is what can be moved."""
+    columns = body.coordinates
+    width = len(columns) if body.embedding is None else body.embedding.shape[0]
+    picking = Csr.from_entries(np.arange(len(columns)), columns, 1, (len(columns), width))
+    return Output(n, None, picking, "none")
+
+
+def bent(
+    additive: Prior, points: Floats, table: Scaled, rng: np.random.Generator
+) -> tuple[Prior, Floats]:
+    """The curved family and its draws, from the additive family and its draws.
+
+    The height of each knee is uniform, so each bend is uniform between minus and plus its weight.
+    The density of a weight and its bend is therefore one over the weight.
+    """
+    n, width = additive.basis.n, points.shape[1]
+    weights = additive.embedding[1:-1]
+    drawn = (weights @ points.T).T
+    bending = np.flatnonzero(drawn.max(axis=0) > _NO_WEIGHT)
+    # The bends go between the weights and the constant.
+    wider = width + len(bending)
+    units = sparse.eye_array(wider, format="csr")
+    old = np.append(np.arange(width - 1, dtype=np.int64), wider - 1)
+    weights, bends = weights @ units[old], units[width - 1 : -1]
+    placed = sparse.eye_array(n, format="csr")[:, bending] @ bends
+    plain = additive.polytope
+    polytope = Polytope(
+        old[plain.edges],
+        plain.rows @ units[old],
+        no_rows(wider, plain.rows.shape[0]),
+        plain.equalities @ units[old],
+    ).with_rows(stack([weights[bending] + bends, weights[bending] - bends]), no_rows(wider))
+    prior = Prior(
+        CURVED,
+        Bent(n, table.ends),
+        polytope,
+        -weights[bending],
+        stack([no_rows(wider, 1), weights, placed, units[-1:]]),
+        Output(n, 1, Csr.from_scipy(stack([weights, placed])), "none"),
+        Valuation.of(table, 1, bends=True),
+    )
+    heights = rng.uniform(-1, 1, (len(points), len(bending)))
+    return prior, np.hstack([points[:, :-1], heights * drawn[:, bending], points[:, -1:]])
+
+
+def lines_of(supply: Supply, count: int) -> Ints:
+    """A label for each draw, such that draws with different labels are nearly independent."""
+    index = np.arange(count)
+    if supply.mixing is None:
+        return index
+    return index // (8 * core.LANES) * core.LANES + index % core.LANES

@@ -1,0 +1,43 @@
+"""A question as it is put to a person, and their answer as a statement."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._statements.writing import ANSWERS, comparison_line, option_text
+from ..._tables.contents import Reading
+
+
+@dataclass(frozen=True)
+class Option:
+    # In the table's own units, as numbers and as the person sees them.
+    scores: tuple[float, ...]
+    shown: tuple[str, ...]
+    # How a statement names it.
+    text: str
+    # Empty if the option is made up.
+    name: str = ""
+
+    @classmethod
+    def of_row(cls, table: Reading, row: int) -> Option:
+        shown = tuple(table.text(row, j) for j in range(len(table.criteria)))
+        name = table.alternatives[row]
+        return cls(tuple(table.scores[row].tolist()), shown, option_text(name), name)
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which of two options is better."""
+
+    first: Option
+    second: Option
+    choices = ANSWERS
+
+    @property
+    def differences(self) -> list[int]:
+        return np.flatnonzero(np.not_equal(self.first.scores, self.second.scores)).tolist()
+
+    def statement(self, answer: str) -> str:
+        return comparison_line(self.first.text, answer, self.second.text)

@@ -1,0 +1,92 @@
+"""The run behind ``smaa``: uniform draws from one family, which are tallied."""
+
+from __future__ import annotations
+
+import collections
+import functools
+import itertools
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future
+
+from .._ground import arguments as check
+from .._ground.progress import Progress
+from .._ground.types import Rng
+from .._problem.problem import Problem
+from .._sampling.methods import Choice
+from .._sampling.supply import Supply
+from .findings import Findings, Origin
+from .settings import Settings, check_executor, repeatable, seed_of
+from .summaries.mixture import Part
+from .summaries.tally import PIECE, Tally, tally_piece
+from .summaries.valuation import Valuation
+
+# Memory for the tallies of pieces that an executor has finished out of turn.
+_BYTES_IN_FLIGHT = 1 << 29
+
+
+def analyse(
+    problem: Problem,
+    size: int,
+    *,
+    rng: Rng,
+    method: str = "auto",
+    workers: int | None = None,
+    effort: float = 1.0,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Findings:
+    size, rng = check.integer(size, "size", 1), repeatable(rng)
+    check_executor(executor)
+    region, compact = problem.region, problem.region.model.family.has_compact_form
+    supply = Supply.open(
+        region,
+        Choice.of(method),
+        rng,
+        workers=workers,
+        compact=compact,
+        effort=effort,
+        progress=progress,
+    )
+    valuation = Valuation.of(problem.table, supply.output.order)
+    tallies = _tallies(supply, valuation, size, executor)
+    with Progress(size, progress) as bar:
+        total = next(tallies)
+        bar.advance(total.count)
+        for tally in tallies:
+            total.add(tally)
+            bar.advance(tally.count)
+    plan, complaints = supply.plan, tuple(filter(None, [supply.complaint]))
+    settings = Settings(size, seed_of(rng), supply.stream.key, method, workers, supply.effort)
+    part = Part(total, valuation, size * supply.efficiency)
+    return Findings(problem, [part], settings, Origin(plan.method, plan.guarantee, complaints))
+
+
+def _tallies(
+    supply: Supply, valuation: Valuation, size: int, executor: Executor | None
+) -> Iterator[Tally]:
+    """In the order of the pieces, whatever order they finish in."""
+    jobs = (
+        functools.partial(tally_piece, stream, count, valuation, index == 0)
+        for index, (stream, count) in enumerate(supply.split(size, PIECE))
+    )
+    if executor is None:
+        yield from (job(supply.workers) for job in jobs)
+        return
+    height = valuation.forms.height
+    window = min(
+        max(_BYTES_IN_FLIGHT // (8 * height * (2 * height + valuation.forms.width)), 2), 512
+    )
+    # A walk was judged on its first batches, which another process would have to make again.
+    local = next(jobs) if supply.mixing else None
+    workers = supply.workers or 1
+    pending = collections.deque[Future[Tally]]()
+    try:
+        pending.extend(executor.submit(job, workers) for job in itertools.islice(jobs, window))
+        if local:
+            yield local(workers)
+        while pending:
+            yield pending.popleft().result()
+            pending.extend(executor.submit(job, workers) for job in itertools.islice(jobs, 1))
+    finally:
+        for future in pending:
+            future.cancel()

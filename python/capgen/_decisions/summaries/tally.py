@@ -1,0 +1,121 @@
+"""Totals over draws. They take the same memory for any number of draws, and they add up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._ground import arguments as check
+from ..._ground import core
+from ..._ground.types import Floats, Ints
+from ..._sampling.plan import derived_rng
+from ..._sampling.stream import Stream
+from .valuation import Valuation
+
+# Draws in one independently seeded piece.
+PIECE = 16_384
+# The most values kept from the first piece, to choose questions by.
+_SAMPLE_VALUES = 1 << 21
+_COUNTING_BYTES = 1 << 29
+
+
+@dataclass(eq=False)
+class Tally:
+    ranks: Ints
+    wins: Ints
+    first_sums: Floats
+    sums: Floats
+    # Sums of the indices and of their squares, about `index_origin` so as to keep precision.
+    index_sums: Floats
+    index_origin: Floats
+    # The indices of the first piece's draws, for quantiles.
+    index_sample: Floats
+    # For the first draws: each alternative's value at its mean scores, and the winner.
+    value_sample: Floats
+    winner_sample: Ints
+    count: int
+
+    @cached_property
+    def rank_sums(self) -> Floats:
+        """The sums of each alternative's ranks and of their squares, once all is added."""
+        ranks = np.arange(1.0, len(self.ranks) + 1)
+        blocks = np.array_split(self.ranks, len(ranks) // 64 + 1)
+        return np.hstack([np.array([ranks, ranks**2]) @ block.T for block in blocks])
+
+    def add(self, other: Tally) -> None:
+        kind = _counter(self.count + other.count)
+        self.ranks = np.add(self.ranks, other.ranks, dtype=kind)
+        self.wins = np.add(self.wins, other.wins, dtype=kind)
+        self.first_sums += other.first_sums
+        self.sums += other.sums
+        shift, (first, second) = other.index_origin - self.index_origin, other.index_sums
+        self.index_sums += [
+            first + other.count * shift,
+            second + (2 * first + other.count * shift) * shift,
+        ]
+        self.count += other.count
+
+
+def _counter(most: int) -> np.dtype[Any]:
+    """The counts of a large table take much room, so they get the smallest type that will do."""
+    return np.min_scalar_type(-most - 1)
+
+
+def tally_piece(
+    stream: Stream, size: int, valuation: Valuation, is_first: bool, workers: int | None
+) -> Tally:
+    threads, rng = check.worker_count(workers), derived_rng(stream.key, "scores")
+    steps = stream.pieces(size, threads, step=valuation.step)
+    return tally_rows(steps, size, valuation, is_first, threads, rng)
+
+
+def tally_rows(
+    steps: Iterable[Floats],
+    size: int,
+    valuation: Valuation,
+    is_first: bool,
+    threads: int,
+    rng: np.random.Generator,
+) -> Tally:
+    """``steps`` hold ``size`` draws in all, and ``rng`` draws any uncertain scores."""
+    index_rows = valuation.index_forms
+    alternatives, width = valuation.forms.height, valuation.forms.width
+    first_sums = check.empty((alternatives, width), "table")
+    first_sums[:] = 0
+    ranks, wins = np.zeros((2, alternatives, alternatives), dtype=np.int32)
+    # Each thread counts into two such squares of its own.
+    threads = min(threads, max(_COUNTING_BYTES // (2 * ranks.nbytes), 2))
+    sums, indices, winners = (
+        np.zeros(width),
+        np.empty((size, index_rows.height)),
+        np.zeros(size, dtype=np.int64),
+    )
+    values = np.empty((min(size, _SAMPLE_VALUES // alternatives) if is_first else 0, alternatives))
+    start = 0
+    for rows in steps:
+        span, start = slice(start, start + len(rows)), start + len(rows)
+        scores, totals = valuation.for_draws(len(rows), rng), (ranks, wins, first_sums)
+        core.tally(rows, scores, valuation.tolerance, totals, winners[span], threads)
+        sums += rows.sum(axis=0)
+        core.apply_forms(rows, index_rows, False, indices[span], threads)
+        core.apply_forms(rows[: len(values[span])], valuation.forms, False, values[span], threads)
+    origin, index_sums = indices.mean(axis=0), np.zeros((2, index_rows.height))
+    for block in np.array_split(indices, size // 1024 + 1):
+        shifts = block - origin
+        index_sums += [shifts.sum(axis=0), np.einsum("ij,ij->j", shifts, shifts)]
+    return Tally(
+        ranks.astype(_counter(size)),
+        wins.astype(_counter(size)),
+        first_sums,
+        sums,
+        index_sums,
+        origin,
+        indices if is_first else indices[:0].copy(),
+        values,
+        winners[: len(values)].copy(),
+        size,
+    )

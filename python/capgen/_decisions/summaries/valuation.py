@@ -1,0 +1,186 @@
+"""The alternatives of a table in the form that the core evaluates."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..._capacities.compact import CompactCapacities
+from ..._ground import core, subsets
+from ..._ground.csr import Csr, aligned
+from ..._ground.types import Floats, Ints
+from ..._model.bases import Basis, Bent, Masses, Values
+from ..._problem.scaling import Scaled
+from ..._tables.cells.laws import Law
+
+# The most values in one step of work.
+_STEP_VALUES = 1 << 22
+
+
+@dataclass
+class Cells:
+    """Uncertain scores: for each cell, row by row, its law and then an offset, a gain and two
+    parameters. Supplied cells take their column of the sample that is picked for the draw."""
+
+    laws: list[str]
+    parameters: Floats
+    inner_levels: list[int]
+    # For masses: each set of two or more criteria, as an earlier set and the criterion it adds.
+    sets: list[tuple[int, int]] | None
+    # For bent scales: the ends of the scale.
+    bend: tuple[float, float] | None
+    samples: Floats
+    picks: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    key: bytes = bytes(32)
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    # What the columns of a draw mean: masses, values, or weights and bends.
+    basis: Basis
+    # The value of each alternative's mean scores, once the scores are mapped to [0, 1].
+    forms: Csr
+    # Values closer than this are tied.
+    tolerance: float
+    # The least score of the table, and the distance from there to the greatest.
+    origin: float
+    span: float
+    cells: Cells | None = None
+    # The laws that only SciPy can draw from, in the order of the supplied columns.
+    frozen: tuple[Law, ...] = ()
+
+    @classmethod
+    def of(cls, table: Scaled, order: int | None, bends: bool = False) -> Valuation:
+        """For draws that are masses up to ``order``, or values if that is None."""
+        (unit, tolerance), n = unit_scores(table.scores), table.scores.shape[1]
+        origin, span = float(table.scores.min()), float(np.ptp(table.scores)) or 1.0
+        low, high = ((end - origin) / span for end in table.ends)
+        basis = Bent(n, (low, high)) if bends else _plain_basis(n, order)
+        forms = _forms(basis, map(basis.choquet, unit))
+        cells = _cells(table, unit, basis) if table.varies else ()
+        return cls(basis, forms, tolerance, origin, span, *cells)
+
+    @property
+    def index_forms(self) -> Csr:
+        """The Shapley values, and then the interactions of the pairs unless those are all 0."""
+        return _index_forms(self.basis)
+
+    def values(self, rows: Floats, scores: Floats) -> Floats:
+        """``[option, draw]``: the worth of options with these scaled scores, from 0 to 1."""
+        forms = self.basis.choquet_rows((scores - self.origin) / self.span)
+        if not isinstance(self.basis, Values):
+            return forms[:, 1:-1] @ rows.T + forms[:, -1:]
+        values = np.empty((len(rows), len(scores)))
+        core.apply_forms(aligned(rows), Csr.from_scipy(forms), False, values, 1)
+        return values.T
+
+    def capacity(self, row: Floats) -> Floats | CompactCapacities:
+        """A draw, or a mean of draws, as 2^n values wherever n allows that."""
+        n = self.basis.n
+        if isinstance(self.basis, Values):
+            return row
+        order = self.basis.order if isinstance(self.basis, Masses) else 1
+        compact = CompactCapacities(row[:n] if order == 1 else row, n, order)
+        return compact.expand() if n <= subsets.MOST_CRITERIA else compact
+
+    def added_by_bends(self, row: Floats, scores: Floats) -> Floats:
+        """What each criterion's bend adds to the value of these scaled scores."""
+        if not isinstance(self.basis, Bent):
+            return np.zeros(len(scores))
+        return row[len(scores) :] * self.basis.tent((scores - self.origin) / self.span) * self.span
+
+    @property
+    def step(self) -> int:
+        """Draws to evaluate at once. It depends on the problem alone, so that the result is the
+        same for any number of workers."""
+        return max(_STEP_VALUES // (self.forms.width + len(self.frozen)), 64)
+
+    def for_draws(self, count: int, rng: np.random.Generator) -> Csr | Cells:
+        return self.forms if self.cells is None else self.fresh_cells(count, rng)
+
+    def fresh_cells(self, count: int, rng: np.random.Generator) -> Cells:
+        assert self.cells is not None
+        samples = aligned(self.cells.samples)
+        if self.frozen:
+            samples = np.column_stack(
+                [law.frozen_samples(count, rng) for law in self.frozen]
+            ).astype(float)
+            if not (np.abs(samples) < 1e150).all():
+                raise ValueError("a distribution in the table gave a score that is too large")
+        picks = np.arange(count) if self.frozen else rng.integers(len(samples), size=count)
+        parameters = aligned(self.cells.parameters)
+        return replace(
+            self.cells,
+            parameters=parameters,
+            samples=aligned(samples),
+            picks=picks.astype(np.int64),
+            key=rng.bytes(32),
+        )
+
+
+@functools.lru_cache(maxsize=8)
+def _plain_basis(n: int, order: int | None) -> Basis:
+    return Values(n) if order is None else Masses(n, order)
+
+
+def _forms(basis: Basis, rows: Iterable[Floats]) -> Csr:
+    """Only draws that are values hold the constants 0 and 1 at their ends."""
+    if isinstance(basis, Values):
+        return Csr.from_rows(rows, basis.width)
+    return Csr.from_rows((row[1:-1] for row in rows), basis.width - 2)
+
+
+@functools.lru_cache(maxsize=4)
+def _index_forms(basis: Basis) -> Csr:
+    groups = [1 << i for i in range(basis.n)]
+    if not (isinstance(basis, Bent) or (isinstance(basis, Masses) and basis.order == 1)):
+        groups += [first | second for first, second in itertools.combinations(groups, 2)]
+    return _forms(basis, map(basis.interaction, groups))
+
+
+def unit_scores(scores: Floats) -> tuple[Floats, float]:
+    """The scores mapped to [0, 1], which changes no ranking, and the rounding noise there."""
+    span = float(np.ptp(scores)) or 1.0
+    return (scores - scores.min()) / span, 1e-10 + 4e-16 * float(np.abs(scores).max()) / span
+
+
+def _cells(table: Scaled, unit: Floats, basis: Basis) -> tuple[Cells, tuple[Law, ...]]:
+    reading, (count, n) = table.reading, unit.shape
+    gains = table.gains / (float(np.ptp(table.scores)) or 1.0)
+    laws, parameters = np.full((count, n), "fixed", dtype=object), np.zeros((count, n, 4))
+    parameters[..., 0] = unit
+    inner_levels, frozen = [0] * n, list[Law]()
+    samples: Floats = np.zeros((1, 1))
+    if reading.joint is not None:
+        laws[:], samples = "supplied", reading.joint.reshape(-1, count * n)
+        parameters[..., 0] -= gains * reading.scores
+        parameters[..., 1], parameters[..., 2] = gains, np.arange(count * n).reshape(count, n)
+    for (i, j), law in reading.laws.items():
+        if not law.varies:
+            continue
+        kind, shape = {"missing": "uniform", "scipy": "supplied"}.get(law.kind, law.kind), law.shape
+        if kind == "level":
+            inner_levels[j], shape = int(shape[1]) - 2, (shape[0] - 1,)
+        elif kind == "supplied":
+            shape = (len(frozen),)
+            frozen.append(law)
+        laws[i, j] = kind
+        offset = unit[i, j] + gains[j] * (law.location - reading.scores[i, j])
+        parameters[i, j, : 2 + len(shape)] = offset, gains[j] * law.scale, *shape
+    sets, bend = _sets(basis), basis.ends if isinstance(basis, Bent) else None
+    cells = Cells(
+        laws.ravel().tolist(), parameters.reshape(-1, 4), inner_levels, sets, bend, samples
+    )
+    return cells, tuple(frozen)
+
+
+def _sets(basis: Basis) -> list[tuple[int, int]] | None:
+    if not isinstance(basis, Masses):
+        return None
+    masks, n = basis.masks.tolist(), basis.n
+    column = {mask: j for j, mask in enumerate(masks)}
+    return [(column[mask ^ 1 << (last := mask.bit_length() - 1)], last) for mask in masks[n:]]

@@ -1,0 +1,19 @@
+"""Values as the lists, dicts and numbers that JSON has."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+
+def plain_data(value: Any) -> Any:
+    if hasattr(value, "__dataclass_fields__"):
+        public = (field.name for field in fields(value) if not field.name.startswith("_"))
+        value = {name: getattr(value, name) for name in public}
+    if isinstance(value, dict):
+        return {key: plain_data(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain_data(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

@@ -1,0 +1,39 @@
+"""A question as a person sees it."""
+
+from __future__ import annotations
+
+from ..._decisions.questions.question import Question
+from ..._ground.display import in_notebook
+from ..._problem.scaling import Scaled
+from ..text import aligned, shortened
+
+_BOLD, _FAINT, _PLAIN = "\x1b[1m", "\x1b[2m", "\x1b[0m"
+_HEADER = ("", "first", "second")
+
+
+def _rows(table: Scaled, question: Question) -> list[tuple[str, str, str]]:
+    labels = (
+        f"{shortened(name, 28)} (less is better)" if name in table.minimize else name
+        for name in table.reading.criteria
+    )
+    return list(zip(labels, question.first.shown, question.second.shown, strict=True))
+
+
+def question_lines(table: Scaled, question: Question, styled: bool = False) -> list[str]:
+    """Of made-up options, the rows that differ come first and are marked, or even bold."""
+    rows, differences = _rows(table, question), question.differences
+    if question.first.name:
+        return aligned([_HEADER, ("", question.first.name, question.second.name), *rows], 0)
+    marked = [(f"* {rows[j][0]}", *rows[j][1:]) for j in differences]
+    same = [(f"  {row[0]}", *row[1:]) for j, row in enumerate(rows) if j not in differences]
+    header, *lines = aligned([_HEADER, *marked, *same], 0)
+    if styled:
+        styles = [_BOLD] * len(marked) + [_FAINT] * len(same)
+        lines = [style + line + _PLAIN for style, line in zip(styles, lines, strict=True)]
+    opening = "These two options differ only in the rows marked *." if same else "Two options:"
+    return [opening, header, *lines]
+
+
+def question_html(table: Scaled, question: Question) -> str:
+    rows = _rows(table, question)
+    return in_notebook("question.html", rows=rows, differences=question.differences)

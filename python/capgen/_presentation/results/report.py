@@ -1,0 +1,159 @@
+"""The report: one page for a decision maker. It loads nothing, and runs no script."""
+
+from __future__ import annotations
+
+import base64
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._decisions.findings import Findings
+from ..._ground import core, display
+from ..._ground.types import PathLike
+from .. import text
+from ..figures import house_style, render
+from . import explanations, plots, tables
+from .view import Section, View
+
+_OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
+# A figure shrinks to this share of its size, and then scrolls, so that its labels stay legible.
+_SMALLEST = 0.7
+_LIMITS = {"LEADERS": tables.LEADERS, "MOST_SHOWN": tables.MOST_SHOWN}
+
+
+def check_name(path: PathLike) -> None:
+    if _OTHER_FORMATS.fullmatch(Path(path).suffix.lower()):
+        raise ValueError(
+            f"the report is a web page, so {path} should end in .html; a browser can print it as a "
+            "PDF"
+        )
+
+
+def fragment(view: View) -> str:
+    """For a notebook."""
+    return display.in_notebook("result.html", view=view, pieces=_pieces, **_LIMITS)
+
+
+def page(view: View) -> str:
+    found, table = view.found, view.found.problem.table
+    sections = [
+        _ranking(view),
+        *_reasons(view),
+        *view.own_sections(),
+        *_inputs(view),
+        *_ranks(found),
+        *view.proofs(),
+        *_weights(view),
+        Section(
+            "Method",
+            f"SMAA with the Choquet integral, by capgen {core.VERSION}.",
+            bullets=[view.provenance(), *view.notes()],
+        ),
+    ]
+    headline, *opening = view.conclusion()
+    source = f" from {table.reading.file}" if table.reading.file else ""
+    # That no direction was given is the likeliest cause of a wrong answer, so it stands on top.
+    opening += [f"Read {text.size_of(table.reading)}{source}.", *text.unstated_directions(table)]
+    return display.rendered(
+        "report.html",
+        headline=headline,
+        opening=opening,
+        warnings=view.warnings(),
+        sections=sections,
+        count=len(found.alternatives),
+        picture=partial(_picture, found),
+        pieces=_pieces,
+        **_LIMITS,
+    )
+
+
+def _pieces(cell: str) -> list[str]:
+    """A long word may break, so that it cannot push other columns off the page."""
+    return list(filter(None, re.split(rf"(\S{{{tables.LONGEST_WORD}}})(?=\S)", cell)))
+
+
+def _picture(found: Findings, kind: str, top: int | None) -> dict[str, Any]:
+    with house_style():
+        figure = plots.draw(found, kind, top)
+        data = base64.b64encode(render(figure, "svg")).decode()
+    return {"data": data, "least_inches": _SMALLEST * figure.get_figwidth()}
+
+
+def _ranking(view: View) -> Section:
+    meaning = view.about_ranking()
+    if view.found.scores_vary:
+        meaning += (
+            " \u201cConfidence\u201d is how often it wins with the weights that suit it best."
+        )
+    return Section("Ranking", meaning, tables=[view.ranking(tables.MOST_SHOWN)])
+
+
+def _reasons(view: View) -> Iterator[Section]:
+    found = view.found
+    leader, rival = int(found.order[0]), explanations.runner_up(found)
+    if rival is None:
+        return
+    a, b = found.labels[leader], found.labels[rival]
+    scores = " Uncertain scores count as their means." if found.scores_vary else ""
+    yield Section(
+        f"What puts {a} ahead of {b}",
+        f"What each criterion adds to the lead, on average over all weightings that fit.{scores}",
+        [explanations.why(found, leader, rival)],
+        bars=tables.contributions(found, leader, rival),
+    )
+    yield Section(
+        f"What it would take for {b} to win",
+        "A weighting says how much each criterion, and each combination of them, counts.",
+        explanations.what_it_would_take(found, leader, rival, view.is_ruled_out),
+    )
+
+
+def _inputs(view: View) -> Iterator[Section]:
+    found, table, said = view.found, view.found.problem.table, view.statements()
+    yield Section(
+        "The table as it was read",
+        "Check this first if the result surprises you.",
+        [*text.directions(table), *text.unstated_directions(table)],
+        tables=tables.scores(found),
+    )
+    scores = " Those about alternatives refer to their mean scores." if found.scores_vary else ""
+    meaning = f"What the decision maker said.{scores}"
+    yield Section("Statements used", meaning, [] if said else ["None."], said)
+
+
+def _ranks(found: Findings) -> Iterator[Section]:
+    if (found.best_rank < found.worst_rank).any():
+        yield Section(
+            "Rank acceptability",
+            "How often each alternative takes each rank. Ties share the better rank.",
+            maps=("rank_acceptability", "Heat map of rank acceptability"),
+        )
+        yield Section(
+            "Pairwise winning",
+            "How often the alternative in the row is strictly better than the one in the column.",
+            maps=("pairwise_winning", "Heat map of pairwise winning shares"),
+        )
+
+
+def _weights(view: View) -> Iterator[Section]:
+    """Where all criteria are alike, these would show only noise."""
+    found = view.found
+    if view.tells_criteria_apart() and len(found.criteria) > 1:
+        yield Section(
+            "Importance of the criteria",
+            "The dot is the mean, the band holds 90% of the draws, and the dotted line marks equal "
+            "importance.",
+            plot=("shapley", "Importance of each criterion"),
+        )
+    noise = 4 * found.interaction.sd / max(found.effective_size, 1) ** 0.5
+    if (np.abs(found.interaction.mean) > np.maximum(noise, 0.01)).any():
+        yield Section(
+            "Interaction between criteria",
+            "Blue pairs complement each other: an alternative needs both. Red pairs substitute for "
+            "each other: either will do.",
+            plot=("interaction", "Heat map of interaction between criteria"),
+        )

@@ -1,0 +1,164 @@
+"""What every kind of result can say about itself. Each kind fills in its own words."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._decisions.findings import Findings
+from ..._ground.names import printable
+from ..text import aligned, percent, what_was_read
+from . import explanations
+from .tables import Bar, Cells
+
+_MOST_LISTED = 30
+_RANKING_HEADER = ("", "Alternative", "First", "\u00b1", "Top 3", "Mean rank", "Ranks seen")
+_RANKING_KEY = (
+    "First is how often an alternative is best, and \u00b1 is the standard error of that."
+)
+_GUARANTEES = {
+    "exact": "exactly uniform and independent",
+    "asymptotic": "uniform in the limit",
+    "heuristic": "biased: not uniform",
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of the report. It shows whichever of its contents are given, in this order."""
+
+    title: str
+    help: str
+    paragraphs: Sequence[str] = ()
+    numbered: Sequence[str] = ()
+    bullets: Sequence[str] = ()
+    tables: Sequence[Cells] = ()
+    bars: Sequence[Bar] = ()
+    # A kind of plot, and its description. Maps come for the leaders, and then for all.
+    plot: tuple[str, str] | None = None
+    maps: tuple[str, str] | None = None
+
+
+class View(ABC):
+    def __init__(self, found: Findings) -> None:
+        self.found = found
+
+    @abstractmethod
+    def conclusion(self) -> list[str]:
+        """A headline, and then the sentences that qualify it."""
+
+    @abstractmethod
+    def standing(self) -> str:
+        """Where an interview stands."""
+
+    @abstractmethod
+    def drawn(self) -> str:
+        """What the draws are draws of."""
+
+    @abstractmethod
+    def about_ranking(self) -> str: ...
+
+    def ending(self) -> str:
+        """Why an interview is over."""
+        return "No question is left."
+
+    def share(self, share: float) -> str:
+        return percent(share)
+
+    def notes(self) -> list[str]:
+        return list(self.found.plain_notes)
+
+    def statements(self) -> list[str]:
+        return list(self.found.statements)
+
+    def own_fields(self) -> dict[str, Any]:
+        """The keys of the JSON that only this kind of result has."""
+        return {}
+
+    def own_lines(self) -> list[str]:
+        """What only this kind of result prints."""
+        return []
+
+    def own_sections(self) -> Iterator[Section]:
+        yield from ()
+
+    def proofs(self) -> Iterator[Section]:
+        """What holds for every weighting. That takes every statement to be true."""
+        yield from ()
+
+    def is_ruled_out(self, rival: int, leader: int) -> bool:
+        """Whether it is proved that the rival cannot beat the leader."""
+        return False
+
+    def tells_criteria_apart(self) -> bool:
+        return bool(self.found.statements)
+
+    def opening(self, read: list[str], concluded: list[str]) -> list[str]:
+        return [*read, "", *concluded]
+
+    def warnings(self) -> list[str]:
+        found = list(self.found.warnings)
+        if self.found.guarantee == "heuristic":
+            found.append(f"the method {self.found.method} is biased, and so are these shares.")
+        return [f"Warning: {warning}" for warning in found]
+
+    def worth(self) -> str:
+        return f", worth {self.found.effective_size:,.0f} independent ones"
+
+    def provenance(self) -> str:
+        found = self.found
+        seed = "a generator that was passed in" if found.seed is None else f"seed {found.seed}"
+        return (
+            f"This rests on {found.size:,} draws of {self.drawn()}. They were made with {seed} by "
+            f"the method {found.method}, which has the guarantee {found.guarantee} "
+            f"({_GUARANTEES[found.guarantee]}). A firm > must hold by epsilon {found.epsilon:g}."
+        )
+
+    def small_print(self) -> list[str]:
+        return [*what_was_read(self.found.problem.table), *self.notes(), self.provenance()]
+
+    def ranking(self, most: int) -> Cells:
+        found, rows = self.found, list[Sequence[str]]()
+        for place, i in enumerate(found.order[:most], 1):
+            best, worst = found.best_rank[i], found.worst_rank[i]
+            row = [
+                str(place),
+                found.labels[i],
+                self.share(found.rank_acceptability[i, 0]),
+                f"{found.first_rank_se[i]:.1%}",
+                self.share(round(found.rank_acceptability[i, :3].sum(), 12)),
+                f"{found.expected_rank[i]:.2f}",
+                f"{best}-{worst}" if worst > best else str(best),
+            ]
+            if found.scores_vary:
+                factor = found.confidence_factor.get(found.alternatives[i])
+                row.append("" if factor is None else self.share(factor))
+            rows.append(row)
+        header = (*_RANKING_HEADER, "Confidence") if found.scores_vary else _RANKING_HEADER
+        shares = found.rank_acceptability[found.order[:most], 0].tolist()
+        return Cells("ranking", header, rows, shares, len(found.alternatives) - len(rows))
+
+    def text(self, with_warnings: bool = True) -> str:
+        """For a terminal."""
+        found, ranking = self.found, self.ranking(_MOST_LISTED)
+        read = [*(self.warnings() if with_warnings else ()), *what_was_read(found.problem.table)]
+        concluded = self.conclusion()
+        if (rival := explanations.runner_up(found)) is not None:
+            concluded.append(explanations.why(found, int(found.order[0]), rival))
+        lines = [*self.opening(read, concluded), "", *aligned([ranking.header, *ranking.rows], 1)]
+        if ranking.left_out:
+            lines.append(f"... and {ranking.left_out} more, which the CSV and the JSON list.")
+        lines += [_RANKING_KEY, "", *self._importances(), "", *self.own_lines()]
+        lines += [f"Statements used: {len(found.statements)}.", *self.notes(), self.provenance()]
+        return "\n".join(printable(line).replace("\n", " ") for line in lines)
+
+    def _importances(self) -> list[str]:
+        shapley, rows = self.found.shapley, [("Criterion", "Importance", "90% range")]
+        for j in np.argsort(-shapley.mean, kind="stable"):
+            extent = f"{shapley.low[j]:.3f} to {shapley.high[j]:.3f}"
+            rows.append((self.found.criteria[j], f"{shapley.mean[j]:.3f}", extent))
+        return aligned(rows, 0)

@@ -87,6 +87,7 @@ fn ranks(criterion: &mut Criterion) {
                 wins: &mut wins,
                 first_sums: &mut first_sums,
                 winners: &mut winners,
+                sample: &mut [],
             };
             let mut threads = Threads { workers: 1, poll: &mut || true };
             tally(Rows { values: &values, width }, &forms, 1e-10, totals, &mut threads)

@@ -102,8 +102,30 @@ def table(alternatives: int, n: int, rng: np.random.Generator) -> Any:
     return (scores - scores.min(axis=0)) / np.ptp(scores, axis=0)
 
 
+def with_overall_scores(person: Person, n: int) -> Person:
+    """The same person, with values from 0 for the worst option to 1 for the best."""
+    worst, best = person(np.array([np.zeros(n), np.ones(n)]))
+    return lambda x: (person(x) - worst) / (best - worst)
+
+
+# Ways of erring. Each gives the chance of choosing an option that leads by so much.
+Erring = Callable[[float], float]
+
+
+def flawless(lead: float) -> float:
+    return float(lead > 0)
+
+
+def slipping(lead: float) -> float:
+    return 0.9 if lead > 0 else 0.1
+
+
+def hesitant(lead: float) -> float:
+    return 0.02 + 0.96 / (1 + np.exp(-lead / 0.033))
+
+
 def answer(
-    person: Person, question: capgen.Question, slips: float, rng: np.random.Generator
+    person: Person, question: capgen.Question, erring: Erring, rng: np.random.Generator
 ) -> str:
     first, second = person(np.array([question.first, question.second]))
-    return question.statement("first" if (first > second) != (rng.random() < slips) else "second")
+    return question.statement("first" if rng.random() < erring(first - second) else "second")

@@ -3,6 +3,7 @@
 //! Kernels are plain loops over fixed-size arrays, compiled once per instruction set. Lane counts
 //! never change and Rust never fuses a multiply with an add, so every path gives the same bits.
 
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -158,7 +159,43 @@ macro_rules! arithmetic {
         }
     )*};
 }
-arithmetic!(Add add +, Sub sub -, Mul mul *);
+arithmetic!(Add add +, Sub sub -, Mul mul *, Div div /);
+
+/// Adding this rounds a number to a whole one, which then stands in the lowest bits of the sum.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+// The system's functions take one lane at a time, and their last bits differ between systems.
+impl Reals {
+    /// With a relative error below 1e-12. Arguments are clamped to where nothing overflows.
+    #[inline(always)]
+    pub fn exp(self) -> Self {
+        let x = self.max(Self::splat(-700.0)).min(Self::splat(700.0));
+        let doublings = x * LOG2_E + ROUNDER;
+        let rest = x - (doublings - ROUNDER) * LN_2;
+        let mut series = Self::splat(1.0);
+        for power in (1..=10).rev() {
+            series = series * (rest * (1.0 / f64::from(power))) + 1.0;
+        }
+        series.zip(doublings, |s, k| f64::from_bits(s.to_bits().wrapping_add(k.to_bits() << 52)))
+    }
+
+    /// With an error below 1e-12, for positive numbers.
+    #[inline(always)]
+    pub fn ln(self) -> Self {
+        // The exponent, biased by 1023, that leaves a mantissa between sqrt(1/2) and sqrt(2).
+        let biased = |x: f64| (x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits())) >> 52;
+        let exponent = self.map(|x| f64::from_bits(ROUNDER.to_bits() + biased(x)));
+        let mantissa = self.map(|x| {
+            f64::from_bits(x.to_bits().wrapping_add(1f64.to_bits()).wrapping_sub(biased(x) << 52))
+        });
+        let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+        let mut series = Self::splat(0.0);
+        for term in (0..7).rev() {
+            series = series * (ratio * ratio) + 2.0 / f64::from(2 * term + 1);
+        }
+        (exponent - (ROUNDER + 1023.0)) * LN_2 + series * ratio
+    }
+}
 
 /// Puts up to `LANES` rows side by side, one to a lane.
 #[inline(always)]
@@ -181,6 +218,20 @@ pub fn lanes_to_rows(columns: &[Reals], rows: &mut [f64]) {
             for (value, column) in row[start..].iter_mut().zip(block) {
                 *value = column.0[lane];
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exp_and_ln_agree_with_the_systems() {
+        for step in -6000..6000 {
+            let x = f64::from(step) * 0.1137;
+            assert!((Reals::splat(x).exp().0[0] / x.exp() - 1.0).abs() < 1e-12);
+            assert!((Reals::splat(x.exp()).ln().0[0] - x).abs() < 1e-12);
         }
     }
 }

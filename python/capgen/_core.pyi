@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Protocol, final
+from typing import Any, Protocol, final
 
 from typing_extensions import Self
 
@@ -21,6 +21,7 @@ __all__ = [
     "count_extensions",
     "count_firsts",
     "entropy",
+    "evaluate",
     "finish",
     "irng_bounds",
     "layer_rank_law",
@@ -124,12 +125,11 @@ class Mover:
         rows: Csr,
         magnitudes: Csr,
         directions: Csr,
-        reciprocals: int,
-        odds: Sequence[float],
+        factors: tuple[int, Sequence[tuple[int, str, float, Any]], Sequence[float]],
     ) -> Self: ...
     @property
     def cost(self) -> int: ...
-    def advance(self, points: Floats, cycles: int, key: bytes, workers: int) -> None: ...
+    def advance(self, points: Floats, ways: Any, cycles: int, key: bytes, workers: int) -> None: ...
 
 @final
 class Extensions:
@@ -156,9 +156,10 @@ def tally(
     alternatives: Csr | _Scores,
     tolerance: float,
     totals: tuple[Ints, Ints, Floats],
-    winners: Ints,
+    by_row: tuple[Ints, Floats],
     workers: int,
-) -> None: ...
+) -> list[list[float]]: ...
+def evaluate(input: Floats, alternatives: Csr | _Scores, output: Floats, workers: int) -> None: ...
 def count_firsts(
     input: Floats, alternatives: Csr | _Scores, tolerance: float, firsts: Ints, workers: int
 ) -> None: ...

@@ -121,7 +121,7 @@ mod _core {
         Extensions, count_boolean_extensions, count_extensions, irng_bounds, layer_rank_law,
     };
     #[pymodule_export]
-    use super::smaa::{count_confident, count_firsts, tally};
+    use super::smaa::{count_confident, count_firsts, evaluate, tally};
     #[pymodule_export]
     use super::sources::{Source, meeting_time};
     #[pymodule_export]

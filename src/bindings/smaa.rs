@@ -61,7 +61,8 @@ impl Alternatives<'_> {
 }
 
 /// Adds to `totals`: the counts of ranks, the counts of wins, and the sums of rows when first.
-/// Each row's winner goes to `winners`.
+/// `by_row` gets each row's winner, and the values in the first rows. Returns the sums of the
+/// values, and of their squares.
 #[pyfunction]
 pub fn tally(
     py: Python,
@@ -69,19 +70,33 @@ pub fn tally(
     alternatives: Alternatives,
     tolerance: f64,
     mut totals: (PyReadwriteArray2<i32>, PyReadwriteArray2<i32>, PyReadwriteArray2<f64>),
-    mut winners: PyReadwriteArray1<i64>,
+    mut by_row: (PyReadwriteArray1<i64>, PyReadwriteArray2<f64>),
     workers: usize,
-) -> PyResult<()> {
+) -> PyResult<Vec<[f64; 2]>> {
     let (input, alternatives) = (rows(&input)?, alternatives.converted()?);
     let totals = counting::Totals {
         ranks: totals.0.as_slice_mut()?,
         wins: totals.1.as_slice_mut()?,
         first_sums: totals.2.as_slice_mut()?,
-        winners: winners.as_slice_mut()?,
+        winners: by_row.0.as_slice_mut()?,
+        sample: by_row.1.as_slice_mut()?,
     };
     in_parallel(py, workers, |threads| {
         counting::tally(input, &alternatives, tolerance, totals, threads)
     })
+}
+
+#[pyfunction]
+pub fn evaluate(
+    py: Python,
+    input: Input,
+    alternatives: Alternatives,
+    mut output: PyReadwriteArray2<f64>,
+    workers: usize,
+) -> PyResult<()> {
+    let (input, alternatives) = (rows(&input)?, alternatives.converted()?);
+    let output = output.as_slice_mut()?;
+    in_parallel(py, workers, |threads| values::evaluate(input, &alternatives, output, threads))
 }
 
 #[pyfunction]

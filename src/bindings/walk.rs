@@ -3,12 +3,16 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyReadwriteArray3, PyUntypedArrayMethods};
+use numpy::{
+    PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyReadwriteArray3,
+    PyUntypedArrayMethods,
+};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::{Csr, Edges, cancellable, in_parallel, pairs};
 use crate::random::{Key, Seed};
-use crate::samplers::walk::{self, Billiard, Body, Factor, Gibbs, Schedule, Table};
+use crate::samplers::walk::{self, Answer, Billiard, Body, Factors, Gibbs, Schedule, Shape, Table};
 
 #[pyclass(frozen, module = "capgen._core")]
 pub struct Kernel(pub Arc<dyn walk::Kernel>);
@@ -76,12 +80,28 @@ impl Kernel {
     }
 }
 
+/// The fields of an `Answer`, with its shape by name.
+type AnswerFields = (u32, String, f64, Vec<[f64; 4]>);
+
+/// The fields of `Factors`.
+#[derive(FromPyObject)]
+struct SoftRows(u16, Vec<AnswerFields>, Vec<f64>);
+
+fn answer((rows, shape, power, curves): AnswerFields) -> PyResult<Answer> {
+    let shape = match shape.as_str() {
+        "step" => Shape::Step,
+        "rising" => Shape::Rising,
+        "band" => Shape::Band,
+        _ => return Err(PyValueError::new_err("unknown shape")),
+    };
+    Ok(Answer { rows: rows as usize, shape, power, curves })
+}
+
 #[pyclass(frozen, module = "capgen._core")]
 pub struct Mover(walk::Mover);
 
 #[pymethods]
 impl Mover {
-    /// The last rows are soft. First come `reciprocals` of them, and then one for each of `odds`.
     #[new]
     fn new(
         py: Python,
@@ -89,14 +109,14 @@ impl Mover {
         rows: Csr,
         magnitudes: Csr,
         directions: Csr,
-        reciprocals: u16,
-        odds: Vec<f64>,
+        factors: SoftRows,
     ) -> PyResult<Self> {
         let body =
             Body { edges: pairs(&edges)?, rows: rows.matrix()?, magnitudes: magnitudes.matrix()? };
         let directions = directions.matrix()?;
-        let mut factors = vec![Factor::Reciprocal; reciprocals.into()];
-        factors.extend(odds.into_iter().map(Factor::Step));
+        let SoftRows(reciprocals, answers, ways) = factors;
+        let answers = answers.into_iter().map(answer).collect::<PyResult<_>>()?;
+        let factors = Factors { reciprocals: reciprocals.into(), answers, ways };
         cancellable(py, |stop| {
             Ok(Self(walk::Mover::new(body.clone(), &directions, factors.clone(), stop)?))
         })
@@ -111,11 +131,14 @@ impl Mover {
         &self,
         py: Python,
         mut points: PyReadwriteArray2<f64>,
+        mut ways: PyReadwriteArray1<u8>,
         cycles: u32,
         key: Key,
         workers: usize,
     ) -> PyResult<()> {
-        let points = points.as_slice_mut()?;
-        in_parallel(py, workers, |threads| self.0.advance(points, cycles as usize, key, threads))
+        let (points, ways) = (points.as_slice_mut()?, ways.as_slice_mut()?);
+        in_parallel(py, workers, |threads| {
+            self.0.advance(points, ways, cycles as usize, key, threads)
+        })
     }
 }

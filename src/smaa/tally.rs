@@ -7,7 +7,7 @@ use super::values::{Alternatives, Valuer, winning_line};
 use crate::batch::Rows;
 use crate::engine::{Stop, Threads};
 use crate::error::{Result, require, try_filled};
-use crate::simd::{LANES, Reals, dispatch};
+use crate::simd::{LANES, Lanes, Reals, dispatch, lanes_to_rows};
 
 /// Totals over rows, for `count` alternatives.
 pub struct Totals<'a> {
@@ -19,12 +19,16 @@ pub struct Totals<'a> {
     pub first_sums: &'a mut [f64],
     /// For each row, the first alternative that nothing beats.
     pub winners: &'a mut [i64],
+    /// `[row * count + a]`: the values in as many of the first rows as there is room for.
+    pub sample: &'a mut [f64],
 }
 
 struct Worker<'a> {
     valuer: Valuer<'a>,
     order: Order,
     counts: Counts,
+    /// For the current block: the sum of each alternative's values, and of their squares.
+    moments: Vec<[Reals; 2]>,
 }
 
 struct Counts {
@@ -46,34 +50,49 @@ fn check(rows: Rows, alternatives: &Alternatives) -> Result<usize> {
 }
 
 /// Adds `rows` to `totals`. One value beats another if it is larger by more than `tolerance`.
+/// Returns the sum of each alternative's values, and of their squares.
 pub fn tally(
     rows: Rows,
     alternatives: &Alternatives,
     tolerance: f64,
     totals: Totals,
     threads: &mut Threads,
-) -> Result<()> {
+) -> Result<Vec<[f64; 2]>> {
     let count = check(rows, alternatives)?;
     let lengths = [totals.ranks.len(), totals.wins.len(), totals.winners.len()];
     require(
         lengths == [count * count, count * count, rows.count()]
+            && totals.sample.len().is_multiple_of(count)
             && totals.first_sums.len() == count * rows.width,
         "the totals do not fit",
     )?;
     let new_worker = || {
         let valuer = Valuer::new(alternatives, rows.width)?;
-        Ok(Worker { valuer, order: Order::new(count)?, counts: Counts::new(count)? })
+        let moments = try_filled([Reals::splat(0.0); 2], count)?;
+        Ok(Worker { valuer, order: Order::new(count)?, counts: Counts::new(count)?, moments })
     };
-    let blocks = rows.values.chunks(BLOCK * rows.width).enumerate();
-    let workers = threads.for_each(blocks, new_worker, |worker, (index, block), stop| {
-        dispatch(
-            #[inline(always)]
-            || {
-                worker.rank(index, block, tolerance, stop)?;
-                worker.counts.compare(block.len() / rows.width, stop)
-            },
-        )
-    })?;
+    // Each block has sums of its own, so that their rounding is the same for any number of workers.
+    let mut moments = try_filled([0.0; 2], count * rows.count().div_ceil(BLOCK))?;
+    let mut samples: Vec<_> = totals.sample.chunks_mut(BLOCK * count).collect();
+    samples.resize_with(rows.count().div_ceil(BLOCK), Default::default);
+    let outputs = moments.chunks_mut(count).zip(samples);
+    let blocks = rows.values.chunks(BLOCK * rows.width).zip(outputs).enumerate();
+    let workers = threads.for_each(
+        blocks,
+        new_worker,
+        |worker, (index, (block, (sums, sample))), stop| {
+            dispatch(
+                #[inline(always)]
+                || {
+                    worker.rank(index, block, sample, tolerance, stop)?;
+                    for (total, lanes) in sums.iter_mut().zip(&worker.moments) {
+                        *total = lanes.map(|sum| sum.0.iter().sum());
+                    }
+                    worker.counts.compare(block.len() / rows.width, stop)
+                },
+            )
+        },
+    )?;
     let mut firsts = Vec::new();
     for Worker { counts, .. } in workers {
         totals.ranks.iter_mut().zip(&counts.ranks).for_each(|(total, &part)| *total += part as i32);
@@ -91,7 +110,9 @@ pub fn tally(
     for &(row, alternative) in firsts.iter().rev() {
         totals.winners[row as usize] = alternative.into();
     }
-    Ok(())
+    let total =
+        |a: usize, k: usize| moments.iter().skip(a).step_by(count).map(|sums| sums[k]).sum();
+    Ok((0..count).map(|a| [total(a, 0), total(a, 1)]).collect())
 }
 
 /// Adds to `firsts` the rows in which nothing beats each alternative, which needs no ranking.
@@ -145,8 +166,16 @@ fn each_first(values: &[Reals], lanes: usize, tolerance: f64, mut visit: impl Fn
 
 impl Worker<'_> {
     #[inline(always)]
-    fn rank(&mut self, index: usize, block: &[f64], tolerance: f64, stop: &Stop) -> Result<()> {
-        let Self { valuer, order, counts } = self;
+    fn rank(
+        &mut self,
+        index: usize,
+        block: &[f64],
+        sample: &mut [f64],
+        tolerance: f64,
+        stop: &Stop,
+    ) -> Result<()> {
+        let Self { valuer, order, counts, moments } = self;
+        moments.fill([Reals::splat(0.0); 2]);
         counts.ties.clear();
         valuer.each_group(
             index,
@@ -154,6 +183,14 @@ impl Worker<'_> {
             stop,
             #[inline(always)]
             |start, lanes, values| {
+                let in_use = Lanes(std::array::from_fn(|lane| f64::from(lane < lanes)));
+                for ([sum, squares], &value) in moments.iter_mut().zip(values) {
+                    let value = value * in_use;
+                    (*sum, *squares) = (*sum + value, *squares + value * value);
+                }
+                if let Some(rest) = sample.get_mut(start * values.len()..) {
+                    lanes_to_rows(values, rest);
+                }
                 order.rank(values, lanes, tolerance);
                 for (all, group) in counts.places.iter_mut().zip(&order.places) {
                     all.0[start..start + LANES].copy_from_slice(group);

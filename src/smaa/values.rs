@@ -3,9 +3,9 @@
 use super::BLOCK;
 use super::scores::Scores;
 use crate::batch::Rows;
-use crate::engine::Stop;
+use crate::engine::{Stop, Threads};
 use crate::error::{Result, require, try_filled};
-use crate::simd::{LANES, Reals, rows_to_lanes};
+use crate::simd::{LANES, Reals, dispatch, lanes_to_rows, rows_to_lanes};
 use crate::sparse::{Matrix, dot_lanes};
 
 pub enum Alternatives<'a> {
@@ -83,6 +83,36 @@ impl<'a> Valuer<'a> {
         }
         Ok(())
     }
+}
+
+/// Writes each row's values of the alternatives to a row of `output`.
+pub fn evaluate(
+    rows: Rows,
+    alternatives: &Alternatives,
+    output: &mut [f64],
+    threads: &mut Threads,
+) -> Result<()> {
+    let count = alternatives.count();
+    require(count > 0 && output.len() == rows.count() * count, "the output does not fit")?;
+    alternatives.check(rows)?;
+    let blocks = rows.values.chunks(BLOCK * rows.width).zip(output.chunks_mut(BLOCK * count));
+    let new_worker = || Valuer::new(alternatives, rows.width);
+    threads
+        .for_each(blocks.enumerate(), new_worker, |valuer, (index, (block, output)), stop| {
+            dispatch(
+                #[inline(always)]
+                || {
+                    valuer.each_group(
+                        index,
+                        block,
+                        stop,
+                        #[inline(always)]
+                        |start, _, values| lanes_to_rows(values, &mut output[start * count..]),
+                    )
+                },
+            )
+        })
+        .map(drop)
 }
 
 /// The least that a value may be and still tie for first, in each lane.

@@ -8,7 +8,7 @@ import time
 
 import capgen
 import pytest
-from support import EXAMPLES, command_line, heed_ctrl_c
+from support import EXAMPLES, ROOT, command_line, heed_ctrl_c
 
 FLATS = EXAMPLES / "flats.csv"
 
@@ -152,7 +152,7 @@ def test_in_a_terminal(tmp_path, monkeypatch, key, status, words):
 def test_without_a_family_it_stops_once_the_choice_is_settled(ask, run, tmp_path):
     out = ask("1 " * 40, family=None).out
     lines = (tmp_path / "p.txt").read_text().splitlines()
-    assert 1 < len(lines) == out.count("Which is better?") < 40 and " with (" in lines[0]
+    assert 1 < len(lines) == out.count("Which is better?") < 40 and lines[0].startswith("(Rent = ")
     assert "The choice is settled" in out.partition("Choose ")[0] and "\x1b" not in out
     again = run("decide", FLATS, "--preferences", tmp_path / "p.txt", "--seed", 0, "--size", 2000)
     assert out.endswith(again.out)
@@ -161,8 +161,33 @@ def test_without_a_family_it_stops_once_the_choice_is_settled(ask, run, tmp_path
 
 def test_it_stops_when_no_answer_would_matter(ask, tmp_path):
     (tmp_path / "t.csv").write_text("n,a,b\nx,901,800\ny,900,801\nz,0,100\n")
-    assert "so close that no answer" in ask("1", table=tmp_path / "t.csv", family=None).out
+    assert "The choice is settled" in ask("1", table=tmp_path / "t.csv", family=None).out
     assert not (tmp_path / "p.txt").exists()
+
+
+def test_it_gives_the_true_reason_when_no_question_is_left(ask):
+    table = ROOT / "tests/decisions/inputs/two-opposites.csv"
+    out = ask("1 1", "--mistakes", 0.2, table=table, family=None).out
+    assert out.count("Which is better?") == 1 and "answered every trade-off" in out
+
+
+def test_a_typo_made_meanwhile_costs_no_answer(run, monkeypatch, tmp_path):
+    class Editing(io.StringIO):
+        def readline(self):
+            (tmp_path / "p.txt").write_text("Old Mil > Hillside\n")
+            return "1\n"
+
+    monkeypatch.setattr(sys, "stdin", Editing())
+    err = run("ask", FLATS, "--preferences", tmp_path / "p.txt", status=2).err
+    assert "line 1" in err and "every answer is in" in err
+    assert (tmp_path / "p.txt").read_text().splitlines()[1].startswith("(Rent = ")
+
+
+def test_an_interview_tallies_no_ranks_until_its_end(ask, monkeypatch):
+    calls, tally = [], capgen._core.tally
+    monkeypatch.setattr(capgen._ground.core, "tally", lambda *a: calls.append(1) or tally(*a))
+    assert ask("1 2 1 quit", "--margin", "1%", "--differ", 2, family=None).out.count("Saved") == 3
+    assert len(calls) == 4
 
 
 def test_skip_and_undo_with_trade_offs(ask, tmp_path):

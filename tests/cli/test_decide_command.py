@@ -60,3 +60,11 @@ def test_typed_weights(text, weights, capsys):
         with pytest.raises(SystemExit):
             parse(["decide", "t.csv", "--weights", text])
         assert "--weights: " in capsys.readouterr().err
+
+
+def test_weights_that_lost_their_percent_signs(capsys):
+    given = parse(["decide", "t.csv", "--weights", "a=40%,b=30", "--weights", "c=30"]).weights
+    assert given == pytest.approx({"a": 0.4, "b": 0.3, "c": 0.3})
+    with pytest.raises(SystemExit):
+        parse(["decide", "t.csv", "--weights", "a=40%,b=3"])
+    assert "mixes percentages" in capsys.readouterr().err

@@ -137,7 +137,11 @@ def test_stable_weights_end_where_the_winner_changes(seed):
         ({"weights": True}, TypeError, "weights must map"),
         ({"tolerance": -0.1}, ValueError, "tolerance must be at least 0"),
         ({"mistakes": 0.5}, ValueError, "below 0.5"),
-        ({"mistakes": None}, TypeError, "mistakes must be a number"),
+        ({"mistakes": "few"}, TypeError, "mistakes must be a number"),
+        ({"margin": -0.1}, ValueError, "margin must be at least 0"),
+        ({"margin": 2}, ValueError, "2% is 0.02"),
+        ({"differ": 1}, ValueError, "differ must be at least 2"),
+        ({"differ": 2.5}, TypeError, "differ must be"),
         ({"families": []}, ValueError, "at least one family"),
         ({"families": "curvy"}, ValueError, "did you mean 'curved'"),
         ({"families": [2]}, TypeError, "families must be"),
@@ -183,7 +187,7 @@ def test_it_speaks_plainly_and_proves_nothing(tmp_path):
     for found in (decide([[1, 1], [0, 0.5]]), decide(), decide([[1]]), decide(WEIGHTED)):
         page = re.sub('base64,[^"]*', "", found.to_html())
         assert not re.search(r"(?i)\bpro(v|of)|robust", f"{found} {page} {found._repr_html_()}")
-        assert found.ranking[0] in str(found).splitlines()[0]
+        assert found.advice[0] in str(found).splitlines()[0]
         assert json.loads(found.to_json(relations=True))["settled"] == found.settled
         assert list(found.to_pandas().index) == list(found.alternatives)
     assert "over 99%" in str(decide([[1, 1], [0, 0.5]]))

@@ -61,11 +61,11 @@ def figures_of(decision):
 
 
 def in_one_call(firm, **options):
-    return capgen.decide(TABLE, [*firm, *STATEMENTS], size=4000, **options)
+    return capgen.decide(TABLE, [*firm, *STATEMENTS], size=4000, **{"mistakes": 0.1} | options)
 
 
 def step_by_step(firm, **options):
-    first = capgen.decide(TABLE, firm, size=4000, **options)
+    first = capgen.decide(TABLE, firm, size=4000, **{"mistakes": 0.1} | options)
     return functools.reduce(capgen.Decision.given, STATEMENTS, first)
 
 
@@ -107,10 +107,13 @@ def test_a_wrong_rate_of_mistakes_would_be_seen():
 
 def test_moves_that_forget_the_law_of_the_bends_would_be_seen(monkeypatch):
     mover = moves.core.Mover
-    # Odds of 1 switch the reciprocal rows off.
-    monkeypatch.setattr(
-        moves.core, "Mover", lambda *given: mover(*given[:4], 0, [1.0] * given[4] + given[5])
-    )
+
+    def without_reciprocals(*given):
+        count, answers, ways = given[4]
+        flat = (1, "step", 1.0, [[1, 1e-9, 0, 1]])
+        return mover(*given[:4], (0, [flat] * count + answers, ways))
+
+    monkeypatch.setattr(moves.core, "Mover", without_reciprocals)
     assert not agrees(lambda s: step_by_step([], rng=s), *by_importance_sampling(0.1, everything))
 
 
@@ -162,6 +165,8 @@ def errors_are_honest(runs):
     return stats.chi2.ppf(LEVEL / 2, freedom) / 4 < statistic < stats.chi2.isf(LEVEL / 2, freedom)
 
 
+# So few draws may earn a warning, but their errors must be honest even then.
+@pytest.mark.filterwarnings("ignore::capgen.ConvergenceWarning")
 @pytest.mark.parametrize(("count", "n"), [(0, 4), (40, 5), (25, 12)])
 def test_standard_errors_are_honest(count, n):
     table, statements = ranked(count, n)

@@ -82,14 +82,14 @@ def test_only_three_answers_are_known():
     ("table", "words"),
     [
         ([[1, 1], [0, 0.5]], "is settled"),
-        ([[0.901, 0.8], [0.9, 0.801], [0, 0.1]], "a1 and a2 are so close|a2 and a1 are so close"),
+        ([[0.901, 0.8], [0.9, 0.801], [0, 0.1]], "is settled"),
         ({"n": ["x", "y"], "a": ["5 ± 3", "4 ± 3"], "b": ["6 ± 3", "5 ± 3"]}, "too uncertain"),
     ],
 )
 def test_it_says_why_there_is_no_question(table, words):
     decision = capgen.decide(table, size=2000, rng=0)
     assert decision.question is None
-    assert any(part in str(decision) for part in words.split("|"))
+    assert words in str(decision)
 
 
 def test_a_made_up_alternative_is_scaled_like_the_table_and_leaves_the_scale_alone():

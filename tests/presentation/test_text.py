@@ -12,8 +12,9 @@ def test_each_column_of_the_ranking():
     result = capgen.smaa(EXAMPLES / "flats.csv", EXAMPLES / "flats.txt", rng=0)
     shares = result.rank_acceptability[result.alternatives.index("Park View")]
     error = (shares[0] * (1 - shares[0]) / result.effective_size) ** 0.5
-    line = re.search(r"(?m)^3 +Park View(.*)", str(result))[1]
+    line = re.search(r"(?m)^\d +Park View(.*)", str(result))[1]
     assert line.split() == [
+        f"{result.overall.mean[2]:.3f}",
         f"{shares[0]:.1%}",
         f"{error:.1%}",
         f"{shares[:3].sum():.1%}",

@@ -193,7 +193,7 @@ def test_an_interrupted_call_uses_up_no_draws(monkeypatch):
     [
         "sampler.draw(3000)",
         "capgen.entropy(rows)",
-        "capgen._core.tally(rows[:, :2].copy(), forms, 0.0, totals, winners, 1)",
+        "capgen._core.tally(rows[:, :2].copy(), forms, 0.0, totals, by_row, 1)",
     ],
 )
 def test_the_interpreter_is_released(work):
@@ -205,7 +205,7 @@ from capgen._ground.csr import Csr
 sampler, rows = capgen.Sampler(10, rng=0, workers=1), capgen.sample(5, 200_000, rng=0)
 forms = Csr.from_rows(np.random.default_rng(0).random((40, 2)), 2)
 totals = (*np.zeros((2, 40, 40), dtype=np.int32), np.zeros((40, 2)))
-winners = np.zeros(len(rows), dtype=np.int64)
+by_row = np.zeros(len(rows), dtype=np.int64), np.zeros((0, 40))
 inside, seen = [], []
 
 def watch(frame, event, function):

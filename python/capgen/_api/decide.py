@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .._decisions.advice import Advice
 from .._decisions.assumptions import Assumptions
 from .._decisions.decide import advise, updated
 from .._decisions.questions import question as asking
@@ -20,6 +21,7 @@ from .._ground.remarks import advising_on_keywords
 from .._ground.types import Criterion, Floats, Rng
 from .._presentation.results.decision import DecisionView
 from .._presentation.results.questions import question_html, question_lines
+from .._problem.raw_scores import check_scaled
 from .._problem.scaling import Scaled
 from .._sampling.methods import Method
 from .._tables.request import Request
@@ -37,7 +39,7 @@ def decide(
     *,
     weights: Mapping[str, float] | Sequence[float] | Literal[False] | None = None,
     tolerance: float = 0.25,
-    mistakes: float = 0.1,
+    mistakes: float | None = None,
     families: str | Sequence[str] | None = None,
     minimize: Criterion | Iterable[Criterion] = (),
     scale: str = "auto",
@@ -51,8 +53,10 @@ def decide(
     effort: float = 1.0,
     progress: bool = False,
     ranges: Mapping[str, tuple[float, float]] | None = None,
+    margin: float = 0.02,
+    differ: int = 4,
 ) -> Decision:
-    """Recommend an alternative, and say how likely it is to be the best one for this person.
+    """Recommend an alternative, and say how likely it is to be right for this person.
 
     Several models of the person are weighed by how well each explains their comparisons, and any
     comparison may be a slip.
@@ -70,9 +74,10 @@ def decide(
         if it has one. False ignores that row.
     tolerance : float, default 0.25
         How far each importance may lie from its weight, as a share of that weight.
-    mistakes : float, default 0.1
-        The chance that a comparison is the wrong way round. It must be below 0.5. With 0, the
-        comparisons are firm too.
+    mistakes : float, optional
+        By default the way in which the person errs is learnt from their answers, and close calls go
+        wrong more often than clear ones. A number below 0.5 is instead the chance that any
+        comparison is the wrong way round. With 0, the comparisons are firm too.
     families : str or sequence of str, optional
         The models to consider, all equally likely at first. By default these are ``"additive"``,
         ``"curved"`` (weights on scales that bend), ``"2-additive"`` and, up to 8 criteria,
@@ -102,6 +107,11 @@ def decide(
         Whether to show progress on standard error.
     ranges : mapping, optional
         For some criteria, the raw scores at the two ends of the scale.
+    margin : float, default 0.02
+        A difference in overall score that is too small to matter. An overall score is 0 at the
+        worst end of every scale, and 1 at the best end.
+    differ : int, default 4
+        The most criteria on which the two options of a question differ. It is at least 2.
 
     Returns
     -------
@@ -126,8 +136,8 @@ def decide(
     >>> flats = {"Flat": ["Mill", "Park"], "Rent": [980, 1400], "Area": [52, 78]}
     >>> weights = {"Rent": 3, "Area": 1}
     >>> decision = capgen.decide(flats, minimize="Rent", weights=weights, rng=0)
-    >>> decision.ranking[0], decision.settled
-    ('Mill', True)
+    >>> decision.advice, decision.confidence
+    (('Mill',), 1.0)
     """
     minimize = costs_of(minimize)
     named = list(weights) if isinstance(weights, Mapping) else []
@@ -136,9 +146,15 @@ def decide(
     # Statements mean the same in every family, and this one allows the most criteria.
     unconstrained = Space(read.criteria, family="additive", epsilon=epsilon)
     space, problem = pose(
-        unconstrained, read, preferences, minimize=minimize, scale=scale, ranges=ranges
+        unconstrained,
+        read,
+        preferences,
+        minimize=minimize,
+        scale=scale,
+        ranges=ranges,
+        skip_constants=True,
     )
-    assumptions = Assumptions.of(problem, families, weights, mistakes, tolerance)
+    assumptions = Assumptions.of(problem, families, weights, mistakes, tolerance, margin, differ)
     with conflicts_within(space):
         found = advise(
             problem,
@@ -161,13 +177,17 @@ class Decision(Result):
     ----------
     alternatives, criteria : tuple of str
         The names, in the order that every array follows.
+    advice : tuple of str
+        The name to choose, which is that with the highest mean overall score.
+    confidence : float
+        The chance that no other alternative beats it by more than the margin.
     ranking : tuple of str
         The alternatives, from the one most likely to be best down.
     rank_acceptability : ndarray
         ``[a, r]`` is the chance that alternative ``a`` has rank ``r + 1``. Ties share the better
         rank. ``rank_acceptability_se`` is the standard error that is due to sampling.
     settled : bool
-        Whether one alternative is best with a chance of 90% or more.
+        Whether one alternative is best, by however little, with a chance of 90% or more.
     family_weight : dict
         The chance of each family, given the comparisons. It is 0 where the firm statements cannot
         hold.
@@ -186,9 +206,12 @@ class Decision(Result):
 
     _found: Recommendation
 
-    def __init__(self, space: Space, found: Recommendation) -> None:
+    def __init__(self, space: Space, advice: Advice) -> None:
+        found = Recommendation(advice)
         super().__init__(DecisionView(found))
         self._space = space
+        self.advice = tuple(found.alternatives[i] for i in advice.chosen)
+        self.confidence = advice.confidence
         self.settled = found.settled
         self.family_weight = dict(found.family_weight)
 
@@ -209,7 +232,7 @@ class Decision(Result):
     @cached_property
     def question(self) -> Question | None:
         """The most useful question, or None once no answer could change the advice."""
-        asked = self._found.question
+        asked = self._found.advice.question
         return None if asked is None else Question(self._found.problem.table, asked)
 
     def given(self, statement: str | Constraint) -> Decision:
@@ -239,18 +262,19 @@ class Decision(Result):
         >>> capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).given("a2 > a1").ranking
         ('a2', 'a1')
         """
-        problem = self._found.stated
+        problem = self._found.advice.problem
         space, remarks = narrowed(self._space, [statement], problem.table.by_name)
-        warnings = (*problem.warnings, *remarks.warnings)
+        added = region_of(space).model.constraints[len(self._space.constraints) :]
+        warnings = (*problem.warnings, *remarks.warnings, *check_scaled(problem.table, added))
         with conflicts_within(space):
             found = updated(
-                self._found, replace(problem, region=region_of(space), warnings=warnings)
+                self._found.advice, replace(problem, region=region_of(space), warnings=warnings)
             )
         return Decision(space, found)
 
 
 class Question:
-    """Two options to choose between, which differ on at most four criteria.
+    """Two options to choose between, which differ on a few criteria.
 
     It comes from :attr:`Decision.question`. Print it to see the options side by side.
 
@@ -284,7 +308,8 @@ class Question:
         Returns
         -------
         str
-            A line for a preferences file, or for :meth:`Decision.given`.
+            A line for a preferences file, or for :meth:`Decision.given`. It gives both options by
+            their own scores, so it keeps its meaning when the table changes.
 
         Raises
         ------

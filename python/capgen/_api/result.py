@@ -53,6 +53,12 @@ class Result:
         return self._found.pairwise_winning
 
     @cached_property
+    def overall(self) -> Spread:
+        """Each alternative's overall score, and how it varies over the draws. It is 0 for an option
+        at the worst end of every scale, and 1 for one at the best end."""
+        return self._found.overall
+
+    @cached_property
     def shapley(self) -> Spread:
         """The importance of each criterion, and how it varies over the draws."""
         return self._found.shapley
@@ -175,9 +181,9 @@ class Result:
         Parameters
         ----------
         table : str, default "summary"
-            ``"summary"``, ``"rank_acceptability"``, ``"pairwise_winning"``, ``"shapley"``,
-            ``"interaction"`` (the means), ``"necessary"``, ``"possible"`` or ``"scores"`` (after
-            scaling).
+            ``"summary"``, ``"rank_acceptability"``, ``"pairwise_winning"``, ``"overall"``,
+            ``"shapley"``, ``"interaction"`` (the means), ``"necessary"``, ``"possible"`` or
+            ``"scores"`` (after scaling).
 
         Returns
         -------

@@ -12,6 +12,7 @@ from .._ground.names import costs_of, several
 from .._ground.remarks import Remarks, advising_on_keywords
 from .._ground.types import Criterion, Rng
 from .._problem.problem import Problem
+from .._problem.raw_scores import check_scaled
 from .._problem.scaling import Scaled
 from .._sampling.methods import Method
 from .._tables.contents import Reading
@@ -135,13 +136,14 @@ def pose(
     scale: str,
     ranges: Any,
     encoding: str | None = None,
+    skip_constants: bool = False,
 ) -> tuple[Space, Problem]:
     """Scales the table, and narrows the space by statements, which may name its alternatives."""
     scaling = Remarks()
-    scaled = Scaled.of(table, minimize, scale, ranges, scaling)
+    scaled = Scaled.of(table, minimize, scale, ranges, scaling, skip_constants=skip_constants)
     scaling.raise_warnings()
     space, stating = with_preferences(space, preferences, scaled.by_name, encoding)
     notes = (*table.notes, *stating.notes, *scaling.notes)
-    return space, Problem(
-        scaled, region_of(space), notes, (*table.warnings, *scaling.warnings, *stating.warnings)
-    )
+    unscaled = check_scaled(scaled, region_of(space).model.constraints)
+    warnings = (*table.warnings, *scaling.warnings, *stating.warnings, *unscaled)
+    return space, Problem(scaled, region_of(space), notes, warnings)

@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> int:
     talk = _Terminal(Interview(adviser, record), view_of, record.path, screen)
     try:
         talk.conduct()
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, ValueError):
         talk.say("")
         note(f"every answer is in {arguments.preferences}; run this command again to go on")
         raise
@@ -101,7 +101,7 @@ class _Terminal:
         table = adviser.found.problem.table
         self.say(*what_was_read(table))
         while question := interview.question():
-            self.say("", self._view_of(adviser.found).standing(), "")
+            self.say("", self._view_of.standing(adviser.found), "")
             # These lines are printable already, but for the codes that make some of them bold.
             lines = question_lines(table, question, takes_styles(self._screen))
             print(*lines, "", sep="\n", file=self._screen)
@@ -114,7 +114,10 @@ class _Terminal:
                 self._undo()
             else:
                 self._answer(question, reply)
-        self.say("", self._view_of(adviser.found).ending())
+        ending = (
+            self._view_of.ending(adviser.found) if adviser.is_done() else "No question is left."
+        )
+        self.say("", ending)
 
     def _reply(self, question: Question) -> str:
         """The end of the input counts as "quit"."""

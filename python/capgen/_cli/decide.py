@@ -6,6 +6,7 @@ from argparse import Namespace
 
 from .._decisions.assumptions import Assumptions
 from .._decisions.decide import advise
+from .._decisions.recommendation import Recommendation
 from .._presentation.results.decision import DecisionView
 from .._problem.problem import Problem
 from . import smaa
@@ -15,14 +16,16 @@ from .inputs import drawing_of, preferences_of, reading_of_table, stated
 def run(arguments: Namespace) -> int:
     kind, options = smaa.check_outputs(arguments), drawing_of(arguments)
     problem = stated(arguments, reading_of_table(arguments), preferences_of(arguments))
-    found = advise(problem, assumptions_of(arguments, problem), arguments.size, **options)
-    smaa.show(DecisionView(found), kind, arguments)
+    advice = advise(problem, assumptions_of(arguments, problem), arguments.size, **options)
+    smaa.show(DecisionView(Recommendation(advice)), kind, arguments)
     return 0
 
 
 def assumptions_of(arguments: Namespace, problem: Problem) -> Assumptions:
     lists = arguments.families or ()
     families = [name.strip() for names in lists for name in names.split(",")] if lists else None
-    given = {name: getattr(arguments, name) for name in ("mistakes", "tolerance")}
+    given = {
+        name: getattr(arguments, name) for name in ("mistakes", "tolerance", "margin", "differ")
+    }
     settings = {name: value for name, value in given.items() if value is not None}
     return Assumptions.of(problem, families, arguments.weights, **settings)

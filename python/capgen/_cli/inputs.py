@@ -70,6 +70,7 @@ def posed(
         scale=arguments.scale,
         ranges=arguments.range,
         encoding=arguments.encoding,
+        skip_constants=arguments.command in ("decide", "ask") and not arguments.family,
     )
 
 

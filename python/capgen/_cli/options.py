@@ -20,6 +20,7 @@ statements, one to a line of the preferences file:
   Old Mill > Hillside, Park View        preferred to each; >=, <, <= and ~ work too
   Old Mill is best                      or: is last
   Old Mill with (Rent = 1250) > Hillside     a made-up alternative
+  (Rent = 950, Area = 60) > Hillside         an option with scores of its own
   A - B >= 2 * (C - D)                  strength of preference
   Rent > Area                           short for importance(Rent) > importance(Area)
   10% <= importance(Rent) <= 40%
@@ -277,6 +278,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         if swallowing is None:
             top.error(f"{arguments.command} needs a TABLE")
         arguments.table = swallowing.pop()
+    if getattr(arguments, "weights_are_unclear", False):
+        top.error("--weights mixes percentages with plain numbers: write all with %, or none")
     if arguments.command == "ask" and arguments.preferences is None:
         top.error("ask needs --preferences FILE, where it keeps the answers")
     if arguments.command == "ask" and arguments.family and (flag := person.any_given(arguments)):

@@ -6,7 +6,10 @@ import argparse
 import re
 from typing import Any
 
+import numpy as np
+
 from .._ground.names import NUMBER
+from .._tables.roles.weights import in_one_unit
 
 _WEIGHT = rf"[-+]?(?:\d+,\d+|{NUMBER})\s*%?"
 
@@ -37,7 +40,19 @@ def add_options(parser: argparse.ArgumentParser, takes_family: bool) -> None:
         "--mistakes",
         type=share,
         metavar="SHARE",
-        help="the chance that a comparison is the wrong way round (0.1)",
+        help="the chance that any comparison is the wrong way round (learnt from the answers)",
+    )
+    group.add_argument(
+        "--margin",
+        type=share,
+        metavar="SHARE",
+        help="a difference in overall score, from 0 to 1, that is too small to matter (0.02)",
+    )
+    group.add_argument(
+        "--differ",
+        type=int,
+        metavar="N",
+        help="the most criteria on which the two options of a question differ (4)",
     )
     group.add_argument(
         *(["--families"] if takes_family else ["--families", "--family"]),
@@ -49,7 +64,7 @@ def add_options(parser: argparse.ArgumentParser, takes_family: bool) -> None:
 
 def any_given(arguments: argparse.Namespace) -> str | None:
     """Ignoring the weights is what one family does anyway."""
-    names = ("weights", "tolerance", "mistakes", "families")
+    names = ("weights", "tolerance", "mistakes", "margin", "differ", "families")
     values = ((name, getattr(arguments, name)) for name in names)
     return next((f"--{name}" for name, v in values if v is not None and v is not False), None)
 
@@ -66,16 +81,19 @@ class _Weights(argparse.Action):
     def __call__(
         self, parser: Any, namespace: argparse.Namespace, values: Any, flag: Any = None
     ) -> None:
-        weights, rest = dict(namespace.weights or {}), values.strip()
+        typed, rest = vars(namespace).setdefault("typed_weights", {}), values.strip()
         try:
             # A name may hold commas and "=" of its own, so each one runs up to a number.
             while found := re.match(rf"(.+?)=\s*({_WEIGHT})\s*(?:[,;](?=.*=)|[,;]?$)", rest):
                 name, rest = found[1].strip(), rest[found.end() :]
-                if name in weights:
+                if name in typed:
                     raise ValueError(f"{name!r} is given two weights")
-                weights[name] = share(found[2])
-            if rest or not weights:
+                typed[name] = found[2]
+            if rest or not values.strip():
                 raise ValueError(f"it takes the form {self.metavar}, not {values!r}")
+            numbers = np.array(list(map(share, typed.values())))
         except ValueError as error:
             parser.error(f"{flag}: {error}")
-        namespace.weights = weights
+        numbers, is_sure = in_one_unit(numbers, np.array(["%" in text for text in typed.values()]))
+        namespace.weights = dict(zip(typed, numbers.tolist(), strict=True))
+        namespace.weights_are_unclear = not is_sure

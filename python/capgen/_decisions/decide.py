@@ -13,15 +13,17 @@ from .._ground.errors import MethodError
 from .._ground.progress import setting_up
 from .._ground.remarks import option
 from .._ground.types import Rng
+from .._model.forms import statement_texts
+from .._problem.idle import idle_criteria, without
 from .._problem.problem import Problem
 from .._sampling.methods import METHODS
 from .._sampling.plan import derived_key, derived_rng
 from .._sampling.supply import checked_effort
+from .advice import Advice
 from .assumptions import Assumptions
 from .inference.belief import Belief, Budget
 from .inference.evidence import Evidence, may_be_mistaken
-from .inference.start import Start, start
-from .recommendation import Recommendation
+from .inference.start import named_families, start
 from .settings import Settings, check_executor, repeatable, seed_of
 
 
@@ -36,7 +38,7 @@ def advise(
     effort: float = 1.0,
     executor: Executor | None = None,
     progress: bool = False,
-) -> Recommendation:
+) -> Advice:
     """The family of the problem's model plays no part. Raises ConflictError if no family holds the
     firm statements."""
     size, rng, effort = check.integer(size, "size", 1), repeatable(rng), checked_effort(effort)
@@ -46,17 +48,26 @@ def advise(
     return _afresh(problem, assumptions, settings, executor, progress)
 
 
-def updated(found: Recommendation, problem: Problem) -> Recommendation:
+def updated(advice: Advice, problem: Problem) -> Advice:
     """For the same table with other statements. It goes on from the earlier draws if the statements
     only add comparisons, and otherwise starts again."""
-    old, new = found.statements, problem.region.model.constraints
+    old, new = advice.problem.region.model.constraints, problem.region.model.constraints
     added = new[len(old) :]
-    key = derived_key(found.settings.key, "\n".join(map(str, added)))
-    settings = replace(found.settings, key=key)
-    if tuple(map(str, new[: len(old)])) == old and all(map(may_be_mistaken, added)):
+    key = derived_key(advice.settings.key, "\n".join(map(str, added)))
+    settings, modelled = replace(advice.settings, key=key), without(problem, idle_criteria(problem))
+    if (
+        statement_texts(new[: len(old)]) == statement_texts(old)
+        and all(map(may_be_mistaken, added))
+        and modelled.table.selection == advice.modelled.table.selection
+    ):
         with contextlib.suppress(MethodError):
-            return _onward(problem, found.assumptions, settings, found.start, found.belief)
-    return _afresh(problem, found.assumptions, settings)
+            earlier = replace(advice, problem=problem, modelled=modelled, settings=settings)
+            return _onward(earlier, _evidence(modelled, advice.assumptions))
+    return _afresh(problem, advice.assumptions, settings)
+
+
+def _evidence(modelled: Problem, assumptions: Assumptions) -> Evidence:
+    return Evidence.of(modelled.region.model, assumptions.mistakes, modelled.table.scale_length)
 
 
 def _afresh(
@@ -65,19 +76,13 @@ def _afresh(
     settings: Settings,
     executor: Executor | None = None,
     progress: bool = False,
-) -> Recommendation:
-    model, weights = problem.region.model, assumptions.weights
-    rows = len(assumptions.evidence(model).forms)
+) -> Advice:
+    modelled = without(problem, idle_criteria(problem))
+    model, table, weights = modelled.region.model, modelled.table, assumptions.weights
+    families = named_families(assumptions.families, model.criteria, table.selection.among)
+    firm, evidence = assumptions.firm(modelled), _evidence(modelled, assumptions)
     try:
-        first = start(
-            assumptions.firm(model),
-            assumptions.families,
-            problem.table,
-            settings,
-            rows,
-            executor,
-            progress,
-        )
+        first = start(firm, families, table, settings, evidence, executor, progress)
     except ConflictError as conflict:
         culprits = (conflict.among[i] for i in conflict.positions)
         if weights and any(c not in model.constraints for c in culprits):
@@ -86,22 +91,19 @@ def _afresh(
                 f"{conflict}\nTo loosen the weights, raise {option('tolerance')}{ignoring}.",
             )
         raise
-    belief = Belief(first.populations, Evidence.of((), assumptions.mistakes, 0))
-    return _onward(problem, assumptions, settings, replace(first, populations=()), belief, progress)
+    belief = Belief.before(evidence, first.populations)
+    return _onward(
+        Advice(problem, modelled, assumptions, settings, first, belief), evidence, progress
+    )
 
 
-def _onward(
-    problem: Problem,
-    assumptions: Assumptions,
-    settings: Settings,
-    first: Start,
-    belief: Belief,
-    progress: bool = False,
-) -> Recommendation:
-    evidence = assumptions.evidence(problem.region.model)
-    rng = derived_rng(settings.key, "evidence")
+def _onward(earlier: Advice, evidence: Evidence, progress: bool = False) -> Advice:
+    settings, first = earlier.settings, earlier.start
+    scores, rng = earlier.modelled.table.scores, derived_rng(settings.key, "evidence")
     with setting_up(progress) as tick:
-        belief = belief.updated(evidence, problem.table.scores, Budget.of(settings), rng, tick)
+        belief = earlier.belief.updated(
+            evidence, first.populations, scores, Budget.of(settings), rng, tick
+        )
     if not belief.populations:
         model = first.widest.model
         _ = Region(model.with_only([*model.constraints, *evidence.comparisons])).geometry
@@ -109,4 +111,4 @@ def _onward(
             "the comparisons leave so little room that no draw came to fit them all. Allow for "
             f"slips with {option('mistakes', 0.1)}, or raise {option('size')}"
         )
-    return Recommendation(problem, assumptions, settings, first, belief)
+    return replace(earlier, belief=belief)

@@ -16,7 +16,6 @@ from .._ground import arguments as check
 from .._ground.types import Flags, Floats, Ints
 from .._problem.problem import Problem
 from .._sampling.plan import Guarantee, derived_rng
-from .goals import Best
 from .questions.question import Option, Question
 from .questions.whole_pairs import WholePairs
 from .settings import Settings
@@ -24,6 +23,7 @@ from .summaries.confidence_factors import confidence_factors
 from .summaries.mixture import Mixture, Part, Spread
 from .summaries.other_families import first_ranks
 from .summaries.relations import Relations
+from .summaries.turning_point import Shift, turning_point
 
 # Relations among more alternatives than this are solved only on request.
 MOST_RELATED = 200
@@ -39,9 +39,8 @@ class Origin:
 
 
 class Findings:
-    """The attributes of :class:`SmaaResult`, and ``order``: the alternatives from the best down."""
-
-    goal = Best()
+    """The attributes of :class:`SmaaResult`, and two orders of the alternatives: ``order`` by first
+    ranks, and ``listing`` by mean overall score."""
 
     def __init__(
         self, problem: Problem, parts: Sequence[Part], settings: Settings, origin: Origin
@@ -55,7 +54,7 @@ class Findings:
         self.plain_notes = problem.notes
         self.statements = tuple(map(str, model.constraints))
         self.method, self.guarantee, self.seed = origin.method, origin.guarantee, settings.seed
-        self.size = settings.size
+        self.size = min(settings.size, sum(part.tally.count for part in parts))
         self.effective_size = min(self._draws.effective_size, float(self.size))
         if table.varies:
             self.plain_notes += (
@@ -74,8 +73,16 @@ class Findings:
         self.first_rank_se = self._draws.standard_error(lambda tally: tally.ranks[:, 0])
         self.best_rank = seen.argmax(axis=1) + 1
         self.worst_rank = len(seen) - seen[:, ::-1].argmax(axis=1)
-        self.order = np.lexsort([self.expected_rank, -self.goal.chances(self.rank_acceptability)])
+        self.order = np.lexsort([self.expected_rank, -self.rank_acceptability[:, 0]])
         self.ranking = tuple(self.alternatives[i] for i in self.order)
+
+    @cached_property
+    def mean_overall(self) -> Floats:
+        return self._draws.mean_overall()
+
+    @cached_property
+    def listing(self) -> Ints:
+        return np.argsort(-self.mean_overall.round(10), kind="stable")
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -117,17 +124,27 @@ class Findings:
         return {self.alternatives[i]: self._draws.capacity(i) for i in owners}
 
     @cached_property
+    def overall(self) -> Spread:
+        return _spread(
+            self._draws.overall(), self.alternatives, "overall score of each alternative"
+        )
+
+    @cached_property
     def shapley(self) -> Spread:
-        return self._spread(self._draws.spread(0, len(self.criteria)))
+        selection = self._draws.parts[0].valuation.selection
+        figures = selection.padded(self._draws.spread(0, len(selection.columns)))
+        return _spread(figures, self.criteria, "importance of each criterion")
 
     @cached_property
     def interaction(self) -> Spread:
-        n = len(self.criteria)
-        return self._spread(pair_matrix(self._draws.spread(n, n * (n + 1) // 2), n))
+        selection = self._draws.parts[0].valuation.selection
+        n = len(selection.columns)
+        figures = pair_matrix(self._draws.spread(n, n * (n + 1) // 2), n)
+        figures = selection.padded(selection.padded(figures).swapaxes(1, 2))
+        return _spread(figures, self.criteria, "interaction of each pair")
 
-    def _spread(self, figures: Floats) -> Spread:
-        mean, deviation, low, median, high = figures
-        return Spread(mean, deviation, low, median, high, self.criteria)
+    def turning_point(self, rival: int) -> list[Shift]:
+        return turning_point(self._draws, rival)
 
     def _relations(self, chosen: Ints) -> Relations:
         # A win with fresh scores proves nothing about the mean scores.
@@ -222,3 +239,8 @@ class Findings:
                 [self.confidence_factor.get(name, 0.0) for name in self.alternatives]
             )
         return columns
+
+
+def _spread(figures: Floats, names: tuple[str, ...], quantity: str) -> Spread:
+    mean, deviation, low, median, high = figures
+    return Spread(mean, deviation, low, median, high, names, quantity)

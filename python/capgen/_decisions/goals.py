@@ -1,25 +1,38 @@
-"""What counts as the right answer. The summaries, the questions and the wording all ask a goal."""
+"""What counts as the right answer. The advice, the questions and the wording all ask a goal.
+
+Every ``values`` here is ``[alternative, draw]``, in overall scores.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._ground.types import Floats, Ints
+from .._ground.types import Flags, Floats, Ints
 
 # A goal is reached once the advice is right with this chance.
-SETTLED = 0.9
+SURE_ENOUGH = 0.9
+# Overall scores that differ by less than this differ by rounding.
+_TIE = 1e-9
 
 
 @dataclass(frozen=True)
 class Best:
-    """To find the one best alternative."""
+    """To find an alternative that no other beats by more than the margin."""
 
-    claim = "this is your best choice"
+    margin: float
 
-    def chances(self, ranks: Floats) -> Floats:
-        """Each alternative's chance of being the right advice, from those of its ranks."""
-        return ranks[:, 0]
+    def advice(self, order: Ints) -> Ints:
+        """From the alternatives in the order of their mean overall scores."""
+        return order[:1]
 
-    def outcomes(self, values: Floats) -> Ints:
-        """The right advice in each draw, from ``values[alternative, draw]``."""
-        return values.argmax(axis=0)
+    def shortfalls(self, values: Floats, advice: Ints) -> Floats:
+        """``[claim, draw]``: by how much each claim that the advice makes is wrong."""
+        return values.max(axis=0) - values[advice]
+
+    def holds(self, shortfalls: Floats) -> Flags:
+        return shortfalls <= self.margin + _TIE
+
+    def stakes(self, values: Floats) -> Flags:
+        """``[alternative, draw]``: whether each is the right advice. A question is worth what it
+        tells about these. Allowing for the margin here made interviews no shorter."""
+        return values >= values.max(axis=0) - _TIE

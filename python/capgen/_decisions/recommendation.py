@@ -8,30 +8,27 @@ from functools import cached_property
 
 import numpy as np
 
-from .._ground import arguments as check
 from .._ground.errors import ConvergenceWarning, warn
-from .._ground.remarks import option
+from .._ground.remarks import listed, option
 from .._ground.types import Floats, Ints
-from .._problem.problem import Problem
-from .._sampling.plan import derived_rng
-from .assumptions import Assumptions
+from .._model.forms import statement_texts
+from .advice import Advice
 from .findings import Findings, Origin
-from .goals import SETTLED
+from .goals import SURE_ENOUGH
 from .inference.belief import Belief
 from .inference.population import Population
 from .inference.start import Start
-from .questions.question import Question
-from .questions.trade_offs import Search, signature
-from .settings import Settings
 from .summaries.mixture import Part
 from .summaries.relations import Relations
 from .summaries.sensitivity import WeightedSum
-from .summaries.tally import PIECE, tally_rows
+from .summaries.tally import tally_rows
 
 # An effective sample size below this gets a warning.
 _FEWEST_DRAWS = 100
 # So do fewer lines of descent than this in a likely family.
 _FEWEST_LINES = 5
+# So do draws that may have lost this share of the distribution.
+_MOST_UNSEEN = 0.1
 # The chance from which a family counts as likely.
 _LIKELY = 0.05
 
@@ -39,38 +36,43 @@ _LIKELY = 0.05
 class Recommendation(Findings):
     """The attributes of :class:`Decision`."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        assumptions: Assumptions,
-        settings: Settings,
-        start: Start,
-        belief: Belief,
-    ) -> None:
-        self.start, self.belief = start, belief
-        self.stated = problem
-        self.assumptions, weights = assumptions, belief.weights
-        leaders = belief.leaders(problem.table.scores)
+    def __init__(self, advice: Advice) -> None:
+        self.advice, self.assumptions, belief = advice, advice.assumptions, advice.belief
+        leaders = belief.leaders(advice.modelled.table.scores)
         self._parts = {
-            population.prior.name: _part(population, float(weight), leaders, settings)
-            for population, weight in zip(belief.populations, weights, strict=True)
+            population.prior.name: _part(advice, population, float(weight), leaders)
+            for population, weight in zip(belief.populations, belief.weights, strict=True)
         }
+        problem = advice.problem
         problem = replace(problem, warnings=(*problem.warnings, *self.assumptions.warnings))
         parts = [part for part in self._parts.values() if part.weight]
-        super().__init__(problem, parts, settings, _origin(start, belief))
-        self.family = tuple(self.assumptions.families)
+        super().__init__(problem, parts, advice.settings, _origin(advice.start, belief))
+        self.listing, self.family = advice.order, advice.start.families
+        self.statements = statement_texts(problem.region.model.constraints)
         self.family_weight = {
             name: self._parts[name].weight if name in self._parts else 0.0 for name in self.family
         }
-        self.settled = bool(self.goal.chances(self.rank_acceptability).max() >= SETTLED)
+        self.settled = bool(self.rank_acceptability[:, 0].max() >= SURE_ENOUGH)
+        if idle := [
+            name for name in self.criteria if name not in advice.modelled.region.model.criteria
+        ]:
+            self.plain_notes += (
+                f"All alternatives score the same on {listed(idle)}, so that played no part.",
+            )
         if complaint := self._thinness():
             warn(ConvergenceWarning(complaint))
             self.warnings += (complaint,)
 
     def _thinness(self) -> str | None:
-        likely = [p for p in self.belief.populations if self._parts[p.prior.name].weight > _LIKELY]
+        likely = [
+            p for p in self.advice.belief.populations if self._parts[p.prior.name].weight > _LIKELY
+        ]
         lines = min(p.surviving_lines if p.walker.can_move else np.inf for p in likely)
-        if lines >= _FEWEST_LINES and self.effective_size >= min(_FEWEST_DRAWS, self.size / 2):
+        if (
+            self.advice.belief.unseen < _MOST_UNSEEN
+            and lines >= _FEWEST_LINES
+            and self.effective_size >= min(_FEWEST_DRAWS, self.size / 2)
+        ):
             return None
         return (
             "too few distinct draws survive the comparisons: they are worth about "
@@ -80,8 +82,12 @@ class Recommendation(Findings):
 
     @cached_property
     def doubt(self) -> dict[str, float]:
-        doubts = self.belief.doubts(check.worker_count(self.settings.workers)).tolist()
-        return dict(zip(map(str, self.belief.evidence.comparisons), doubts, strict=True))
+        return self.doubts_beyond(0.0)
+
+    def doubts_beyond(self, margin: float) -> dict[str, float]:
+        belief = self.advice.belief
+        texts = (answer.text for answer in belief.evidence.answers)
+        return dict(zip(texts, belief.doubts(margin, self.advice.workers).tolist(), strict=True))
 
     @cached_property
     def weighted_sum(self) -> WeightedSum:
@@ -100,69 +106,30 @@ class Recommendation(Findings):
         return {name: shares.get(name) for name in self.family}
 
     def _relations(self, chosen: Ints) -> Relations:
-        firm = replace(self.problem, region=self.start.widest)
+        firm = replace(self.advice.modelled, region=self.advice.start.widest)
         return Relations(firm, chosen, None, self.expected_rank)
 
-    def _search(self) -> Search:
-        chances = self.goal.chances(self.rank_acceptability)
-        return Search(
-            self.belief, self.problem.table, self.goal, chances, self.assumptions.mistakes
-        )
 
-    @cached_property
-    def twins(self) -> list[int]:
-        return self._search().twins
+def _part(advice: Advice, population: Population, weight: float, leaders: Floats) -> Part:
+    valuation, rng, values = population.prior.valuation, advice.score_rng(population), []
 
-    def _trade_offs(self) -> Iterator[Question]:
-        asked = {
-            signature(atom.scores for atom in comparison.slack.terms)
-            for comparison in self.belief.evidence.comparisons
-        }
-        yield from self._search().best(asked, derived_rng(self.settings.key, "questions"))
-
-    @cached_property
-    def question(self) -> Question | None:
-        return next(self._trade_offs(), None)
-
-    @property
-    def is_done(self) -> bool:
-        """Whether there is no point in more questions."""
-        return self.settled or self.question is None
-
-    def questions(self) -> Iterator[Question]:
-        """Those after the best take another search, and are only needed after a skip."""
-        if self.question:
-            yield self.question
-        yield from self._trade_offs()
-
-
-def _part(population: Population, weight: float, leaders: Floats, settings: Settings) -> Part:
-    prior, workers, points = (
-        population.prior,
-        check.worker_count(settings.workers),
-        population.points,
-    )
-    rng, step = derived_rng(settings.key, f"scores {prior.name}"), prior.valuation.step
-    values = []
-
-    def steps(piece: Floats) -> Iterator[Floats]:
-        for at in range(0, len(piece), step):
-            rows = prior.output.rows_of(piece[at : at + step], workers)
-            values.append(prior.valuation.values(rows, leaders))
+    def steps(piece: slice) -> Iterator[Floats]:
+        for rows in advice.steps(population, piece):
+            values.append(valuation.values(rows, leaders))
             yield rows
 
-    # Copies of a draw stand side by side, so each piece takes its draws from all over.
-    count = -(-len(points) // PIECE)
-    pieces = (np.ascontiguousarray(points[i::count]) for i in range(count))
+    pieces = advice.pieces(population)
     total, *rest = (
-        tally_rows(steps(piece), len(piece), prior.valuation, i == 0, workers, rng)
+        tally_rows(
+            steps(piece), len(population.lines[piece]), valuation, i == 0, advice.workers, rng
+        )
         for i, piece in enumerate(pieces)
     )
     for tally in rest:
         total.add(tally)
-    lines = np.concatenate([population.lines[i::count] for i in range(count)])
+    lines = np.concatenate([population.lines[piece] for piece in pieces])
     size = replace(population, lines=lines).effective_size(np.hstack(values))
-    return Part(total, prior.valuation, size, weight, population.evidence_variance)
+    return Part(total, valuation, size, weight, population.evidence_variance, advice.belief.unseen)
 
 
 def _origin(first: Start, belief: Belief) -> Origin:

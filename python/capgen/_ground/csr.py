@@ -51,6 +51,32 @@ class Csr(NamedTuple):
         return cls(starts, np.broadcast_to(columns, values.shape).flatten(), values.ravel(), width)
 
     @classmethod
+    def from_dense(cls, matrix: Floats) -> Csr:
+        rows, columns = np.nonzero(matrix)
+        starts = np.searchsorted(rows, np.arange(len(matrix) + 1)).astype(np.int64)
+        return cls(starts, columns.astype(np.int64), matrix[rows, columns], matrix.shape[1])
+
+    @classmethod
+    def empty(cls, width: int, height: int = 0) -> Csr:
+        return cls(np.zeros(height + 1, np.int64), np.empty(0, np.int64), np.empty(0), width)
+
+    def above(self, *others: Csr) -> Csr:
+        """These rows, and then those of the others."""
+        parts = (self, *others)
+        offsets = itertools.accumulate(len(part.values) for part in parts)
+        starts = [part.starts[1:] + offset for part, offset in zip(others, offsets, strict=False)]
+        return Csr(
+            np.concatenate([self.starts, *starts]),
+            np.concatenate([part.columns for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            self.width,
+        )
+
+    def rows_from(self, first: int) -> Csr:
+        at = self.starts[first]
+        return Csr(self.starts[first:] - at, self.columns[at:], self.values[at:], self.width)
+
+    @classmethod
     def from_scipy(cls, matrix: Sparse) -> Csr:
         rows = matrix.tocsr(copy=True)
         rows.sum_duplicates()

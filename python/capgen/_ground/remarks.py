@@ -65,6 +65,13 @@ def options(given: Mapping[str, Any]) -> str:
     return f"read_table(..., {', '.join(keywords)})"
 
 
+def ranges_option(ranges: Mapping[str, tuple[float, float]]) -> str:
+    if not _in_command.get():
+        return option("ranges", dict(ranges))
+    flags = (f"{name}={low:.15g}:{high:.15g}" for name, (low, high) in ranges.items())
+    return " ".join(option("ranges", flag) for flag in flags)
+
+
 def _keyword(name: str, value: Any) -> str:
     shown = f'"{value}"' if isinstance(value, str) and value.isalnum() else repr(value)
     return f"{name}=" if value is None else f"{name}={shown}"

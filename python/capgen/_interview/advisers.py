@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._decisions.advice import Advice
 from .._decisions.assumptions import Assumptions
 from .._decisions.decide import advise, updated
 from .._decisions.findings import Findings
@@ -12,6 +13,7 @@ from .._decisions.smaa import analyse
 from .._geometry.conflicts import ConflictError
 from .._geometry.consistency import model_fits
 from .._ground.errors import MethodError
+from .._model.forms import statement_texts
 from .._problem.problem import Problem
 
 # Enough draws to choose a question by. The result at the end gets all that were asked for.
@@ -56,27 +58,33 @@ class SeveralFamilies:
     ) -> None:
         self._assumptions, self._size, self._drawing = assumptions, size, drawing
         self.found = advise(problem, assumptions, min(size, _DRAWS_OF_ALL), **drawing)
-        self._result = self.found if size <= _DRAWS_OF_ALL else None
+        self._final = self.found if size <= _DRAWS_OF_ALL else None
 
     def take(self, problem: Problem) -> bool:
         """Whether the statements fit together. If not, nothing changes."""
         try:
             self.found = updated(self.found, problem)
         except (ConflictError, MethodError):
-            if self._assumptions.mistakes:
+            if self._assumptions.mistakes != 0:
                 raise
             return False
         return True
 
     def is_done(self) -> bool:
         """The result at the end must agree that no more is to be asked, so it has the last word."""
-        if self.found.is_done:
-            self.found = self.result(self.found.stated)
-        return self.found.is_done
+        if self.found.ending:
+            self.found = self._in_one_call(self.found.problem)
+        return self.found.ending is not None
 
     def result(self, problem: Problem) -> Recommendation:
+        return Recommendation(self._in_one_call(problem))
+
+    def _in_one_call(self, problem: Problem) -> Advice:
         """What ``capgen decide`` gives for the same statements and seed."""
-        statements = tuple(map(str, problem.region.model.constraints))
-        if self._result is None or self._result.statements != statements:
-            self._result = advise(problem, self._assumptions, self._size, **self._drawing)
-        return self._result
+        if self._final is None or _texts(self._final.problem) != _texts(problem):
+            self._final = advise(problem, self._assumptions, self._size, **self._drawing)
+        return self._final
+
+
+def _texts(problem: Problem) -> tuple[str, ...]:
+    return statement_texts(problem.region.model.constraints)

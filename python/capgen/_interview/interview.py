@@ -42,14 +42,11 @@ class Interview:
         return self._current
 
     def answer(self, choice: str) -> bool:
-        """Whether the answer was kept. It is not if it contradicts statements that are firm."""
+        """Whether the answer was kept. It is not if it contradicts statements that are firm. If an
+        edit has left the record unreadable, this raises ValueError, and the answer stays in it."""
         line = self._asked().statement(choice)
         self._record.add(line)
-        try:
-            fits = self.adviser.take(self._record.problem())
-        except ValueError:
-            self._record.take_back()
-            raise
+        fits = self.adviser.take(self._record.problem())
         if not fits:
             self._record.take_back()
         self._end_turn(line if fits else None)

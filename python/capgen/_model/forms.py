@@ -3,8 +3,9 @@ them, so that no form costs 2^n numbers unless it must."""
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -164,6 +165,13 @@ def alternative(criteria: tuple[str, ...], name: str, x: Any) -> Linear:
 
 
 @dataclass(frozen=True, eq=False)
+class Whole:
+    """A statement such as "A is best", which stands for several comparisons."""
+
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
 class Comparison:
     """``larger relation smaller``. ``text`` gives it in the user's words."""
 
@@ -173,6 +181,7 @@ class Comparison:
     text: str
     # Where it was read, such as "choices.txt, line 3".
     origin: str = ""
+    part_of: Whole | None = None
     slack: Linear = field(init=False)
 
     def __post_init__(self) -> None:
@@ -189,3 +198,16 @@ class Comparison:
 def compare(left: Linear, sign: str, right: Linear, text: str = "", origin: str = "") -> Comparison:
     larger, smaller = (right, left) if sign[0] == "<" else (left, right)
     return Comparison(larger, _RELATIONS[sign], smaller, text or f"{left} {sign} {right}", origin)
+
+
+def by_statement(comparisons: Iterable[Comparison]) -> Iterator[tuple[str, list[Comparison]]]:
+    """The text of each statement that holds or fails as a whole, and its comparisons."""
+    for whole, parts in itertools.groupby(comparisons, lambda part: part.part_of):
+        if whole:
+            yield whole.text, list(parts)
+        else:
+            yield from ((part.text, [part]) for part in parts)
+
+
+def statement_texts(comparisons: Iterable[Comparison]) -> tuple[str, ...]:
+    return tuple(text for text, _ in by_statement(comparisons))

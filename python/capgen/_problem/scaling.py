@@ -2,23 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._ground import arguments as check
 from .._ground.names import picked, picked_costs
-from .._ground.remarks import Remarks, option
+from .._ground.remarks import Remarks, option, ranges_option
 from .._ground.types import Flags, Floats
-from .._statements.alternatives import Alternatives
+from .._statements.alternatives import Alternatives, NoScaleError
 from .._tables.contents import Reading
 from .._tables.scores.typed import read_score
 
 SCALES = ("auto", "minmax", "common")
 # A made-up score so many lengths of the scale from its middle is likely in the wrong unit.
 _FAR_OUTSIDE = 1.5
+# A range that excluded rows leave shorter than this share of itself changes what a weight means.
+_KEPT_RANGE = 0.98
+
+
+class Selection(NamedTuple):
+    """Some of a table's criteria."""
+
+    columns: list[int]
+    among: int
+
+    def padded(self, values: Floats) -> Floats:
+        """With zeros on the last axis for the criteria that are not selected."""
+        found = np.zeros((*values.shape[:-1], self.among))
+        found[..., self.columns] = values
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,25 +47,72 @@ class Scaled:
     scale: str
     # The worst and the best score of the common scale.
     ends: tuple[float, float]
+    # Where these criteria stand in the table that was read.
+    selection: Selection
+    # A warning for whoever relies on weights, if excluding rows has changed a scale.
+    change_of_scale: str
 
     @classmethod
-    def of(cls, table: Reading, minimize: Any, scale: str, ranges: Any, remarks: Remarks) -> Scaled:
+    def of(
+        cls,
+        table: Reading,
+        minimize: Any,
+        scale: str,
+        ranges: Any,
+        remarks: Remarks,
+        *,
+        skip_constants: bool = False,
+    ) -> Scaled:
+        """With ``skip_constants``, a constant column has no say in the scale of the others."""
         check.choice(scale, "scale", SCALES)
         costs, fixed = _costs(table, minimize, remarks), _fixed_ranges(table, ranges, remarks)
         table = _with_missing_in(table, fixed)
         fixed |= {table.criteria.index(name): (0.0, 1.0) for name in table.ordinal}
-        scores, gains, used, ends = _rescale(table, costs, scale, fixed, remarks)
+        skipped = _constants(table) & skip_constants
+        skipped &= not skipped.all()
+        scores, gains, used, ends = _rescale(table, costs, scale, fixed, skipped, remarks)
         if np.abs(scores).max() > 1e100:
             raise ValueError("ranges: a range is so narrow that the scores become too large")
         minimized = tuple(name for name, cost in zip(table.criteria, costs, strict=True) if cost)
         remarks.note(f"Minimised: {', '.join(minimized) or 'none'}.")
-        if (scale, used) == ("auto", "common") and not fixed and _may_differ_in_scale(table):
+        if (
+            (scale, used) == ("auto", "common")
+            and not fixed
+            and _may_differ_in_scale(table, ~skipped)
+        ):
             remarks.warn(
                 "All scores lie in [0, 1], so they were used as they are, but the columns may not "
                 f"share one scale. Give {option('scale', 'minmax')} to rescale each column, or "
                 f"{option('scale', 'common')} to confirm."
             )
-        return cls(table, scores, gains, minimized, used, ends)
+        selection = Selection(list(range(len(costs))), len(costs))
+        change = _change_of_scale(table, fixed) if used == "minmax" else ""
+        return cls(table, scores, gains, minimized, used, ends, selection, change)
+
+    def only(self, columns: list[int]) -> Scaled:
+        reading = self.reading.part(list(range(len(self.scores))), columns)
+        return replace(
+            self,
+            reading=reading,
+            scores=self.scores[:, columns],
+            gains=self.gains[columns],
+            selection=Selection(columns, len(self.gains)),
+        )
+
+    @property
+    def scale_length(self) -> float:
+        """The difference in value that is a difference of 1 in overall score."""
+        return self.ends[1] - self.ends[0] or 1.0
+
+    @property
+    def constants(self) -> Flags:
+        return _constants(self.reading)
+
+    def is_uncertain(self, row: int) -> bool:
+        laws, joint = self.reading.laws, self.reading.joint
+        if joint is not None:
+            return bool(np.ptp(joint[:, row], axis=0).any())
+        return any(law.varies for (i, _), law in laws.items() if i == row)
 
     @property
     def varies(self) -> bool:
@@ -78,13 +140,13 @@ class Scaled:
 class _Alternatives(Alternatives):
     def __init__(self, table: Scaled) -> None:
         super().__init__(zip(table.alternatives, table.scores, strict=True))
-        self._table = table
+        self._table, self.middle = table, sum(table.ends) / 2
 
     def score(self, criterion: int, text: str, warnings: list[str]) -> float:
         table, read = self._table, self._table.reading
         raw, name = read_score(read, criterion, text), read.criteria[criterion]
         if not table.gains[criterion] and raw != read.scores[0, criterion]:
-            raise ValueError(
+            raise NoScaleError(
                 f"every alternative scores the same on {name}, so {text} has no place on its "
                 f"scale; give that scale's ends with {option('ranges')}"
             )
@@ -153,15 +215,44 @@ def _with_missing_in(table: Reading, fixed: Mapping[int, tuple[float, float]]) -
     return replace(table, laws=laws, scores=scores)
 
 
-def _may_differ_in_scale(table: Reading) -> bool:
+def _may_differ_in_scale(table: Reading, counted: Flags) -> bool:
     """Rates such as returns and fees lie in [0, 1] too, but do not fill it as marks do."""
-    if table.units is None or len(table.criteria) < 2:
+    if table.units is None or counted.sum() < 2:
         return False
-    low, high = table.scores.min(axis=0), table.scores.max(axis=0)
+    low, high = table.scores.min(axis=0)[counted], table.scores.max(axis=0)[counted]
     if "%" in table.units:
         return bool(high.min() < 0.5 or low.max() > high.min())
     return bool(
         high.max() < 0.25 or (high[high > 0].min() < high.max() / 8 and len(table.scores) > 2)
+    )
+
+
+def _constants(table: Reading) -> Flags:
+    """The criteria on which every alternative surely has the same score."""
+    low, high = table.spans
+    found = (low == high) | _differ_by_rounding(low, high)
+    found[[j for (_, j), law in table.laws.items() if law.varies]] = False
+    return found
+
+
+def _change_of_scale(table: Reading, fixed: Container[int]) -> str:
+    changed, changes = {}, []
+    for j, name in enumerate(table.criteria):
+        low, high = table.spans[:, j]
+        excluded = table.excluded_scores.get(name, ())
+        wide = float(min([low, *excluded])), float(max([high, *excluded]))
+        if j not in fixed and high - low < _KEPT_RANGE * (wide[1] - wide[0]):
+            changed[name] = wide
+            now, before = (
+                " to ".join(table.figure(end, j) for end in ends) for ends in ((low, high), wide)
+            )
+            changes.append(f"{name} runs from {now}, not from {before}")
+    if not changed:
+        return ""
+    return (
+        f"Excluding alternatives has changed the scales: {'; '.join(changes)}. A weight is "
+        "relative to its criterion's range, so the same weights now mean something else. To keep "
+        f"the scales, give {ranges_option(changed)}."
     )
 
 
@@ -178,12 +269,14 @@ def _rescale(
     costs: Flags,
     scale: str,
     fixed: Mapping[int, tuple[float, float]],
+    skipped: Flags,
     remarks: Remarks,
 ) -> tuple[Floats, Floats, str, tuple[float, float]]:
     """The scores, each criterion's gain, the scale that was used, and its ends."""
     raw, (low, high) = table.scores, table.spans.copy()
     is_free = ~np.isin(np.arange(len(low)), list(fixed))
-    least, greatest = low[is_free].min(initial=np.inf), high[is_free].max(initial=-np.inf)
+    counted = is_free & ~skipped
+    least, greatest = low[counted].min(initial=np.inf), high[counted].max(initial=-np.inf)
     in_unit = bool(least >= 0 and greatest <= 1)
     has_laws = table.joint is not None or any(
         law.kind not in ("missing", "level") for law in table.laws.values()
@@ -195,7 +288,7 @@ def _rescale(
     gain = np.where(costs, high - raw, raw - low)
     scores = np.divide(gain, width, out=np.full(raw.shape, 0.5), where=width > 0)
     gains = np.divide(signs, width, out=np.zeros(len(signs)), where=width > 0)
-    if not is_free.any():
+    if not counted.any():
         return scores, gains, "minmax", (0.0, 1.0)
     if scale == "minmax" or (scale == "auto" and (has_laws or not in_unit)):
         remarks.note("Scores were rescaled per criterion by min-max, from 0 (worst) to 1 (best).")
@@ -214,6 +307,7 @@ def _rescale(
     )
     flipped = f" A score x to minimise became {bottom + top:g} - x." if costs[is_free].any() else ""
     remarks.note(f"{'Other scores' if fixed else 'Scores'} {why} used as they are.{flipped}")
+    is_free &= ~(skipped & ((low < bottom) | (high > top)))
     scores = np.where(
         is_free, np.where(costs, bottom + top - raw, raw), bottom + (top - bottom) * scores
     )

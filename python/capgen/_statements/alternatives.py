@@ -1,7 +1,8 @@
-"""The alternatives that statements may name, and made-up ones such as ``A with (Rent = 900)``."""
+"""The alternatives that statements may name, and made-up ones such as ``(Rent = 900)``."""
 
 from __future__ import annotations
 
+import copy
 import re
 
 from numpy.typing import ArrayLike
@@ -10,8 +11,15 @@ from .._ground.names import NUMBER, Names
 from .cursor import Cursor, described
 
 
+class NoScaleError(ValueError):
+    """A score has no place, since all alternatives score the same on its criterion."""
+
+
 class Alternatives(dict[str, ArrayLike]):
     """Scores by name. A table overrides ``score``, since it knows its units and its scale."""
+
+    # Where a criterion stands that an option leaves out.
+    middle = 0.5
 
     def score(self, criterion: int, text: str, warnings: list[str]) -> float:
         """What a typed score comes to on the scale of the others."""
@@ -20,10 +28,20 @@ class Alternatives(dict[str, ArrayLike]):
         return float(text)
 
 
-def read_changes(cursor: Cursor, criteria: Names) -> dict[str, str]:
-    """Reads ``with (criterion = score, ...)``, and gives the text of each score."""
-    cursor.take()
-    cursor.expect("(")
+def at_scores(cursor: Cursor, criteria: Names) -> bool:
+    """Whether the bracket that was just opened holds scores. No sum has a "=" in it."""
+    if re.compile(r"""[^()<>"'=]*=""").match(cursor.text, cursor.at):
+        return True
+    ahead = copy.copy(cursor)
+    try:
+        ahead.name(criteria, ("=", ")", ""))
+    except ValueError:
+        return False
+    return ahead.peek() == "="
+
+
+def read_scores(cursor: Cursor, criteria: Names) -> dict[str, str]:
+    """Reads ``criterion = score, ...)``, and gives the text of each score."""
     changes: dict[str, str] = {}
     while True:
         name = cursor.name(criteria, ("=", ",", ";", ")", ""))

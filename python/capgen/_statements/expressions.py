@@ -3,7 +3,8 @@
 sum     = product (("+" | "-") product)*
 product = factor (("*" | "/") factor)*
 factor  = ("+" | "-") factor | number ["%"] | alternative | criterion | call | "(" sum ")"
-alternative = name ["with" "(" criterion "=" score ("," criterion "=" score)* ")"]
+alternative = name ["with" scores] | scores
+scores  = "(" criterion "=" score ("," criterion "=" score)* ")"
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ from .._ground.errors import suggestion
 from .._ground.names import NUMBER, Names
 from .._model import forms
 from .._model.forms import Linear
-from .alternatives import Alternatives, read_changes
+from .alternatives import Alternatives, NoScaleError, at_scores, read_scores
 from .cursor import RELATIONS, Cursor, described
 
 _MOST_DEPTH = 50
@@ -51,7 +52,7 @@ class Scope:
 
     def __init__(self, criteria: tuple[str, ...], alternatives: Mapping[str, ArrayLike]) -> None:
         self.names = criteria
-        self._scores = (
+        self.scores = (
             alternatives if isinstance(alternatives, Alternatives) else Alternatives(alternatives)
         )
         self.criteria = Names(criteria, "criterion")
@@ -61,7 +62,7 @@ class Scope:
     def value_of(self, alternative: str) -> Linear:
         if alternative not in self._values:
             self._values[alternative] = forms.alternative(
-                self.names, alternative, self._scores[alternative]
+                self.names, alternative, self.scores[alternative]
             )
         return self._values[alternative]
 
@@ -70,7 +71,7 @@ class Scope:
         scores = np.array(atom.scores)
         for criterion, score in changes.items():
             j = self.names.index(criterion)
-            scores[j] = self._scores.score(j, score, warnings)
+            scores[j] = self.scores.score(j, score, warnings)
         return forms.alternative(self.names, text, scores)
 
 
@@ -83,6 +84,8 @@ class Expressions:
         # Criteria that stood alone, for their importance.
         self.bare: list[str] = []
         self.warnings: list[str] = []
+        # For each option with scores of its own: those that have no place on a scale, and why.
+        self.unplaced: list[dict[tuple[str, str], str]] = []
 
     def sum(self, depth: int = 0) -> Value:
         total = self._product(depth)
@@ -126,6 +129,8 @@ class Expressions:
             value = self._factor(depth + 1)
             return value if token == "+" else _times(value, -1.0)
         if not named and token == "(":
+            if at_scores(cursor, self.scope.criteria):
+                return self._option(start)
             value = self.sum(depth + 1)
             cursor.expect(")")
             return value
@@ -199,9 +204,33 @@ class Expressions:
         if not cursor.at_changes():
             self.alternatives.append(name)
             return self.scope.value_of(name)
-        changes = read_changes(cursor, self.scope.criteria)
+        cursor.take()
+        cursor.expect("(")
+        changes = read_scores(cursor, self.scope.criteria)
         self.alternatives.append(text := f"{name} {cursor.text[start : cursor.at].strip()}")
         return self.scope.made_up(name, changes, text, self.warnings)
+
+    def _option(self, start: int) -> Linear:
+        scope, unplaced = self.scope, {}
+        scores = np.full(len(scope.names), scope.scores.middle)
+        for criterion, score in read_scores(self.cursor, scope.criteria).items():
+            j = scope.names.index(criterion)
+            try:
+                scores[j] = scope.scores.score(j, score, self.warnings)
+            except NoScaleError as error:
+                unplaced[criterion, score] = str(error)
+        self.alternatives.append(text := self.cursor.text[start : self.cursor.at].strip())
+        self.unplaced.append(unplaced)
+        return forms.alternative(scope.names, text, scores)
+
+    def lacks_a_scale(self) -> str | None:
+        """Why the statement cannot be used, if its options differ where there is no scale. That
+        happens to a saved answer once the table has lost rows."""
+        is_shared = len(self.unplaced) == len(self.alternatives) and all(
+            scores.keys() == self.unplaced[0].keys() for scores in self.unplaced
+        )
+        reasons = (reason for scores in self.unplaced for reason in scores.values())
+        return None if is_shared else next(reasons, None)
 
     def _importance(self, criterion: str) -> Linear:
         if self.cursor.at_changes():

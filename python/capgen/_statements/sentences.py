@@ -9,10 +9,11 @@ from __future__ import annotations
 
 import itertools
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from .._model import forms
-from .._model.forms import Comparison, Linear, compare
+from .._model.forms import Comparison, Linear, Whole, compare
 from .cursor import RELATIONS, Cursor
 from .expressions import Expressions, Ratio, Scope, Value
 
@@ -46,12 +47,16 @@ def parse(scope: Scope, text: str, origin: str) -> Parsed:
     while not cursor.at_end() or _goes_on(scope, cursor):
         reader = Expressions(scope, cursor)
         try:
-            found.comparisons.extend(_statement(reader, origin))
+            comparisons = _statement(reader, origin)
         except ValueError as error:
             if reader.bare and _MEASURED_LIMIT.search(text):
                 raise ValueError(_no_limits(reader.bare[0])) from error
             raise
         found.warnings.extend(reader.warnings)
+        if reason := reader.lacks_a_scale():
+            found.warnings.append(f"this statement was left out, since {reason}")
+        else:
+            found.comparisons.extend(comparisons)
         if cursor.peek() == ";":
             cursor.take()
     return found
@@ -183,7 +188,9 @@ def _superlative(reader: Expressions, subjects: list[_Side], origin: str) -> lis
         others = [
             _Side(scope.value_of(other), other) for other in scope.alternatives.all if other != name
         ]
-    return [_comparison(scope, _Side(value, name), sign, other, origin) for other in others]
+    parts = [_comparison(scope, _Side(value, name), sign, other, origin) for other in others]
+    whole = None if named is reader.bare else Whole(f"{subjects[0].text} is {phrase}")
+    return [replace(part, part_of=whole) for part in parts]
 
 
 def examples(scope: Scope) -> str:

@@ -12,22 +12,22 @@ _BARE_SCORE = re.compile(r"[-+\w][-+\w .%/$\u20ac\u00a3]*")
 
 
 def comparison_line(first: str, answer: str, second: str) -> str:
-    """``first`` and ``second`` come from ``option_text``. The better one is written first."""
+    """``first`` and ``second`` come from the functions below. The better one is written first."""
     if answer == "second":
         first, second = second, first
     return f"{first} {'~' if answer == 'equal' else '>'} {second}"
 
 
-def option_text(name: str, changes: Iterable[tuple[str, str]] = ()) -> str:
-    """An alternative, with the text of a new score for some of its criteria."""
-    scores = [
-        f"{_name(criterion)} = {score if _BARE_SCORE.fullmatch(score) else _quoted(score)}"
-        for criterion, score in changes
-    ]
-    return f"{_name(name)} with ({', '.join(scores)})" if scores else _name(name)
+def scores_text(scores: Iterable[tuple[str, str]]) -> str:
+    """An option, from the text of its score on each criterion."""
+    parts = (
+        f"{name_text(criterion)} = {score if _BARE_SCORE.fullmatch(score) else _quoted(score)}"
+        for criterion, score in scores
+    )
+    return f"({', '.join(parts)})"
 
 
-def _name(name: str) -> str:
+def name_text(name: str) -> str:
     """Words alone need no quotes, but a sign, a leading digit, "is" or "with" could be misread."""
     if re.fullmatch(r"[^\W\d]\w*(?: \w+)*", name) and not re.search(r"(?i)\b(is|with)\b", name):
         return name

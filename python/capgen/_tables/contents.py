@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -83,6 +83,8 @@ class Reading:
     survey: Survey | None = None
     # Where each criterion stood, such as "column 3".
     places: Mapping[str, str] = field(default_factory=dict)
+    # By criterion, the scores of the alternatives that the caller excluded.
+    excluded_scores: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     @cached_property
     def spans(self) -> Floats:
@@ -133,8 +135,14 @@ class Reading:
         new_row, new_column = (
             {old: new for new, old in enumerate(kept)} for kept in (rows, columns)
         )
+        dropped = np.delete(self.scores, rows, axis=0)
+        excluded = {
+            name: [*self.excluded_scores.get(name, ()), *dropped[:, j].tolist()]
+            for name, j in zip(criteria, columns, strict=True)
+        }
         return replace(
             self,
+            excluded_scores=excluded,
             alternatives=tuple(self.alternatives[i] for i in rows),
             criteria=criteria,
             survey=self.survey if (len(rows), len(columns)) == self.scores.shape else None,

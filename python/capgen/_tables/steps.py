@@ -158,6 +158,7 @@ def _interpret(
     return replace(
         _assembled(table, found, names, signs, request, remarks),
         weights=stated,
+        excluded_scores=assignment.excluded_scores(table, found),
         full_names=columns.full_names(table, found.rows, found.naming, found.criteria, names),
         places={table.labels[j]: table.body.column_name(j) for j in found.criteria},
     )

@@ -8,14 +8,16 @@ mod chains;
 mod dense;
 mod flight;
 mod gibbs;
+mod likelihood;
 mod moves;
 mod population;
 mod starts;
 
 pub use billiard::{Billiard, Table};
 pub use gibbs::Gibbs;
+pub use likelihood::Shape;
 pub use moves::Body;
-pub use population::{Factor, Mover};
+pub use population::{Answer, Factors, Mover};
 pub use starts::Starts;
 
 use std::sync::Arc;

@@ -1,10 +1,11 @@
-//! Gibbs sweeps for many points at once, under a law that leans towards some statements.
+//! Gibbs sweeps for many points at once, under a law that leans towards a person's answers.
 //!
-//! The law is uniform in a body, times one factor for each soft row. Before a sweep, each point
-//! draws a height under each factor. Where the factor stays above that height is a half-space or
-//! everything, so the sweep is an ordinary one in a smaller body (Edwards and Sokal, 1988).
+//! The law is uniform in a body, times some factors. Before a sweep, each point draws a level under
+//! each factor. The factor stays above that level in a convex set, so the sweep is an ordinary one
+//! in a smaller body (Edwards and Sokal, 1988).
 
 use super::chains::Chains;
+use super::likelihood::{Curve, Shape};
 use super::moves::{Body, Moves};
 use crate::engine::{Stop, Threads};
 use crate::error::{Result, require};
@@ -16,90 +17,181 @@ use crate::sparse::Matrix;
 const OPEN: f64 = 1e30;
 /// Sweeps of reflections that follow each random sweep.
 const REFLECTIONS: usize = 1;
+/// Vector operations to draw a level under a logistic curve.
+const LEVEL_COST: usize = 60;
+/// Chances are multiplied, which is quicker than adding logarithms, until they are this small.
+const SMALL: f64 = 1e-200;
 
-#[derive(Debug, Clone, Copy)]
-pub enum Factor {
-    /// 1 where the row holds, and this much where it does not.
-    Step(f64),
-    /// One over the size of the row's value, which must be negative throughout the body.
-    Reciprocal,
+#[derive(Debug, Clone)]
+pub struct Answer {
+    /// Its lead is the least value of this many rows.
+    pub rows: usize,
+    pub shape: Shape,
+    /// Its factor is its chance raised to this power, which is below 1 while it is being tempered.
+    pub power: f64,
+    /// The parameters of its `Curve` for each way of erring.
+    pub curves: Vec<[f64; 4]>,
 }
 
-impl Factor {
-    /// The slack that is left, if the height is the share `uniform` of the factor.
-    #[inline(always)]
-    fn slack(self, value: Reals, uniform: Reals) -> Reals {
-        match self {
-            Self::Step(odds) => {
-                value.zip(uniform, |value, u| if value >= 0.0 && u > odds { value } else { OPEN })
-            }
-            Self::Reciprocal => value.zip(uniform, |value, u| value - value / u),
-        }
+/// What the last rows of a body stand for, in this order.
+#[derive(Debug, Clone)]
+pub struct Factors {
+    /// Rows whose factor is one over their size. They must be negative throughout the body.
+    pub reciprocals: usize,
+    pub answers: Vec<Answer>,
+    /// The prior chance of each way of erring.
+    pub ways: Vec<f64>,
+}
+
+impl Factors {
+    fn rows(&self) -> usize {
+        self.reciprocals + self.answers.iter().map(|answer| answer.rows).sum::<usize>()
     }
 }
 
 pub struct Mover {
     body: Body,
     moves: Moves,
-    /// One for each of the body's last rows.
-    factors: Vec<Factor>,
+    factors: Factors,
 }
 
 impl Mover {
-    pub fn new(body: Body, directions: &Matrix, factors: Vec<Factor>, stop: &Stop) -> Result<Self> {
-        require(factors.len() <= body.rows.rows.len(), "a factor has no row")?;
+    pub fn new(body: Body, directions: &Matrix, factors: Factors, stop: &Stop) -> Result<Self> {
+        require(factors.rows() <= body.rows.rows.len(), "a factor has no row")?;
+        let fits = |answer: &Answer| answer.rows > 0 && answer.curves.len() == factors.ways.len();
+        require(factors.answers.iter().all(fits), "an answer lacks its rows or its curves")?;
         Ok(Self { moves: Moves::new(&body, directions, stop)?, body, factors })
     }
 
     /// Roughly the vector operations in one cycle of `LANES` points.
     pub fn cost(&self) -> usize {
-        (1 + REFLECTIONS) * (self.moves.cost() + 2 * self.body.rows.rows.item_count())
+        let smooth = self.factors.answers.iter().filter(|answer| answer.shape != Shape::Step);
+        let sweep = self.moves.cost() + 2 * self.body.rows.rows.item_count();
+        (1 + REFLECTIONS) * (sweep + LEVEL_COST * smooth.count())
     }
 
-    /// Moves every point by `cycles` cycles, each a random sweep and then its reflections.
+    /// Moves every point by `cycles` cycles, each a random sweep and then its reflections. Each
+    /// point then draws its way of erring afresh.
     pub fn advance(
         &self,
         points: &mut [f64],
+        ways: &mut [u8],
         cycles: usize,
         key: Key,
         threads: &mut Threads,
     ) -> Result<()> {
-        let group = LANES * self.body.rows.columns;
-        require(group > 0 && points.len().is_multiple_of(group), "the points fill no lanes")?;
-        let groups = points.chunks_exact_mut(group).enumerate();
-        let job = |(): &mut (), (batch, points): (usize, &mut [f64]), stop: &Stop| {
-            dispatch(
-                #[inline(always)]
-                || self.advance_group(points, cycles, Seed { key, batch: batch as u64 }, stop),
+        let width = self.body.rows.columns;
+        require(width > 0 && ways.len().is_multiple_of(LANES), "the points fill no lanes")?;
+        let is_known = |&way: &u8| usize::from(way) < self.factors.ways.len();
+        let fits = points.len() == ways.len() * width && ways.iter().all(is_known);
+        require(fits, "each point needs a way of erring")?;
+        let groups = points.chunks_exact_mut(LANES * width).zip(ways.chunks_exact_mut(LANES));
+        threads
+            .for_each(
+                groups.enumerate(),
+                || Ok(()),
+                |(), (batch, (points, ways)), stop| {
+                    let seed = Seed { key, batch: batch as u64 };
+                    dispatch(
+                        #[inline(always)]
+                        || self.advance_group(points, ways, cycles, seed, stop),
+                    )
+                },
             )
-        };
-        threads.for_each(groups, || Ok(()), job).map(drop)
+            .map(drop)
     }
 
     #[inline(always)]
     fn advance_group(
         &self,
         points: &mut [f64],
+        ways: &mut [u8],
         cycles: usize,
         seed: Seed,
         stop: &Stop,
     ) -> Result<()> {
         let (mut chains, mut rng) = (Chains::new(&self.body, &self.moves, points)?, seed.lanes(0));
-        let first = self.body.rows.rows.len() - self.factors.len();
+        let Factors { reciprocals, answers, .. } = &self.factors;
+        let first = self.body.rows.rows.len() - self.factors.rows();
+        let own_curve = |answer: &Answer| Curve::new(|lane| answer.curves[usize::from(ways[lane])]);
+        let curves: Vec<Curve> = answers.iter().map(own_curve).collect();
         for sweep in 0..cycles * (1 + REFLECTIONS) {
             stop.check()?;
             chains.refresh(&self.body);
-            for (slack, factor) in chains.slack[first..].iter_mut().zip(&self.factors) {
-                *slack = factor.slack(*slack, rng.uniforms());
+            let (ceilings, mut rest) = chains.slack[first..].split_at_mut(*reciprocals);
+            for slack in ceilings {
+                *slack = *slack - *slack / rng.uniforms();
+            }
+            for (answer, curve) in answers.iter().zip(&curves) {
+                let own;
+                (own, rest) = rest.split_at_mut(answer.rows);
+                slice(answer, curve, own, rng.uniforms());
             }
             let random = sweep % (1 + REFLECTIONS) == 0;
             for along in &self.moves.all {
                 chains.step(along, if random { Some(rng.uniforms()) } else { None });
             }
         }
+        if self.factors.ways.len() > 1 {
+            chains.refresh(&self.body);
+            self.draw_ways(&chains.slack[first + reciprocals..], ways, rng.uniforms());
+        }
         lanes_to_rows(chains.point(), points);
         Ok(())
     }
+
+    /// A Gibbs step on the way of erring, given the values of the answers' rows.
+    #[inline(always)]
+    fn draw_ways(&self, values: &[Reals], ways: &mut [u8], uniform: Reals) {
+        let mut weights = Vec::with_capacity(self.factors.ways.len());
+        let mut peak = Reals::splat(f64::NEG_INFINITY);
+        for (way, &chance) in self.factors.ways.iter().enumerate() {
+            let (mut log_weight, mut product, mut start) =
+                (Reals::splat(0.0), Reals::splat(chance), 0);
+            for answer in &self.factors.answers {
+                let lead = least(&values[start..start + answer.rows]);
+                let chance = Curve::new(|_| answer.curves[way]).at(answer.shape, lead);
+                if answer.power == 1.0 && !product.any(|product| product < SMALL) {
+                    product = product * chance;
+                } else {
+                    log_weight = log_weight + chance.ln() * answer.power;
+                }
+                start += answer.rows;
+            }
+            log_weight = log_weight + product.ln();
+            peak = peak.max(log_weight);
+            weights.push(log_weight);
+        }
+        let mut total = Reals::splat(0.0);
+        for weight in &mut weights {
+            total = total + (*weight - peak).exp();
+            *weight = total;
+        }
+        for (lane, way) in ways.iter_mut().enumerate() {
+            let mark = uniform.0[lane] * total.0[lane];
+            *way = weights.iter().filter(|running| running.0[lane] < mark).count() as u8;
+        }
+    }
+}
+
+/// Turns the values of an answer's rows into their slacks above a random level of its factor.
+#[inline(always)]
+fn slice(answer: &Answer, curve: &Curve, values: &mut [Reals], uniform: Reals) {
+    let lead = least(values);
+    let share = if answer.power == 1.0 { uniform } else { (uniform.ln() / answer.power).exp() };
+    let bound = curve.least_lead(answer.shape, curve.at(answer.shape, lead) * share).min(lead);
+    for value in values {
+        *value = (*value - bound).min(Reals::splat(OPEN));
+    }
+}
+
+#[inline(always)]
+fn least(values: &[Reals]) -> Reals {
+    let mut found = values[0];
+    for &value in &values[1..] {
+        found = found.min(value);
+    }
+    found
 }
 
 #[cfg(test)]
@@ -107,28 +199,73 @@ mod tests {
     use super::*;
     use crate::sparse::Ragged;
 
+    const ABOVE_HALF: &[(usize, f64)] = &[(1, 1.0), (2, -0.5)];
+    const BELOW_HALF: &[(usize, f64)] = &[(1, -1.0), (2, 0.5)];
+    const COUNT: usize = 40_000;
+    /// Four standard errors of a share, which is a level below 1e-4.
+    const NOISE: f64 = 0.01;
+
     fn matrix(rows: &[&[(usize, f64)]]) -> Matrix {
         let entries = rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |&t| (i, t)));
         Matrix { rows: Ragged::grouped(rows.len(), entries), columns: 3 }
     }
 
-    /// The share of points below a half, for a law on [0, 1] with one soft row.
-    fn share_below_half(row: &[(usize, f64)], factor: Factor) -> f64 {
-        let edges = vec![(0, 1), (1, 2)];
-        let body = Body { edges, rows: matrix(&[row]), magnitudes: matrix(&[&[]]) };
-        let mover = Mover::new(body, &matrix(&[&[(1, 1.0)]]), vec![factor], &Stop::default());
-        let mut points = [0.0, 0.9, 1.0].repeat(40_000);
+    /// For a law on [0, 1]: the share of points below 0.4, and the share with the first way.
+    fn shares(rows: &[&[(usize, f64)]], factors: Factors) -> (f64, f64) {
+        let magnitudes = matrix(&vec![&[][..]; rows.len()]);
+        let body = Body { edges: vec![(0, 1), (1, 2)], rows: matrix(rows), magnitudes };
+        let mover = Mover::new(body, &matrix(&[&[(1, 1.0)]]), factors, &Stop::default()).unwrap();
+        let (mut points, mut ways) = ([0.0, 0.9, 1.0].repeat(COUNT), vec![0; COUNT]);
         let mut threads = Threads { workers: 2, poll: &mut || true };
-        mover.unwrap().advance(&mut points, 40, [1; 32], &mut threads).unwrap();
-        points.chunks(3).filter(|point| point[1] < 0.5).count() as f64 / 40_000.0
+        for round in 0..30 {
+            mover.advance(&mut points, &mut ways, 3, [round; 32], &mut threads).unwrap();
+        }
+        let low = points.chunks(3).filter(|point| point[1] < 0.4).count();
+        let first = ways.iter().filter(|&&way| way == 0).count();
+        (low as f64 / COUNT as f64, first as f64 / COUNT as f64)
+    }
+
+    fn integral(density: impl Fn(f64) -> f64, end: f64) -> f64 {
+        (0..1000).map(|i| density((f64::from(i) + 0.5) * end / 1000.0) * end).sum()
+    }
+
+    fn logistic(x: f64) -> f64 {
+        1.0 / (1.0 + (-x).exp())
     }
 
     #[test]
-    fn each_factor_gives_its_law() {
-        // Four standard errors, which is a level below 1e-4. The uniform law would give a half.
-        let stepped = share_below_half(&[(1, 1.0), (2, -0.5)], Factor::Step(0.25));
-        assert!((stepped - 0.2).abs() < 0.01);
-        let reciprocal = share_below_half(&[(1, -1.0), (2, -0.5)], Factor::Reciprocal);
-        assert!((reciprocal - 2f64.ln() / 3f64.ln()).abs() < 0.01);
+    fn a_reciprocal_gives_its_law() {
+        let factors = Factors { reciprocals: 1, answers: vec![], ways: vec![1.0] };
+        let (low, _) = shares(&[&[(1, -1.0), (2, -0.5)]], factors);
+        assert!((low - 1.8f64.ln() / 3f64.ln()).abs() < NOISE);
+    }
+
+    #[test]
+    fn each_shape_gives_its_law_of_points_and_ways() {
+        let curves = [[0.2, 0.8, 0.05, 0.03], [0.02, 0.6, 0.1, 0.2]];
+        for shape in [Shape::Step, Shape::Rising, Shape::Band] {
+            for power in [1.0, 0.6] {
+                let mass = |way: usize, end| {
+                    let [floor, height, shift, width] = curves[way];
+                    let rise = |x: f64, shift: f64| logistic((x - 0.5 + shift) / width);
+                    let share = |x: f64| match shape {
+                        Shape::Step => f64::from(x >= 0.5),
+                        Shape::Rising => rise(x, shift),
+                        Shape::Band => rise(x, shift) - rise(x, -shift),
+                    };
+                    [0.3, 0.7][way] * integral(|x| (floor + height * share(x)).powf(power), end)
+                };
+                let rows = &[ABOVE_HALF, BELOW_HALF][..1 + usize::from(shape == Shape::Band)];
+                let answers =
+                    vec![Answer { rows: rows.len(), shape, power, curves: curves.into() }];
+                let (low, first) =
+                    shares(rows, Factors { reciprocals: 0, answers, ways: vec![0.3, 0.7] });
+                let total = mass(0, 1.0) + mass(1, 1.0);
+                assert!((low - (mass(0, 0.4) + mass(1, 0.4)) / total).abs() < NOISE);
+                assert!((first - mass(0, 1.0) / total).abs() < NOISE);
+                // The uniform law would be told apart.
+                assert!((low - 0.4).abs() > 2.0 * NOISE);
+            }
+        }
     }
 }

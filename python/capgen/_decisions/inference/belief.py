@@ -2,6 +2,11 @@
 
 This is sequential Monte Carlo. New comparisons come in by degrees, each step small enough to leave
 most draws some weight. After each step the draws are resampled by their weights, and then moved.
+
+Moves cannot bring back a region that earlier answers have emptied of draws. Such a region had a
+chance of about one in the number of draws at most, and later answers raise that by no more than
+their *surprise*: the greatest chance that they could have had, over the chance that the draws gave
+them. So the surprise bounds what may be missing, and past a limit the draws start again.
 """
 
 from __future__ import annotations
@@ -23,7 +28,7 @@ from .population import Population
 # A step leaves at least this share of the draws effective. One comparison at the default odds
 # always does.
 _LEAST_EFFECTIVE_SHARE = 0.35
-# In one step, no row's odds fall by more than a factor of ten, or the moves could not follow.
+# In one step, no jump in the likelihood grows more than tenfold, or the moves could not follow.
 _LARGEST_STEP = math.log(10)
 # After this many steps, the rest comes in at once, and the effective size shows the cost.
 _MOST_STEPS = 200
@@ -36,6 +41,10 @@ _FEWEST_DRAWS = 128
 _WIDEST = 512
 # So does one with more rows of evidence than this.
 _MOST_ROWS = 150
+# The share of the distribution that may go missing before the draws start again.
+_MOST_UNSEEN = 0.004
+# Few draws would start again after every answer, so they may bear this much surprise.
+_BEARABLE_SURPRISE = 20
 # The alternatives whose values are watched.
 _LEADERS = 12
 
@@ -61,15 +70,33 @@ class Budget:
 class Belief:
     populations: tuple[Population, ...]
     evidence: Evidence
+    # The logarithm of the surprise in the answers that came since the draws last started.
+    log_surprise: float = 0.0
+
+    @classmethod
+    def before(cls, evidence: Evidence, populations: tuple[Population, ...]) -> Belief:
+        return cls(populations, replace(evidence, comparisons=(), answers=()))
 
     @property
     def weights(self) -> Floats:
         return _normalised([population.log_evidence for population in self.populations])
 
-    def doubts(self, workers: int) -> Floats:
-        """For each comparison, the chance that it does not hold."""
-        shares = [population.broken(0, workers).mean(axis=0) for population in self.populations]
-        return np.minimum(self.evidence.by_comparison(self.weights @ np.array(shares)), 1)
+    @property
+    def unseen(self) -> float:
+        """About the greatest share of the distribution that the draws may have lost."""
+        if not (self.evidence.answers and self.evidence.allows_slips):
+            return 0.0
+        count = sum(len(population.points) for population in self.populations)
+        return math.exp(min(self.log_surprise - math.log(count), math.log(0.5)))
+
+    def doubts(self, beyond: float, workers: int) -> Floats:
+        """For each answer, the chance that it is wrong by more than ``beyond``."""
+        evidence = self.evidence
+        shares = [
+            evidence.broken(p.leads(evidence, 0, workers), p.ways, beyond).mean(axis=1)
+            for p in self.populations
+        ]
+        return np.minimum(self.weights @ np.array(shares), 1)
 
     def leaders(self, scores: Floats) -> Floats:
         """The scores of the alternatives that win most often among a few draws."""
@@ -86,6 +113,7 @@ class Belief:
     def updated(
         self,
         evidence: Evidence,
+        first_draws: tuple[Population, ...],
         scores: Floats,
         budget: Budget,
         rng: np.random.Generator,
@@ -93,37 +121,56 @@ class Belief:
     ) -> Belief:
         """``evidence`` starts with what is known already. Where it allows no slips, a family whose
         draws never came to fit it is left out."""
-        first = len(self.evidence.forms)
-        new, share = evidence.log_odds[first:], 0.0
-        belief = Belief(tuple(p.knowing(evidence) for p in self.populations), evidence)
-        if not len(new):
-            return belief
-        leaders = self.leaders(scores)
-        known = np.exp(evidence.log_odds[:first]) * evidence.allows_slips
+        first = len(self.evidence.answers)
+        if first == len(evidence.answers):
+            return self
+        belief = Belief(tuple(p.knowing(evidence, first) for p in self.populations), evidence)
+        costs = belief.log_chances(first, budget.workers)
+        # Without slips the draws fill one convex body, in which the moves reach everything.
+        if first and evidence.allows_slips:
+            chance = self.weights @ [np.exp(cost).mean() for cost in costs]
+            log_surprise = self.log_surprise - math.log(max(chance, 1e-300))
+            if log_surprise > math.log(max(_MOST_UNSEEN * budget.size, _BEARABLE_SURPRISE)):
+                afresh = Belief.before(evidence, first_draws)
+                return afresh.updated(evidence, first_draws, scores, budget, rng, tick)
+            belief = replace(belief, log_surprise=log_surprise)
+        powers, power = np.ones(len(evidence.answers)), 0.0
+        settings = MoveSettings(
+            evidence, powers, self.leaders(scores), rng, budget.workers, budget.effort
+        )
+        if not evidence.allows_slips:
+            answers = (*evidence.firm().answers[:first], *evidence.answers[first:])
+            settings = replace(settings, evidence=replace(evidence, answers=answers))
+        jumps = [a.curve.floor[0] for a in evidence.answers[first:] if a.curve.shape == "step"]
+        longest = _LARGEST_STEP / -math.log(min(jumps)) if jumps else 1.0
         for steps in range(1, _MOST_STEPS + 1):
-            costs = [p.broken(first, budget.workers) @ new for p in belief.populations]
-            step = 1 - share
+            step = 1 - power
             if steps < _MOST_STEPS and any(map(np.any, costs)):
-                step = _largest_step(costs, belief.weights, min(step, _LARGEST_STEP / -new.min()))
-            share = min(share + step, 1.0)
-            odds = np.concatenate([known, np.exp(share * new)])
-            belief = belief.reweighed([step * cost for cost in costs], odds, leaders, budget, rng)
+                step = _largest_step(costs, belief.weights, min(step, longest))
+            power = 1.0 if power + step > 1 - 1e-12 else power + step
+            powers[first:] = power
+            log_weights = [step * cost for cost in costs]
+            belief = belief.reweighed(log_weights, replace(settings, powers=powers), budget)
             tick()
-            if share > 1 - 1e-12:
+            if power == 1:
                 break
+            costs = belief.log_chances(first, budget.workers)
         if evidence.allows_slips:
             return belief
-        barred = [p.broken(first, budget.workers).any(axis=1) for p in belief.populations]
-        log_weights = [np.where(flags, -np.inf, 0.0) for flags in barred]
-        return belief.reweighed(log_weights, np.zeros(len(odds)), leaders, budget, rng)
+        belief = replace(belief, evidence=evidence.firm())
+        settings = replace(settings, evidence=belief.evidence)
+        return belief.reweighed(belief.log_chances(first, budget.workers), settings, budget)
+
+    def log_chances(self, first: int, workers: int) -> list[Floats]:
+        """For each population and draw, that of the answers from ``first`` on."""
+        evidence = self.evidence
+        return [
+            evidence.log_chances(p.leads(evidence, first, workers), p.ways, first)
+            for p in self.populations
+        ]
 
     def reweighed(
-        self,
-        log_weights: Sequence[Floats],
-        odds: Floats,
-        leaders: Floats,
-        budget: Budget,
-        rng: np.random.Generator,
+        self, log_weights: Sequence[Floats], settings: MoveSettings, budget: Budget
     ) -> Belief:
         weighed = []
         for population, logs in zip(self.populations, log_weights, strict=True):
@@ -131,13 +178,13 @@ class Belief:
                 weights = np.exp(logs - peak)
                 total = population.log_evidence + peak + math.log(weights.mean())
                 weighed.append((replace(population, log_evidence=total), weights))
-        moved, settings = [], MoveSettings(odds, leaders, rng, budget.workers, budget.effort)
+        moved = []
         chances = _normalised([population.log_evidence for population, _ in weighed])
         for (population, weights), chance in zip(weighed, chances, strict=True):
             share = (1 - _EVEN_SHARE) * chance + _EVEN_SHARE / len(weighed)
-            count = budget.draws(share, population.points.shape[1], len(odds))
+            count = budget.draws(share, population.points.shape[1], population.rows.height)
             moved.append(population.renewed(weights, count, settings))
-        return Belief(tuple(moved), self.evidence)
+        return replace(self, populations=tuple(moved))
 
 
 def _normalised(logs: Sequence[float]) -> Floats:
@@ -147,23 +194,16 @@ def _normalised(logs: Sequence[float]) -> Floats:
 
 def _largest_step(costs: Sequence[Floats], chances: Floats, most: float) -> float:
     """``costs`` holds the logarithm of each draw's weight under a whole step."""
-    tallies = [
-        np.unique(cost - cost.max(), return_counts=True)
-        for cost, chance in zip(costs, chances, strict=True)
-        if chance > _NEGLIGIBLE
-    ]
+    likely = [c - c.max() for c, chance in zip(costs, chances, strict=True) if chance > _NEGLIGIBLE]
 
     def keeps_enough(step: float) -> bool:
-        return all(
-            (counts @ np.exp(step * logs)) ** 2
-            >= _LEAST_EFFECTIVE_SHARE * counts.sum() * (counts @ np.exp(2 * step * logs))
-            for logs, counts in tallies
-        )
+        weights = (np.exp(step * logs) for logs in likely)
+        return all(w.sum() ** 2 >= _LEAST_EFFECTIVE_SHARE * len(w) * (w @ w) for w in weights)
 
     if keeps_enough(most):
         return most
-    low, high = 0.0, most
-    for _ in range(24):
+    low, high = math.log(most) - 16, math.log(most)
+    for _ in range(9):
         middle = (low + high) / 2
-        low, high = (middle, high) if keeps_enough(middle) else (low, middle)
-    return high
+        low, high = (middle, high) if keeps_enough(math.exp(middle)) else (low, middle)
+    return math.exp(high)

@@ -1,19 +1,23 @@
-"""Comparisons of alternatives, each of which may be a slip."""
+"""Statements about alternatives, each of which may be mistaken."""
 
 from __future__ import annotations
 
-import math
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._ground.types import Flags, Floats, Ints, Sparse
 from ..._model.bases import Basis
-from ..._model.forms import Comparison, Linear
+from ..._model.forms import Comparison, Linear, by_statement
+from ..._model.model import Model
+from .likelihood import EQUAL_SLIPS, Curve, Likelihood
 
-# Two options are "equal" if their values differ by less than this share of the mean difference
-# between their scores. A slip is taken to give that answer this share as often as the wrong one.
+# Under a fixed rate of slips, two options are "equal" if their values differ by less than this
+# share of the mean difference between their scores.
 _INDIFFERENCE = 0.1
 # Values that differ by less than this share of the scores' differences are the same.
 _ROUNDING = 1e-9
@@ -27,46 +31,108 @@ def may_be_mistaken(comparison: Comparison) -> bool:
     return any(atom.kind == "choquet" for side in sides for atom in side.terms)
 
 
+class Answer(NamedTuple):
+    """Its lead is the least of its forms, and a draw is weighed by the curve at that lead."""
+
+    text: str
+    forms: list[Linear]
+    curve: Curve
+
+
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """A draw's weight is multiplied by the odds of each row that it makes negative. A comparison
-    has one row, unless it says "equal", which has one for each side of a narrow band."""
-
     comparisons: tuple[Comparison, ...]
-    forms: tuple[Linear, ...]
-    # For each row, its comparison and the logarithm of its odds.
-    owners: Ints
-    log_odds: Floats
+    answers: tuple[Answer, ...]
+    likelihood: Likelihood
     allows_slips: bool
 
     @classmethod
-    def of(cls, comparisons: Sequence[Comparison], mistakes: float, epsilon: float) -> Evidence:
-        odds = max(mistakes / (1 - mistakes), 1e-12) if mistakes else _FAINT_ODDS
-        forms, owners, log_odds = list[Linear](), list[int](), list[float]()
-        for position, comparison in enumerate(comparisons):
-            slack, size = comparison.slack, _size(comparison.slack)
-            if comparison.relation == "==":
-                band = _INDIFFERENCE * size
-                rows, row_odds = [band + slack, band - slack], _INDIFFERENCE * odds
-            elif comparison.relation == ">=":
-                rows, row_odds = [slack + _ROUNDING * size], odds
-            else:
-                # With a margin, neither answer would fit the draws within it. That would count
-                # against the families whose values lie close together.
-                margin = max(_ROUNDING * size, 0.0 if mistakes else epsilon, 1e-300)
-                rows, row_odds = [slack - margin], odds
-            forms += rows
-            owners += [position] * len(rows)
-            log_odds += [math.log(row_odds)] * len(rows)
-        positions = np.array(owners, dtype=np.int64)
-        return cls(tuple(comparisons), tuple(forms), positions, np.array(log_odds), mistakes > 0)
+    def of(cls, model: Model, mistakes: float | None, scale_length: float) -> Evidence:
+        comparisons = tuple(filter(may_be_mistaken, model.constraints))
+        likelihood = Likelihood.of(mistakes, model.n)
+        answers = tuple(
+            Answer(text, *_graded(parts, likelihood, scale_length))
+            if mistakes is None
+            else Answer(text, *_stepped(parts, mistakes, model.epsilon))
+            for text, parts in by_statement(comparisons)
+        )
+        return cls(comparisons, answers, likelihood, mistakes != 0)
 
-    def rows(self, basis: Basis, first: int = 0) -> Sparse:
-        return basis.lower_all(self.forms[first:])
+    def firm(self) -> Evidence:
+        """The same answers, with no chance left for a slip."""
+        curve = _step(0.0)
+        return replace(self, answers=tuple(a._replace(curve=curve) for a in self.answers))
 
-    def by_comparison(self, broken: Floats | Flags) -> Floats:
-        """From the share of draws that break each row. No draw breaks both sides of a band."""
-        return np.bincount(self.owners, broken, len(self.comparisons)).astype(float)
+    @cached_property
+    def starts(self) -> Ints:
+        """The first row of each answer, and then the number of rows."""
+        return np.cumsum([0, *(len(answer.forms) for answer in self.answers)])
+
+    def rows(self, basis: Basis, first: int) -> Sparse:
+        """Those of the answers from ``first`` on."""
+        return basis.lower_all(itertools.chain(*(answer.forms for answer in self.answers[first:])))
+
+    def log_chances(self, leads: Floats, ways: Any, first: int) -> Floats:
+        """For each draw, from its ``leads[answer, draw]`` in the answers from ``first`` on."""
+        total = np.zeros(len(ways))
+        for answer, lead in zip(self.answers[first:], leads, strict=True):
+            with np.errstate(divide="ignore"):
+                total += np.log(answer.curve.picked(ways).at(lead))
+        return total
+
+    def broken(self, leads: Floats, ways: Any, beyond: float) -> Flags:
+        """``[answer, draw]``: whether the answer is wrong, by more than ``beyond`` if it is graded.
+        "Equal" is wrong outside the band in which the person would hesitate."""
+        found = np.empty(leads.shape, dtype=bool)
+        for row, (_, _, curve) in enumerate(self.answers):
+            room = {"step": 0.0, "rising": beyond + _ROUNDING}.get(curve.shape)
+            if room is None:
+                room = (beyond + curve.shift + 2 * curve.width)[ways]
+            found[row] = leads[row] < -room
+        return found
+
+
+def _graded(
+    parts: Sequence[Comparison], likelihood: Likelihood, scale_length: float
+) -> tuple[list[Linear], Curve]:
+    leads = [part.slack / (scale_length * _multiple(part.slack)) for part in _telling(parts)]
+    if parts[0].relation == "==":
+        return [leads[0], -leads[0]], likelihood.equal().relative()
+    if parts[0].relation == ">=":
+        return leads, likelihood.no_worse().relative()
+    return leads, likelihood.best_of(len(leads) + 1).relative()
+
+
+def _stepped(
+    parts: Sequence[Comparison], mistakes: float, epsilon: float
+) -> tuple[list[Linear], Curve]:
+    odds = max(mistakes / (1 - mistakes), 1e-12) if mistakes else _FAINT_ODDS
+    slack, relation = parts[0].slack, parts[0].relation
+    if relation == "==":
+        band = _INDIFFERENCE * _size(slack)
+        return [band + slack, band - slack], _step(EQUAL_SLIPS * odds)
+    if relation == ">=":
+        return [slack + _ROUNDING * _size(slack)], _step(odds)
+    # With a margin, neither answer would fit the draws within it. That would count against the
+    # families whose values lie close together.
+    least = 1e-300 if mistakes else max(epsilon, 1e-300)
+    slacks = (part.slack for part in (_telling(parts) if mistakes else parts))
+    return [slack - max(_ROUNDING * _size(slack), least) for slack in slacks], _step(odds)
+
+
+def _step(odds: float) -> Curve:
+    return Curve("step", *np.array([[odds], [1 - odds], [0.0], [1.0]]))
+
+
+def _telling(parts: Sequence[Comparison]) -> Sequence[Comparison]:
+    """An alternative can be best even though it cannot beat a copy of itself."""
+    return [part for part in parts if part.slack.terms] or parts
+
+
+def _multiple(slack: Linear) -> float:
+    """How many options stand on each side, so that 2 A > 2 B is as close a call as A > B."""
+    weights = np.array([w for atom, w in slack.terms.items() if atom.kind == "choquet"])
+    return float(max(weights[weights > 0].sum(), -weights[weights < 0].sum())) or 1.0
 
 
 def _size(slack: Linear) -> float:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +13,10 @@ from ..._geometry.polytope import no_rows, stack
 from ..._ground import core
 from ..._ground.csr import Csr
 from ..._ground.libraries import sparse
-from ..._ground.types import Floats, Sparse
+from ..._ground.types import Floats
 from ..._sampling import costs
 from ..._sampling.directions import Frame, normalised
+from .evidence import Evidence
 from .prior import Prior
 
 # Up to this dimension, dense directions cost little more than sparse ones.
@@ -32,13 +35,22 @@ _MOST_CYCLES = 200
 class MoveSettings:
     """What the moves of all families share, after one resampling."""
 
-    # For each row of the evidence.
-    odds: Floats
+    evidence: Evidence
+    # The power to which the chance of each answer is raised.
+    powers: Floats
     # The scores of the alternatives whose values are watched.
     leaders: Floats
     rng: np.random.Generator
     workers: int
     effort: float
+
+    @cached_property
+    def answers(self) -> list[tuple[int, str, float, Any]]:
+        """As the core takes them."""
+        return [
+            (len(forms), curve.shape, power, np.transpose(curve[1:]).tolist())
+            for (_, forms, curve), power in zip(self.evidence.answers, self.powers, strict=True)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +71,20 @@ class Walker:
     def can_move(self) -> bool:
         return bool(self.frame.directions.shape[0])
 
-    def move(self, points: Floats, rows: Sparse, settings: MoveSettings, rounds: int = 1) -> float:
-        """Keeps the law that the prior and the ``rows`` with their odds give. Returns how much the
-        draws still resemble what they were, as a correlation."""
+    def move(
+        self, points: Floats, ways: Any, rows: Csr, settings: MoveSettings, rounds: int = 1
+    ) -> float:
+        """Keeps the law that the prior and the ``rows`` of the evidence give. Returns the
+        autocorrelation between the draws before and after."""
         if not self.can_move:
             return 0.0
         rng, effort = settings.rng, settings.effort
         watched = points[:: max(len(points) // _WATCHED, 1)]
-        mover = self._mover(rows, settings.odds, self._directions(watched, rng))
+        mover = self._mover(rows, settings, self._directions(watched, rng))
         affordable = _BUDGET * effort * core.LANES / costs.walk(mover.cost)
         most = int(min(max(affordable, _FEWEST_CYCLES * max(effort, 1)), _MOST_CYCLES * effort))
         before, cycles = self._leads(watched, settings.leaders), _FEWEST_CYCLES * rounds
-        mover.advance(points, cycles, rng.bytes(32), settings.workers)
+        mover.advance(points, ways, cycles, rng.bytes(32), settings.workers)
         autocorrelation = _correlation(before, self._leads(watched, settings.leaders))
         if most <= _FEWEST_CYCLES or autocorrelation <= _TARGET_AUTOCORRELATION**rounds:
             return autocorrelation
@@ -80,7 +94,9 @@ class Walker:
             * math.log(_TARGET_AUTOCORRELATION)
             / math.log(min(autocorrelation, 0.99))
         )
-        mover.advance(points, min(needed, most * rounds) - cycles, rng.bytes(32), settings.workers)
+        mover.advance(
+            points, ways, min(needed, most * rounds) - cycles, rng.bytes(32), settings.workers
+        )
         return _correlation(before, self._leads(watched, settings.leaders))
 
     def _leads(self, points: Floats, scores: Floats) -> Floats:
@@ -88,31 +104,37 @@ class Walker:
         leads = values - values.mean(axis=0)
         return leads - leads.mean(axis=1, keepdims=True)
 
-    def _mover(self, rows: Sparse, odds: Floats, directions: Sparse) -> core.Mover:
-        polytope, reciprocals = self.prior.polytope, self.prior.reciprocals
-        added = no_rows(polytope.width, reciprocals.shape[0] + rows.shape[0])
+    @cached_property
+    def _firm_rows(self) -> tuple[Csr, Csr]:
+        """The polytope's rows with the reciprocals, and the polytope's absolute values."""
+        polytope = self.prior.polytope
+        rows = stack([polytope.rows, self.prior.reciprocals])
+        return Csr.from_scipy(rows), Csr.from_scipy(polytope.magnitudes)
+
+    def _mover(self, rows: Csr, settings: MoveSettings, directions: Csr) -> core.Mover:
+        (firm, magnitudes), reciprocals = self._firm_rows, self.prior.reciprocals.shape[0]
         return core.Mover(
-            polytope.edges,
-            Csr.from_scipy(stack([polytope.rows, reciprocals, rows])),
-            Csr.from_scipy(stack([polytope.magnitudes, added])),
-            Csr.from_scipy(normalised(directions)),
-            reciprocals.shape[0],
-            odds.tolist(),
+            self.prior.polytope.edges,
+            firm.above(rows),
+            magnitudes.above(Csr.empty(rows.width, reciprocals + rows.height)),
+            directions,
+            (reciprocals, settings.answers, settings.evidence.likelihood.chances.tolist()),
         )
 
-    def _directions(self, points: Floats, rng: np.random.Generator) -> Sparse:
+    def _directions(self, points: Floats, rng: np.random.Generator) -> Csr:
         """Any set that spans the body keeps the law. These make the draws forget soonest."""
         directions = self.frame.directions
         count = directions.shape[0]
         if count <= _FEW_DIMENSIONS:
-            return sparse.csr_array(_principal_axes(self.frame.coordinates @ points.T) @ directions)
+            axes = _principal_axes(self.frame.coordinates @ points.T) @ directions.toarray()
+            return Csr.from_dense(axes / np.abs(axes).max(axis=1, keepdims=True))
         if len(self.frame.held) or self.prior.polytope.equalities.shape[0] != 1:
-            return directions
+            return Csr.from_scipy(normalised(directions))
         # These all trade with one coordinate, which would hold the others up. A chain of random
         # pairs spans the same space.
         chain = rng.permutation(np.flatnonzero(np.diff(directions.indptr) > 1))
         links = sparse.csr_array((np.ones(len(chain[1:])), (chain[1:], chain[:-1])), (count, count))
-        return directions - links @ directions
+        return Csr.from_scipy(normalised(directions - links @ directions))
 
 
 def _principal_axes(coordinates: Floats) -> Floats:

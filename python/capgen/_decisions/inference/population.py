@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ..._geometry.polytope import no_rows, stack
 from ..._ground import core
 from ..._ground.csr import Csr
-from ..._ground.types import Flags, Floats, Ints, Sparse
+from ..._ground.types import Floats, Ints
 from .evidence import Evidence
 from .moves import MoveSettings, Walker
 from .prior import Prior
@@ -27,47 +27,63 @@ class Population:
     walker: Walker
     # Equally weighted draws, one to a row.
     points: Floats
+    # Each draw's way of erring, as a position among those of the likelihood.
+    ways: Any
     # Each draw's line of descent. Different lines began independently.
     lines: Ints
     # The share of the first draws that each line had.
     first_shares: Floats
     # The evidence, as rows on the points' coordinates.
-    rows: Sparse
+    rows: Csr
     # The logarithm of the chance of the evidence, up to a constant that all families share.
     log_evidence: float = 0.0
     # The variance that it had gathered when the lines began.
     earlier_variance: float = 0.0
 
     @classmethod
-    def of(cls, prior: Prior, points: Floats, lines: Ints) -> Population:
+    def of(cls, prior: Prior, points: Floats, ways: Any, lines: Ints) -> Population:
         shares = np.bincount(lines) / len(lines)
-        return cls(Walker.of(prior, points), points, lines, shares, no_rows(points.shape[1]))
+        return cls(
+            Walker.of(prior, points), points, ways, lines, shares, Csr.empty(points.shape[1])
+        )
 
     @property
     def prior(self) -> Prior:
         return self.walker.prior
 
-    def knowing(self, evidence: Evidence) -> Population:
-        """With the rows that it still lacks. The draws do not follow them yet."""
-        added = evidence.rows(self.prior.basis, self.rows.shape[0]) @ self.prior.embedding
-        return replace(self, rows=stack([self.rows, added]))
+    def knowing(self, evidence: Evidence, first: int) -> Population:
+        """With the rows of the answers from ``first`` on. The draws do not follow them yet."""
+        added = evidence.rows(self.prior.basis, first) @ self.prior.embedding
+        return replace(self, rows=self.rows.above(Csr.from_scipy(added)))
 
-    def broken(self, first: int, workers: int) -> Flags:
-        """``[draw, row]``, for the rows from ``first`` on."""
-        rows = Csr.from_scipy(self.rows[first:])
-        slacks = np.empty((len(self.points), rows.height))
-        if rows.height:
-            core.apply_forms(self.points, rows, False, slacks, workers)
-        return slacks < 0
+    def leads(self, evidence: Evidence, first: int, workers: int) -> Floats:
+        """``[answer, draw]``, for the answers from ``first`` on."""
+        starts = evidence.starts[first:]
+        rows = self.rows.rows_from(starts[0])
+        values = np.empty((len(self.points), rows.height))
+        if not rows.height:
+            return values.T
+        core.apply_forms(self.points, rows, False, values, workers)
+        if rows.height < len(starts):
+            return values.T
+        return np.minimum.reduceat(values, starts[:-1] - starts[0], axis=1).T
 
     def renewed(self, weights: Floats, count: int, settings: MoveSettings) -> Population:
         """``count`` equally weighted draws, in place of these with their ``weights``."""
         chosen = _resampled(weights, count, settings.rng)
-        copies = replace(self, points=self.points[chosen], lines=self.lines[chosen])
-        self.walker.move(copies.points, self.rows, settings)
+        copies = replace(
+            self,
+            points=self.points.take(chosen, axis=0),
+            ways=self.ways[chosen],
+            lines=self.lines[chosen],
+        )
+        self.walker.move(copies.points, copies.ways, self.rows, settings)
         if copies.surviving_lines >= _FEW_LINES:
             return copies
-        if self.walker.move(copies.points, self.rows, settings, _RENEWING_ROUNDS) > _FORGOTTEN:
+        if (
+            self.walker.move(copies.points, copies.ways, self.rows, settings, _RENEWING_ROUNDS)
+            > _FORGOTTEN
+        ):
             return copies
         return replace(
             copies,
@@ -87,7 +103,7 @@ class Population:
     @property
     def evidence_variance(self) -> float:
         """That of ``log_evidence``, from how unevenly the lines have grown (Chan and Lai, 2013)."""
-        if not (self.walker.can_move and self.rows.shape[0]):
+        if not (self.walker.can_move and self.rows.height):
             return 0.0
         return self.earlier_variance + float(((self._line_shares() - self.first_shares) ** 2).sum())
 

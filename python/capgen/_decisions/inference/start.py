@@ -13,6 +13,7 @@ import numpy as np
 from ..._geometry.consistency import model_fits
 from ..._geometry.region import Region
 from ..._ground import arguments as check
+from ..._ground import subsets
 from ..._ground.csr import aligned
 from ..._ground.errors import suggestion
 from ..._ground.names import several
@@ -26,6 +27,7 @@ from ..._sampling.plan import Guarantee, derived_rng
 from ..._sampling.supply import Supply
 from ..settings import Settings
 from .belief import Budget
+from .evidence import Evidence
 from .population import Population
 from .prior import CURVED, Prior, bent, in_own_coordinates, lines_of
 
@@ -33,10 +35,12 @@ _MOST_GENERAL_CRITERIA = 8
 _FOR_ANY_FAMILY = ("auto", "exact", "walk")
 
 
-def named_families(families: Any, criteria: tuple[str, ...]) -> dict[str, Family]:
-    """From a user's argument. The weights of the curved family are an additive capacity."""
+def named_families(families: Any, criteria: tuple[str, ...], among: int) -> dict[str, Family]:
+    """From a user's argument, for some criteria of a table that has ``among``. The weights of the
+    curved family are an additive capacity."""
     if families is None:
-        general = ["general"] if len(criteria) <= _MOST_GENERAL_CRITERIA else []
+        is_small = len(criteria) <= _MOST_GENERAL_CRITERIA and among <= subsets.MOST_CRITERIA
+        general = ["general"] if is_small else []
         families = ["additive", CURVED, "2-additive", *general]
     found = {}
     for name in several(families):
@@ -52,6 +56,8 @@ def named_families(families: Any, criteria: tuple[str, ...]) -> dict[str, Family
 
 @dataclass(frozen=True, eq=False)
 class Start:
+    # All that were asked for, though some may not hold the firm statements.
+    families: tuple[str, ...]
     populations: tuple[Population, ...]
     # For each population: the method of its draws, and what that guarantees.
     methods: tuple[tuple[str, Guarantee], ...]
@@ -73,11 +79,11 @@ def start(
     families: dict[str, Family],
     table: Scaled,
     settings: Settings,
-    rows: int,
+    evidence: Evidence,
     executor: Executor | None,
     progress: bool,
 ) -> Start:
-    """``rows`` of evidence are to come. Raises ConflictError if no family holds the statements."""
+    """The ``evidence`` is still to come. Raises ConflictError if no family holds the statements."""
     method, key, budget = settings.method, settings.key, Budget.of(settings)
     regions = {family: Region(replace(firm, family=family)) for family in families.values()}
     by_size = sorted(regions.values(), key=lambda region: region.model.basis.width)
@@ -89,7 +95,7 @@ def start(
     for name, region in chosen.items():
         is_usable = method in _FOR_ANY_FAMILY or region.model.family.is_general
         choice, rng = Choice.of(method if is_usable else "auto"), derived_rng(key, name)
-        count = budget.draws(1 / len(chosen), region.model.basis.width, rows)
+        count = budget.draws(1 / len(chosen), region.model.basis.width, evidence.starts[-1])
         check.empty((count, region.model.basis.width), "size")
         jobs.append(partial(_draw, region, choice, count, rng, budget, progress and not executor))
     drawn = _results(jobs, executor)
@@ -98,9 +104,17 @@ def start(
         prior, points = Prior.of(name, region, table), aligned(found.points)
         if name == CURVED:
             prior, points = bent(prior, points, table, derived_rng(key, "bends"))
-        populations.append(Population.of(prior, points, found.lines))
+        chances, rng = evidence.likelihood.chances, derived_rng(key, f"ways {name}")
+        ways = rng.choice(len(chances), len(points), p=chances).astype(np.uint8)
+        populations.append(Population.of(prior, points, ways, found.lines))
     complaints = dict.fromkeys(filter(None, (found.complaint for found in drawn)))
-    return Start(tuple(populations), tuple(d.method for d in drawn), tuple(complaints), fitting[-1])
+    return Start(
+        tuple(families),
+        tuple(populations),
+        tuple(d.method for d in drawn),
+        tuple(complaints),
+        fitting[-1],
+    )
 
 
 def _results(jobs: Sequence[partial[_Drawn]], executor: Executor | None) -> list[_Drawn]:

@@ -9,14 +9,14 @@ import numpy as np
 
 from ..._ground.types import Floats, Ints
 from ..._problem.scaling import Scaled
-from ..._statements.writing import option_text
+from ..._statements.writing import scores_text
 from ..._tables.contents import Reading
 from ..._tables.scores.typed import written_score
-from .question import Option, Question
+from .question import Option
 
-_MOST_DIFFERENCES = 4
 # Round scores divide a column's range into at least this many steps.
 _STEPS = 10
+_STRETCHES = (1.0, 1.5, 2.0, 3.0, 5.0)
 
 
 class Candidates(NamedTuple):
@@ -28,20 +28,18 @@ class Candidates(NamedTuple):
 class Menus:
     """For each criterion, the scores that an option may have: the contenders', and round ones."""
 
-    def __init__(self, table: Scaled, contenders: Ints) -> None:
+    def __init__(self, table: Scaled, contenders: Ints, differ: int) -> None:
         self._table, reading = table, table.reading
-        self._raw = [
-            np.union1d(reading.scores[contenders, j], _round_scores(reading, j))
-            for j in range(len(reading.criteria))
-        ]
+        natural = [_natural_scores(reading, contenders, j) for j in range(len(reading.criteria))]
+        self._raw = [np.union1d(own, _round_scores(reading, j)) for j, own in enumerate(natural)]
         # Options that differ on every criterion would only put the decision itself.
-        self.most_differences = min(_MOST_DIFFERENCES, max(len(self._raw) - 1, 2))
+        self.most_differences = min(differ, max(len(self._raw) - 1, 2))
         self._sizes = np.array([len(menu) for menu in self._raw])
         self._scaled = np.zeros((len(self._raw), self._sizes.max()))
         self._own = np.zeros(reading.scores.shape, dtype=np.int64)
         for j, menu in enumerate(self._raw):
             self._scaled[j, : len(menu)] = table.on_scale(j, menu)
-            self._own[contenders, j] = np.searchsorted(menu, reading.scores[contenders, j])
+            self._own[contenders, j] = np.searchsorted(menu, natural[j])
 
     def scaled(self, picks: Ints) -> Floats:
         return self._scaled[np.arange(len(self._raw)), picks]
@@ -51,7 +49,8 @@ class Menus:
 
     def borrowing(self, pairs: Ints, rng: np.random.Generator) -> Candidates:
         """Each pair's first alternative, against itself with a few scores of the second. Large
-        differences are likelier to be taken, and one gain and one loss always are."""
+        differences are likelier to be taken, and one gain and one loss always are. Most are
+        then stretched, since a clear difference is judged more surely than a close one."""
         own, others = self._own[pairs[:, 0]], self._own[pairs[:, 1]]
         differences = self.scaled(others) - self.scaled(own)
         appeal = np.log(np.abs(differences) + 1e-300) + rng.gumbel(size=own.shape) / 2
@@ -59,8 +58,26 @@ class Menus:
         for side in (differences > 0, differences < 0):
             appeal[rows, np.where(side, appeal, -np.inf).argmax(axis=1)] += 1e3
         places = np.argsort(np.argsort(-appeal, axis=1), axis=1)
-        counts = rng.choice([2, 3, 4, 4], (len(pairs), 1)).clip(max=self.most_differences)
-        return Candidates(pairs[:, 0], np.stack([own, np.where(places < counts, others, own)], 1))
+        counts = (self.most_differences - rng.choice([0, 0, 0, 1, 2], (len(pairs), 1))).clip(2)
+        picks = np.stack([own, np.where(places < counts, others, own)], 1)
+        return Candidates(pairs[:, 0], self._stretched(picks, rng.choice(_STRETCHES, len(pairs))))
+
+    def _stretched(self, picks: Ints, factors: Floats) -> Ints:
+        """Each pair's differences grow by one factor, which keeps what they trade. The factor is
+        cut down to what the scales have room for."""
+        scores, ends = self.scaled(picks), self.scaled(np.stack([0 * self._sizes, self._sizes - 1]))
+        low, high = ends.min(axis=0), ends.max(axis=0)
+        halves = (scores[:, 0] - scores[:, 1]) / 2
+        room = np.divide(
+            high - low, 2 * np.abs(halves), out=np.full(halves.shape, np.inf), where=halves != 0
+        )
+        halves *= np.minimum(factors, room.min(axis=1))[:, None]
+        middles = np.clip(scores.mean(axis=1), low + np.abs(halves), high - np.abs(halves))
+        wanted, stretched = np.stack([middles + halves, middles - halves], axis=1), picks.copy()
+        for j, size in enumerate(self._sizes):
+            nearest = np.abs(wanted[..., j, None] - self._scaled[j, :size]).argmin(axis=-1)
+            stretched[..., j] = np.where(halves[:, j, None] != 0, nearest, picks[..., j])
+        return stretched
 
     def varied(self, parents: Candidates, rng: np.random.Generator) -> Candidates:
         """Each with one or two scores changed, mostly on criteria where its options differ."""
@@ -74,27 +91,33 @@ class Menus:
             steps = np.ceil(sizes * rng.exponential(0.2, len(rows))).astype(np.int64)
             steps *= rng.choice([-1, 1], len(rows)) * (rng.random(len(rows)) < chance)
             picks[rows, sides, columns] = np.clip(picks[rows, sides, columns] + steps, 0, sizes - 1)
-        # A score that both options share needs no mention.
+        # A score that both options share is that of a real alternative.
         is_shared = picks[:, :1] == picks[:, 1:]
         return Candidates(parents.bases, np.where(is_shared, self._own[parents.bases, None], picks))
 
-    def written(self, base: int, picks: Ints) -> Question:
-        """The scores are those that the texts read back to. An answer is about mean scores, so
-        those are what is shown."""
-        table, options = self._table.reading, []
-        for side in picks:
-            scores, changes = table.scores[base].tolist(), []
-            shown = [table.figure(score, j) for j, score in enumerate(scores)]
-            for j in np.flatnonzero(side != self._own[base]).tolist():
-                shown[j], scores[j] = written_score(table, j, float(self._raw[j][side[j]]))
-                changes.append((table.criteria[j], shown[j]))
-            text = option_text(table.alternatives[base], changes)
-            options.append(Option(tuple(scores), tuple(shown), text))
-        return Question(*options)
+    def written(self, picks: Ints) -> Option:
+        """The scores are those that the texts read back to."""
+        table = self._table.reading
+        shown, scores = zip(
+            *(written_score(table, j, float(self._raw[j][k])) for j, k in enumerate(picks)),
+            strict=True,
+        )
+        return Option(scores, shown, scores_text(zip(table.criteria, shown, strict=True)))
+
+
+def _natural_scores(table: Reading, rows: Ints, column: int) -> Floats:
+    """The rows' own scores. An answer is about mean scores, and a mean is rounded to a level, or
+    to three digits of the column's range."""
+    scores, (low, high) = table.scores[rows, column], table.spans[:, column]
+    if words := table.words.get(table.criteria[column]):
+        return np.round(scores * (len(words) - 1)) / (len(words) - 1)
+    is_mean = [table.joint is not None or (i, column) in table.laws for i in rows.tolist()]
+    decimals = 2 - math.floor(math.log10(high - low)) if high > low else 12
+    return np.where(is_mean, [round(score, decimals) for score in scores.tolist()], scores)
 
 
 def _round_scores(table: Reading, column: int) -> Floats:
-    """Within the column's range. A column of whole numbers gets whole numbers."""
+    """Within the column's range. They have no more decimals than the column has."""
     scores = table.scores[:, column]
     low, high = float(scores.min()), float(scores.max())
     if words := table.words.get(table.criteria[column]):
@@ -106,7 +129,8 @@ def _round_scores(table: Reading, column: int) -> Floats:
     step = max(
         f * 10.0**power for f in (1, 2, 5) if f * 10.0**power <= (high - low) / _STEPS * 1.001
     )
-    if (scores == np.round(scores)).all():
-        step = max(step, 1.0)
+    exact = (d for d in range(-power) if np.allclose(scores, scores.round(d), 0, step * 1e-6))
+    step = max(step, 10.0 ** -next(exact, -power))
     inner = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step
-    return np.clip([low, *(round(score, -power) for score in inner.tolist()), high], low, high)
+    ends = _natural_scores(table, np.array([scores.argmin(), scores.argmax()]), column)
+    return np.clip([*ends, *(round(score, -power) for score in inner.tolist())], *np.sort(ends))

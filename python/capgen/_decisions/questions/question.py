@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._statements.writing import ANSWERS, comparison_line, option_text
+from ..._statements.writing import ANSWERS, comparison_line, name_text
 from ..._tables.contents import Reading
 
 
@@ -24,7 +24,7 @@ class Option:
     def of_row(cls, table: Reading, row: int) -> Option:
         shown = tuple(table.text(row, j) for j in range(len(table.criteria)))
         name = table.alternatives[row]
-        return cls(tuple(table.scores[row].tolist()), shown, option_text(name), name)
+        return cls(tuple(table.scores[row].tolist()), shown, name_text(name), name)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class WholePairs:
     @classmethod
     def of(cls, draws: Mixture, order: Ints, scores_vary: bool) -> WholePairs:
         candidates = np.sort(order[:_MOST_CANDIDATES])
-        values = draws.pooled(lambda tally: tally.value_sample[:, candidates])
+        values = draws.pooled(lambda tally: tally.mean_score_sample[:, candidates])
         winners = draws.pooled(lambda tally: tally.winner_sample)
         counts = _answers_by_winner(values, winners, draws.parts[0].valuation.tolerance)
         wins = draws.wins

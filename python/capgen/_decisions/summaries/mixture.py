@@ -31,6 +31,8 @@ class Part:
     # The chance of the family, and the variance of its logarithm that is due to sampling.
     weight: float = 1.0
     weight_variance: float = 0.0
+    # About the greatest share of the distribution that the draws may have lost.
+    unseen: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,8 @@ class Spread:
     mean, sd : ndarray
         The mean and the standard deviation.
     low, median, high : ndarray
-        The 5%, 50% and 95% quantiles, from the first 16,384 draws.
+        The 5%, 50% and 95% quantiles, from the first 16,384 draws. Those of overall scores use
+        fewer if the table has more than 128 alternatives.
 
     Examples
     --------
@@ -56,16 +59,16 @@ class Spread:
     low: Floats
     median: Floats
     high: Floats
-    _criteria: tuple[str, ...] = field(default=(), repr=False)
+    _names: tuple[str, ...] = field(default=(), repr=False)
+    _quantity: str = field(default="quantity", repr=False)
 
     def _repr_html_(self) -> str:
-        names = self._criteria or subsets.default_names(len(self.mean))
+        names = self._names or subsets.default_names(len(self.mean))
         figures = np.stack([self.mean, self.sd, self.low, self.median, self.high], axis=-1)
         sets = itertools.combinations(range(len(names)), self.mean.ndim)
         rows = ([" and ".join(names[i] for i in own), *figures[own]] for own in sets)
-        what = "importance of each criterion" if self.mean.ndim == 1 else "interaction of each pair"
         header = ["", "Mean", "Standard deviation", "5%", "Median", "95%"]
-        return card(f"How the {what} varies over the draws.", header, rows)
+        return card(f"How the {self._quantity} varies over the draws.", header, rows)
 
 
 class Mixture:
@@ -103,8 +106,14 @@ class Mixture:
     ) -> Floats:
         """That of ``mean(total)``. ``squares`` totals the squared values, unless they are 0 or 1.
 
-        It has two sources: each family's own mean, and the weights of the families.
+        It is never less than the share of the distribution that the draws may have lost.
         """
+        return np.sqrt(np.maximum(self._variance(total, squares), self.parts[0].unseen ** 2))
+
+    def _variance(
+        self, total: Callable[[Tally], Any], squares: Callable[[Tally], Any] | None = None
+    ) -> Floats:
+        """It has two sources: each family's own mean, and the weights of the families."""
         overall = self.mean(total)
         variance = np.zeros_like(overall)
         for part in self.parts:
@@ -112,7 +121,7 @@ class Mixture:
             square = mean if squares is None else squares(part.tally) / part.tally.count
             within = np.maximum(square - mean**2, 0) / max(part.effective_size, 1)
             variance += part.weight**2 * (within + part.weight_variance * (mean - overall) ** 2)
-        return np.sqrt(variance)
+        return variance
 
     @cached_property
     def effective_size(self) -> float:
@@ -121,7 +130,7 @@ class Mixture:
             return self.parts[0].effective_size
         within = 1 / sum(part.weight**2 / max(part.effective_size, 1) for part in self.parts)
         first = self.ranks[:, 0]
-        variance = float((self.standard_error(lambda tally: tally.ranks[:, 0]) ** 2).sum())
+        variance = float(self._variance(lambda tally: tally.ranks[:, 0]).sum())
         return min(within, float(first @ (1 - first)) / variance) if variance > 0 else within
 
     def pooled(self, sample: Callable[[Tally], Any]) -> Any:
@@ -136,6 +145,9 @@ class Mixture:
                 for part, rows in zip(self.parts, samples, strict=True)
             ]
         )
+
+    def mean_overall(self) -> Floats:
+        return self.parts[0].valuation.overall(self.mean(lambda tally: tally.value_sums[0]))
 
     def spread(self, first: int, last: int) -> Floats:
         """The fields of a ``Spread``, one to a row, for a range of the tallies' indices."""
@@ -154,10 +166,24 @@ class Mixture:
             shift, square = columns(part.tally.index_sums) / part.tally.count
             means.append(columns(part.tally.index_origin) + shift)
             variances.append(np.maximum(square - shift**2, 0))
+        return self._mixed(means, variances, self.pooled(lambda tally: columns(tally.index_sample)))
+
+    def overall(self) -> Floats:
+        """The fields of a ``Spread``, one to a row, for the overall scores."""
+        means, squares = np.stack([p.tally.value_sums / p.tally.count for p in self.parts], axis=1)
+        variances = squares - means**2
+        # What is left below this is rounding.
+        variances[variances < 1e-14] = 0
+        figures = self._mixed(means, variances, self.pooled(lambda tally: tally.value_sample))
+        valuation = self.parts[0].valuation
+        found = valuation.overall(figures)
+        found[1] = figures[1] * valuation.to_overall[0]
+        return found
+
+    def _mixed(self, means: Any, variances: Any, sample: Floats) -> Floats:
         weights = np.array([part.weight for part in self.parts])
         mean = weights @ means
         sd = np.sqrt(weights @ (variances + (means - mean) ** 2))
-        sample = self.pooled(lambda tally: columns(tally.index_sample))
         return np.vstack([mean, sd, np.quantile(sample, [0.05, 0.5, 0.95], axis=0)])
 
     def capacity(self, alternative: int | None = None) -> Floats | CompactCapacities:

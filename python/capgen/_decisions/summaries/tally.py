@@ -18,7 +18,7 @@ from .valuation import Valuation
 
 # Draws in one independently seeded piece.
 PIECE = 16_384
-# The most values kept from the first piece, to choose questions by.
+# The most values kept from the first piece, for quantiles and to choose questions by.
 _SAMPLE_VALUES = 1 << 21
 _COUNTING_BYTES = 1 << 29
 
@@ -34,8 +34,11 @@ class Tally:
     index_origin: Floats
     # The indices of the first piece's draws, for quantiles.
     index_sample: Floats
-    # For the first draws: each alternative's value at its mean scores, and the winner.
+    # Sums of each alternative's values, and of their squares.
+    value_sums: Floats
+    # For the first draws: each alternative's value, its value at its mean scores, and the winner.
     value_sample: Floats
+    mean_score_sample: Floats
     winner_sample: Ints
     count: int
 
@@ -52,6 +55,7 @@ class Tally:
         self.wins = np.add(self.wins, other.wins, dtype=kind)
         self.first_sums += other.first_sums
         self.sums += other.sums
+        self.value_sums += other.value_sums
         shift, (first, second) = other.index_origin - self.index_origin, other.index_sums
         self.index_sums += [
             first + other.count * shift,
@@ -95,14 +99,19 @@ def tally_rows(
         np.zeros(size, dtype=np.int64),
     )
     values = np.empty((min(size, _SAMPLE_VALUES // alternatives) if is_first else 0, alternatives))
-    start = 0
+    at_means = values if valuation.cells is None else np.empty(values.shape)
+    start, value_sums = 0, np.zeros((2, alternatives))
     for rows in steps:
         span, start = slice(start, start + len(rows)), start + len(rows)
         scores, totals = valuation.for_draws(len(rows), rng), (ranks, wins, first_sums)
-        core.tally(rows, scores, valuation.tolerance, totals, winners[span], threads)
+        by_row = winners[span], values[span]
+        value_sums += np.transpose(
+            core.tally(rows, scores, valuation.tolerance, totals, by_row, threads)
+        )
         sums += rows.sum(axis=0)
-        core.apply_forms(rows, index_rows, False, indices[span], threads)
-        core.apply_forms(rows[: len(values[span])], valuation.forms, False, values[span], threads)
+        valuation.write_indices(rows, indices[span], threads)
+        if at_means is not values:
+            core.evaluate(rows[: len(values[span])], valuation.forms, at_means[span], threads)
     origin, index_sums = indices.mean(axis=0), np.zeros((2, index_rows.height))
     for block in np.array_split(indices, size // 1024 + 1):
         shifts = block - origin
@@ -115,7 +124,9 @@ def tally_rows(
         index_sums,
         origin,
         indices if is_first else indices[:0].copy(),
+        value_sums,
         values,
+        at_means,
         winners[: len(values)].copy(),
         size,
     )

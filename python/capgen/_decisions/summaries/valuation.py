@@ -14,7 +14,7 @@ from ..._ground import core, subsets
 from ..._ground.csr import Csr, aligned
 from ..._ground.types import Floats, Ints
 from ..._model.bases import Basis, Bent, Masses, Values
-from ..._problem.scaling import Scaled
+from ..._problem.scaling import Scaled, Selection
 from ..._tables.cells.laws import Law
 
 # The most values in one step of work.
@@ -49,6 +49,9 @@ class Valuation:
     # The least score of the table, and the distance from there to the greatest.
     origin: float
     span: float
+    # The gain and the offset that turn a value into an overall score.
+    to_overall: tuple[float, float]
+    selection: Selection
     cells: Cells | None = None
     # The laws that only SciPy can draw from, in the order of the supplied columns.
     frozen: tuple[Law, ...] = ()
@@ -62,12 +65,21 @@ class Valuation:
         basis = Bent(n, (low, high)) if bends else _plain_basis(n, order)
         forms = _forms(basis, map(basis.choquet, unit))
         cells = _cells(table, unit, basis) if table.varies else ()
-        return cls(basis, forms, tolerance, origin, span, *cells)
+        to_overall = span / table.scale_length, (origin - table.ends[0]) / table.scale_length
+        return cls(basis, forms, tolerance, origin, span, to_overall, table.selection, *cells)
 
     @property
     def index_forms(self) -> Csr:
         """The Shapley values, and then the interactions of the pairs unless those are all 0."""
         return _index_forms(self.basis)
+
+    def write_indices(self, rows: Floats, output: Floats, workers: int) -> None:
+        """Each index of a general capacity takes in all its values, so their matrix is dense."""
+        forms = self.index_forms
+        if isinstance(self.basis, Values) and len(forms.values) == forms.height * forms.width:
+            np.matmul(rows, forms.values.reshape(forms.height, forms.width).T, out=output)
+        else:
+            core.apply_forms(rows, forms, False, output, workers)
 
     def values(self, rows: Floats, scores: Floats) -> Floats:
         """``[option, draw]``: the worth of options with these scaled scores, from 0 to 1."""
@@ -78,26 +90,49 @@ class Valuation:
         core.apply_forms(aligned(rows), Csr.from_scipy(forms), False, values, 1)
         return values.T
 
-    def capacity(self, row: Floats) -> Floats | CompactCapacities:
-        """A draw, or a mean of draws, as 2^n values wherever n allows that."""
-        n = self.basis.n
+    def leads(self, columns: Floats, pairs: Floats) -> Floats:
+        """``[pair, draw]``: by how much the first option of each pair of scaled scores leads the
+        second in overall score. ``columns`` holds a draw in each, in single precision."""
+        forms = self.basis.choquet_rows(
+            (np.vstack([pairs[:, 0], pairs[:, 1]]) - self.origin) / self.span
+        )
+        forms = ((forms[: len(pairs)] - forms[len(pairs) :]) * self.to_overall[0]).astype(
+            np.float32
+        )
         if isinstance(self.basis, Values):
-            return row
+            return forms @ columns
+        return forms[:, 1:-1] @ columns + forms[:, -1:]
+
+    def overall(self, values: Floats) -> Floats:
+        """As overall scores, which are 0 at the worst end of every scale and 1 at the best."""
+        return values * self.to_overall[0] + self.to_overall[1]
+
+    def capacity(self, row: Floats) -> Floats | CompactCapacities:
+        """A draw, or a mean of draws, on all criteria, as 2^n values wherever n allows that."""
+        columns, n = self.selection
+        if isinstance(self.basis, Values):
+            if len(columns) == n:
+                return row
+            return row[subsets.membership(np.arange(1 << n), n)[:, columns] @ _bits(len(columns))]
         order = self.basis.order if isinstance(self.basis, Masses) else 1
-        compact = CompactCapacities(row[:n] if order == 1 else row, n, order)
+        masks = subsets.by_cardinality(n, order)
+        masses, is_modelled = np.zeros(len(masks)), masks & ~_bits(n)[columns].sum() == 0
+        masses[is_modelled] = row[: is_modelled.sum()]
+        compact = CompactCapacities(masses, n, order)
         return compact.expand() if n <= subsets.MOST_CRITERIA else compact
 
     def added_by_bends(self, row: Floats, scores: Floats) -> Floats:
-        """What each criterion's bend adds to the value of these scaled scores."""
+        """What each criterion's bend adds to the value of these scaled scores, on all criteria."""
         if not isinstance(self.basis, Bent):
             return np.zeros(len(scores))
-        return row[len(scores) :] * self.basis.tent((scores - self.origin) / self.span) * self.span
+        tents = self.basis.tent((scores[self.selection.columns] - self.origin) / self.span)
+        return self.selection.padded(row[self.basis.n :] * tents * self.span)
 
     @property
     def step(self) -> int:
         """Draws to evaluate at once. It depends on the problem alone, so that the result is the
         same for any number of workers."""
-        return max(_STEP_VALUES // (self.forms.width + len(self.frozen)), 64)
+        return max(_STEP_VALUES // (self.forms.width + self.forms.height + len(self.frozen)), 64)
 
     def for_draws(self, count: int, rng: np.random.Generator) -> Csr | Cells:
         return self.forms if self.cells is None else self.fresh_cells(count, rng)
@@ -120,6 +155,10 @@ class Valuation:
             picks=picks.astype(np.int64),
             key=rng.bytes(32),
         )
+
+
+def _bits(count: int) -> Ints:
+    return 1 << np.arange(count, dtype=np.int64)
 
 
 @functools.lru_cache(maxsize=8)

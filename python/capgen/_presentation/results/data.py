@@ -20,13 +20,14 @@ _PLAIN = (
     "method guarantee seed "
     "size effective_size ranking robust_winner next_question rank_acceptability "
     "rank_acceptability_se pairwise_winning pairwise_winning_se expected_rank expected_rank_se "
-    "best_rank worst_rank mean_capacity central_capacity shapley interaction scores "
+    "best_rank worst_rank mean_capacity central_capacity overall shapley interaction scores "
     "first_rank_by_family confidence_factor"
 )
 _TABLES = (
     "summary",
     "rank_acceptability",
     "pairwise_winning",
+    "overall",
     "shapley",
     "interaction",
     "necessary",
@@ -79,6 +80,8 @@ def as_frame(found: Findings, table: str) -> Any:
     criteria = pandas.Index(found.criteria, name="criterion")
     if table == "summary":
         return pandas.DataFrame(found.summary(), alternatives)
+    if table == "overall":
+        return pandas.DataFrame(plain_data(found.overall), alternatives)
     if table == "shapley":
         return pandas.DataFrame(plain_data(found.shapley), criteria)
     if table == "scores":

@@ -7,33 +7,72 @@ from typing import Any
 
 import numpy as np
 
+from ..._decisions.advice import Advice
+from ..._decisions.goals import SURE_ENOUGH
 from ..._decisions.recommendation import Recommendation
 from ..._ground.names import counted
+from ..._model.forms import statement_texts
 from ..text import aligned, joined, percent
-from .explanations import FAMILY_WORDS, beliefs
+from .explanations import FAMILY_WORDS, how_it_wins
 from .tables import Cells
 from .view import Section, View
 
 # A comparison is named once it is this doubtful, and twice as doubtful as any was at first.
 _DOUBTFUL = 0.3
+# Where close calls are modelled, it must be wrong by this much in overall score.
+_CLEAR_ERROR = 0.02
 _MOST_DOUBTS = 5
+_ENDINGS = {
+    None: "The choice is still open, so answer a few questions. The command capgen ask puts them.",
+    "sure": "The choice is settled: you need not answer more questions.",
+    "luck": "More questions would not help, since the scores are too uncertain.",
+    "all asked": (
+        "No new question is left: you have answered every trade-off that this table allows. To "
+        "settle the choice, state how much the criteria matter."
+    ),
+    "nothing tells": (
+        "No question was found whose answer would tell enough. To settle the choice, state how "
+        "much the criteria matter, or accept a wider margin."
+    ),
+}
 
 
 class DecisionView(View):
     found: Recommendation
 
-    def conclusion(self) -> list[str]:
-        return _conclusion(self.found)
+    @property
+    def leader(self) -> int:
+        return int(self.found.listing[0])
 
-    def standing(self) -> str:
-        found, leader = self.found, self.found.order[0]
+    def conclusion(self) -> list[str]:
+        found, advice, wins = self.found, self.found.advice, self.found.pairwise_winning
+        if len(found.alternatives) == 1:
+            return [f"Choose {found.labels[0]}, the only alternative."]
+        tied = [i for i in found.listing if not (wins[self.leader, i] or wins[i, self.leader])]
+        who = joined([found.labels[i] for i in tied], "or") + (", which tie" if tied[1:] else "")
+        opening = "Choose" if advice.confidence >= SURE_ENOUGH else "The best guess so far is"
+        return [
+            f"{opening} {who}. The chance that this choice is right is "
+            f"{_in_words(advice.confidence)}.",
+            _stakes(found),
+            *_change(found, self.leader, self.rival),
+            self.ending(advice),
+            *_by_weights(found),
+            *_slips(found),
+        ]
+
+    @staticmethod
+    def standing(found: Advice) -> str:
+        said = statement_texts(found.problem.region.model.constraints)
+        leader = found.problem.table.alternatives[found.order[0]]
         return (
-            f"With {counted(len(found.statements), 'statement')}, {found.alternatives[leader]} "
-            f"leads. Its chance of being best is {_chance(found.rank_acceptability[leader, 0])}."
+            f"With {counted(len(said), 'statement')}, {leader} leads. The chance that it is the "
+            f"right choice is {_chance(found.confidence)}."
         )
 
-    def ending(self) -> str:
-        return _next_step(self.found) if self.found.is_done else super().ending()
+    @staticmethod
+    def ending(found: Advice) -> str:
+        return _ENDINGS[found.ending]
 
     def drawn(self) -> str:
         return f"{counted(len(self.found.family), 'model')} of the person{self.worth()}"
@@ -48,8 +87,10 @@ class DecisionView(View):
         return _chance(share)
 
     def notes(self) -> list[str]:
-        percentage = f"{100 * self.found.assumptions.mistakes:.3g}%"
-        assumed = f"Each comparison was taken to be a slip with a chance of {percentage} at first."
+        assumed = "How the person errs was learnt from their answers: close calls count for less."
+        if (mistakes := self.found.assumptions.mistakes) is not None:
+            share = f"{100 * mistakes:.3g}%"
+            assumed = f"Each comparison was taken to be a slip with a chance of {share} at first."
         return [*super().notes(), *([assumed] if self.found.doubt else [])]
 
     def statements(self) -> list[str]:
@@ -66,8 +107,10 @@ class DecisionView(View):
         return [*concluded, "", *read]
 
     def own_fields(self) -> dict[str, Any]:
-        found, given, question = self.found, self.found.assumptions, self.found.question
+        found, given, question = self.found, self.found.assumptions, self.found.advice.question
         return {
+            "advice": [found.alternatives[i] for i in found.advice.chosen],
+            "confidence": found.advice.confidence,
             "settled": found.settled,
             "family_weight": found.family_weight,
             "doubt": found.doubt,
@@ -82,6 +125,8 @@ class DecisionView(View):
             "weights": given.weights and given.weights.values,
             "tolerance": given.tolerance,
             "mistakes": given.mistakes,
+            "margin": given.goal.margin,
+            "differ": given.differ,
         }
 
     def own_lines(self) -> list[str]:
@@ -118,63 +163,44 @@ def _in_words(share: float) -> str:
     return "under 0.1%" if 0 < share < 0.0005 else percent(share)
 
 
-def _favourites(found: Recommendation) -> list[int]:
-    """The leader, and any that always tie with it."""
-    leader, wins = found.order[0], found.pairwise_winning
-    return [int(i) for i in found.order if not (wins[leader, i] or wins[i, leader])]
+def _stakes(found: Recommendation) -> str:
+    """What right means, and what being wrong would cost."""
+    margin, loss = found.assumptions.goal.margin, found.advice.likely_loss
+    by = f" by more than {margin:g}" if margin else ""
+    meaning = (
+        f"Right means that no other alternative is better{by} in overall score, which runs from 0 "
+        "to 1."
+    )
+    if loss is None:
+        return meaning
+    cost = f"If it is wrong, it probably costs you about {loss:.2g}"
+    return f"{meaning} {cost}{_in_own_units(found, loss)}."
 
 
-def _either(found: Recommendation, chosen: list[int]) -> str:
-    return joined([found.labels[i] for i in chosen], "or")
+def _in_own_units(found: Recommendation, loss: float) -> str:
+    """A difference in overall score, on the most important criterion that is a number."""
+    table = found.problem.table
+    read, worths = table.reading, found.shapley.mean * np.abs(table.gains) / table.scale_length
+    for j in np.argsort(-found.shapley.mean, kind="stable").tolist():
+        if read.criteria[j] not in read.words and loss <= worths[j] * np.ptp(read.spans[:, j]):
+            amount = read.figure(float(f"{loss / worths[j]:.2g}"), j)
+            return f", which is like a difference of {amount} in {read.criteria[j]}"
+    return ""
 
 
-def _conclusion(found: Recommendation) -> list[str]:
-    top = _favourites(found)
-    share = _in_words(found.rank_acceptability[top[0], 0])
-    if len(found.alternatives) == 1:
-        return [f"Choose {found.labels[0]}, the only alternative."]
-    who = _either(found, top) + (", which tie" if top[1:] else "")
-    opening = f"Choose {who}." if found.settled else f"The best guess so far is {who}."
-    headline = f"{opening} The chance that {found.goal.claim} is {share}."
-    return [headline, *_change(found, top), _next_step(found), *_by_weights(found), *_slips(found)]
-
-
-def _change(found: Recommendation, top: list[int]) -> Iterator[str]:
-    rival = next((int(i) for i in found.order if i not in top), None)
+def _change(found: Recommendation, leader: int, rival: int | None) -> Iterator[str]:
     if rival is None:
         return
     name, share = found.labels[rival], found.rank_acceptability[rival, 0]
-    if not share:
-        is_ahead = (found.scores > found.scores[top[0]]).any()
-        cause = "other scores, or a change in what you have said" if is_ahead else "other scores"
-        if is_ahead and not (found.statements or found.assumptions.weights):
-            cause = "other scores, or very unusual weights"
-        yield f"No other alternative came first in any draw. That would take {cause}."
+    if share:
+        how = " ".join(how_it_wins(found, leader, rival))
+        yield f"The main rival is {name}, whose chance of being best is {_in_words(share)}. {how}"
         return
-    shifts = beliefs(found, found.central_capacity[found.alternatives[rival]])
-    causes = [", and if ".join(shifts[:2])] if shifts else []
-    if found.scores_vary:
-        causes.append("the uncertain scores turn out in its favour")
-    how = f"It tends to win if {', or if '.join(causes)}." if causes else ""
-    yield f"{name} follows with {_in_words(share)}. {how or 'Small changes of opinion would do.'}"
-
-
-def _next_step(found: Recommendation) -> str:
-    """Whether to answer more questions, and why."""
-    if found.settled:
-        return "The choice is settled: you need not answer more questions."
-    if found.question is not None:
-        return (
-            "The choice is still open, so answer a few questions. The command capgen ask puts "
-            "them, and so does Decision.question in Python."
-        )
-    if len(found.twins) > 1:
-        return (
-            f"No more questions are needed: {joined([found.labels[i] for i in found.twins])} are "
-            "so close that no answer would matter."
-        )
-    cause = "the scores are too uncertain" if found.scores_vary else "the leaders are too close"
-    return f"More questions would not help, since {cause} for any answer to matter."
+    is_ahead = (found.scores > found.scores[leader]).any()
+    cause = "other scores, or a change in what you have said" if is_ahead else "other scores"
+    if is_ahead and not (found.statements or found.assumptions.weights):
+        cause = "other scores, or very unusual weights"
+    yield f"No other alternative came first in any draw. That would take {cause}."
 
 
 def _by_weights(found: Recommendation) -> Iterator[str]:
@@ -210,9 +236,11 @@ def _by_weights(found: Recommendation) -> Iterator[str]:
 
 
 def _slips(found: Recommendation) -> Iterator[str]:
-    least = max(_DOUBTFUL, min(2 * found.assumptions.mistakes, 0.6))
+    """A close call that went the wrong way is no cause for concern."""
+    mistakes, doubts = found.assumptions.mistakes, found.doubts_beyond(_CLEAR_ERROR)
+    least = max(_DOUBTFUL, min(2 * (mistakes or 0), 0.6))
     questioned = sorted(
-        (text for text, doubt in found.doubt.items() if doubt >= least),
+        (text for text, doubt in doubts.items() if doubt >= least),
         key=lambda text: -found.doubt[text],
     )
     for text in questioned[:_MOST_DOUBTS]:
@@ -249,7 +277,7 @@ def _about_stable_weights(found: Recommendation) -> str:
 
 def _models(found: Recommendation) -> list[tuple[str, ...]]:
     """A header, and then a row for each family."""
-    leader = found.order[0]
+    leader = found.listing[0]
     rows: list[tuple[str, ...]] = [("Model", "Its chance", "Leader is best")]
     for name, first in found.first_rank_by_family.items():
         figures = (

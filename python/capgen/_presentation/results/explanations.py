@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..._capacities.batch import Capacities
-from ..._capacities.indices import interaction, shapley
 from ..._decisions.findings import Findings
+from ..._decisions.summaries.turning_point import Shift
 from ..text import joined, percent
 
 FAMILY_WORDS = {
@@ -17,14 +16,8 @@ FAMILY_WORDS = {
     "2-additive": "interacting pairs (2-additive)",
     "general": "any interaction (general)",
 }
-# Smaller shifts of an importance or an interaction are not worth a sentence.
-_LEAST_SHIFT = 0.02
-
-
-def runner_up(found: Findings) -> int | None:
-    """The best alternative that does not always tie with the leader."""
-    leader, wins = found.order[0], found.pairwise_winning
-    return next((int(i) for i in found.order if wins[leader, i] or wins[i, leader]), None)
+# A confidence factor below this owes much to the scores.
+_SAFE_FROM_LUCK = 0.95
 
 
 def why(found: Findings, leader: int, rival: int) -> str:
@@ -62,42 +55,32 @@ def what_it_would_take(
             f"{b} was first in no draw. One would have to put far more weight on "
             f"{joined(strengths)} than any draw did."
         ]
-    shifts = beliefs(found, found.central_capacity[b])
-    lines = [f"{b} is first in {percent(found.rank_acceptability[rival, 0])} of the draws."]
+    share = percent(found.rank_acceptability[rival, 0])
+    return [f"{b} is first in {share} of the draws.", *how_it_wins(found, leader, rival)]
+
+
+def how_it_wins(found: Findings, leader: int, rival: int) -> Iterator[str]:
+    """For a rival that is first in some draws. Each claim has been checked on the draws."""
+    shifts = [_in_words(found, shift) for shift in found.turning_point(rival)]
     if shifts:
-        lines.append(
-            "One would have to believe, as those draws do on average, that "
-            f"{'; that '.join(shifts)}."
+        yield f"It takes the lead if {', and if '.join(shifts)}."
+    factor = found.confidence_factor[found.alternatives[rival]]
+    if any(map(found.problem.table.is_uncertain, (leader, rival))) and factor < _SAFE_FROM_LUCK:
+        yield (
+            f"It {'also ' if shifts else ''}needs luck with the scores: with the weights that suit "
+            f"it best, it is first in {percent(factor)} of the draws."
         )
-    elif not found.scores_vary:
-        lines.append(
-            "Its weights hardly differ from the average ones, so small changes of opinion decide."
-        )
-    if found.scores_vary:
-        lines.append(
-            "It also needs luck with the scores: with the weights that suit it best, it is first "
-            f"in {percent(found.confidence_factor[b])} of the draws."
-        )
-    return lines
+    elif not shifts:
+        yield "No simple change in what matters was found that puts it clearly ahead."
 
 
-def beliefs(found: Findings, central: Capacities) -> list[str]:
-    """The largest shifts from the mean capacity to this one."""
-    importance, usual, names = shapley(central), found.shapley.mean, found.criteria
-    shifts = [
-        (
-            abs(new - old),
-            f"{name} matters {'more' if new > old else 'less'} (an importance of {new:.0%}, not "
-            f"{old:.0%})",
+def _in_words(found: Findings, shift: Shift) -> str:
+    names, rises = joined([found.criteria[j] for j in shift.criteria]), shift.changed > shift.usual
+    if len(shift.criteria) == 1:
+        return (
+            f"{names} matters {'more' if rises else 'less'} (an importance of {shift.changed:.0%}, "
+            f"not {shift.usual:.0%})"
         )
-        for name, new, old in zip(names, importance, usual, strict=True)
-    ]
-    change = interaction(central) - found.interaction.mean
-    for i, j in zip(*np.triu_indices(len(names), 1), strict=True):
-        relation = "are needed together" if change[i, j] > 0 else "can make up for each other"
-        # An interaction shifts a value half as much as an importance does.
-        shifts.append(
-            (abs(change[i, j]) / 2, f"{names[i]} and {names[j]} {relation} more than usual")
-        )
-    shifts.sort(key=lambda shift: -shift[0])
-    return [words for size, words in shifts[:3] if size >= min(_LEAST_SHIFT, 0.15 / len(names))]
+    relation = "are needed together" if rises else "can make up for each other"
+    changed, usual = (round(value, 2) + 0 for value in (shift.changed, shift.usual))
+    return f"{names} {relation} more than usual (an interaction of {changed:.2f}, not {usual:.2f})"

@@ -24,13 +24,11 @@ _MOST_ANNOTATED = 20
 
 def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) -> Figure:
     check.choice(kind, "kind", _KINDS)
-    order = found.order[: None if top is None else check.integer(top, "top", 1)]
+    order = found.listing[: None if top is None else check.integer(top, "top", 1)]
     if kind == "shapley":
         return _importance(found, axes)
     if kind == "interaction":
         return interaction_map(found.interaction.mean, found.criteria, "Mean interaction", axes)
-    # Sorting by mean rank brings out the diagonal.
-    order = order[np.argsort(found.expected_rank[order], kind="stable")]
     names = tuple(found.alternatives[i] for i in order)
     if kind == "rank_acceptability":
         shares = 100 * found.rank_acceptability[order, : len(order)]
@@ -128,7 +126,7 @@ def _heat_map(
         axes.set_yticks(places, rows, fontsize=9, **LITERAL)
         axes.set_xticks(places, columns, fontsize=9, **LITERAL, **slant)
     else:
-        axes.set_ylabel("Alternatives, by mean rank")
+        axes.set_ylabel("Alternatives, by mean overall score")
     for i, row in enumerate(cells if count <= _MOST_ANNOTATED else []):
         for j, cell in enumerate(row):
             dark = sum(image.to_rgba(values[i, j])[:3]) < 1.5

@@ -9,6 +9,8 @@ from ..text import aligned, shortened
 
 _BOLD, _FAINT, _PLAIN = "\x1b[1m", "\x1b[2m", "\x1b[0m"
 _HEADER = ("", "first", "second")
+# Rows on which the options do not differ are folded away if there are more than this.
+_MOST_SHARED = 6
 
 
 def _rows(table: Scaled, question: Question) -> list[tuple[str, str, str]]:
@@ -26,14 +28,19 @@ def question_lines(table: Scaled, question: Question, styled: bool = False) -> l
         return aligned([_HEADER, ("", question.first.name, question.second.name), *rows], 0)
     marked = [(f"* {rows[j][0]}", *rows[j][1:]) for j in differences]
     same = [(f"  {row[0]}", *row[1:]) for j, row in enumerate(rows) if j not in differences]
+    opening = "These two options differ only in the rows marked *." if same else "Two options:"
+    folded = []
+    if len(same) > _MOST_SHARED:
+        same, folded = [], [f"  They score the same on the other {len(same)} criteria."]
     header, *lines = aligned([_HEADER, *marked, *same], 0)
     if styled:
         styles = [_BOLD] * len(marked) + [_FAINT] * len(same)
         lines = [style + line + _PLAIN for style, line in zip(styles, lines, strict=True)]
-    opening = "These two options differ only in the rows marked *." if same else "Two options:"
-    return [opening, header, *lines]
+    return [opening, header, *lines, *folded]
 
 
 def question_html(table: Scaled, question: Question) -> str:
     rows = _rows(table, question)
-    return in_notebook("question.html", rows=rows, differences=question.differences)
+    return in_notebook(
+        "question.html", rows=rows, differences=question.differences, most_shared=_MOST_SHARED
+    )

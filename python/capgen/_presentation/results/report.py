@@ -84,17 +84,18 @@ def _picture(found: Findings, kind: str, top: int | None) -> dict[str, Any]:
 
 
 def _ranking(view: View) -> Section:
-    meaning = view.about_ranking()
+    meaning = (
+        "\u201cOverall\u201d is the mean overall score, which is 0 for an option at the worst end "
+        f"of every scale and 1 for one at the best end. {view.about_ranking()}"
+    )
     if view.found.scores_vary:
-        meaning += (
-            " \u201cConfidence\u201d is how often it wins with the weights that suit it best."
-        )
+        meaning += " The confidence factor is how often it wins with the weights that suit it best."
     return Section("Ranking", meaning, tables=[view.ranking(tables.MOST_SHOWN)])
 
 
 def _reasons(view: View) -> Iterator[Section]:
     found = view.found
-    leader, rival = int(found.order[0]), explanations.runner_up(found)
+    leader, rival = view.leader, view.rival
     if rival is None:
         return
     a, b = found.labels[leader], found.labels[rival]

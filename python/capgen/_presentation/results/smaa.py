@@ -23,8 +23,9 @@ class SmaaView(View):
     def conclusion(self) -> list[str]:
         return _conclusion(self.found)
 
-    def standing(self) -> str:
-        found, leader = self.found, self.found.order[0]
+    @staticmethod
+    def standing(found: Findings) -> str:
+        leader = found.order[0]
         share = found.rank_acceptability[leader, 0]
         line = (
             f"With {counted(len(found.statements), 'statement')}, {found.alternatives[leader]} is "
@@ -50,7 +51,7 @@ class SmaaView(View):
 
     def proofs(self) -> Iterator[Section]:
         found = self.found
-        shown = found.order[: LEADERS if len(found.alternatives) > MOST_SHOWN else None]
+        shown = found.listing[: LEADERS if len(found.alternatives) > MOST_SHOWN else None]
         if found.necessary_among(shown).sum() > len(shown):
             basis = (
                 "This holds for the mean scores only."

@@ -44,7 +44,7 @@ class Bar(NamedTuple):
 
 def scores(found: Findings) -> list[Cells]:
     """The table as it was read, from the best alternative down. A wide one comes in parts."""
-    read, order = found.problem.table.reading, found.order[:MOST_SHOWN].tolist()
+    read, order = found.problem.table.reading, found.listing[:MOST_SHOWN].tolist()
     names = ["Alternative", *(found.labels[i] for i in order)]
     parts, room = list[list[list[str]]](), 0
     for j, name in enumerate(found.criteria):

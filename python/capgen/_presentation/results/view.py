@@ -16,9 +16,19 @@ from . import explanations
 from .tables import Bar, Cells
 
 _MOST_LISTED = 30
-_RANKING_HEADER = ("", "Alternative", "First", "\u00b1", "Top 3", "Mean rank", "Ranks seen")
+_RANKING_HEADER = (
+    "",
+    "Alternative",
+    "Overall",
+    "First",
+    "\u00b1",
+    "Top 3",
+    "Mean rank",
+    "Ranks seen",
+)
 _RANKING_KEY = (
-    "First is how often an alternative is best, and \u00b1 is the standard error of that."
+    "Overall is the mean overall score: 0 at the worst end of every scale, and 1 at the best.",
+    "First is how often an alternative is best, and \u00b1 is the standard error of that.",
 )
 _GUARANTEES = {
     "exact": "exactly uniform and independent",
@@ -47,13 +57,24 @@ class View(ABC):
     def __init__(self, found: Findings) -> None:
         self.found = found
 
+    @property
+    def leader(self) -> int:
+        return int(self.found.order[0])
+
+    @property
+    def rival(self) -> int | None:
+        """The likeliest winner among those that do not always tie with the leader."""
+        leader, wins = self.leader, self.found.pairwise_winning
+        return next((int(i) for i in self.found.order if wins[leader, i] or wins[i, leader]), None)
+
     @abstractmethod
     def conclusion(self) -> list[str]:
         """A headline, and then the sentences that qualify it."""
 
+    @staticmethod
     @abstractmethod
-    def standing(self) -> str:
-        """Where an interview stands."""
+    def standing(found: Any) -> str:
+        """Where an interview stands, from what its adviser has found."""
 
     @abstractmethod
     def drawn(self) -> str:
@@ -62,7 +83,8 @@ class View(ABC):
     @abstractmethod
     def about_ranking(self) -> str: ...
 
-    def ending(self) -> str:
+    @staticmethod
+    def ending(found: Any) -> str:
         """Why an interview is over."""
         return "No question is left."
 
@@ -123,11 +145,12 @@ class View(ABC):
 
     def ranking(self, most: int) -> Cells:
         found, rows = self.found, list[Sequence[str]]()
-        for place, i in enumerate(found.order[:most], 1):
+        for place, i in enumerate(found.listing[:most], 1):
             best, worst = found.best_rank[i], found.worst_rank[i]
             row = [
                 str(place),
                 found.labels[i],
+                f"{round(found.mean_overall[i], 3) + 0:.3f}",
                 self.share(found.rank_acceptability[i, 0]),
                 f"{found.first_rank_se[i]:.1%}",
                 self.share(round(found.rank_acceptability[i, :3].sum(), 12)),
@@ -138,8 +161,8 @@ class View(ABC):
                 factor = found.confidence_factor.get(found.alternatives[i])
                 row.append("" if factor is None else self.share(factor))
             rows.append(row)
-        header = (*_RANKING_HEADER, "Confidence") if found.scores_vary else _RANKING_HEADER
-        shares = found.rank_acceptability[found.order[:most], 0].tolist()
+        header = (*_RANKING_HEADER, "Confidence factor") if found.scores_vary else _RANKING_HEADER
+        shares = found.mean_overall[found.listing[:most]].clip(0, 1).tolist()
         return Cells("ranking", header, rows, shares, len(found.alternatives) - len(rows))
 
     def text(self, with_warnings: bool = True) -> str:
@@ -147,12 +170,12 @@ class View(ABC):
         found, ranking = self.found, self.ranking(_MOST_LISTED)
         read = [*(self.warnings() if with_warnings else ()), *what_was_read(found.problem.table)]
         concluded = self.conclusion()
-        if (rival := explanations.runner_up(found)) is not None:
-            concluded.append(explanations.why(found, int(found.order[0]), rival))
+        if self.rival is not None:
+            concluded.append(explanations.why(found, self.leader, self.rival))
         lines = [*self.opening(read, concluded), "", *aligned([ranking.header, *ranking.rows], 1)]
         if ranking.left_out:
             lines.append(f"... and {ranking.left_out} more, which the CSV and the JSON list.")
-        lines += [_RANKING_KEY, "", *self._importances(), "", *self.own_lines()]
+        lines += [*_RANKING_KEY, "", *self._importances(), "", *self.own_lines()]
         lines += [f"Statements used: {len(found.statements)}.", *self.notes(), self.provenance()]
         return "\n".join(printable(line).replace("\n", " ") for line in lines)
 

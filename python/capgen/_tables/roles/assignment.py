@@ -32,6 +32,8 @@ class Roles:
     notation: Notation
     # Rows that their label or their numbers showed to be no alternatives.
     aside: tuple[int, ...] = ()
+    # Rows that the caller excluded.
+    excluded: tuple[int, ...] = ()
 
 
 def by_text(
@@ -87,6 +89,7 @@ def by_text(
         found.criteria,
         stated,
         Notation(request.decimal, proved, delimiter),
+        excluded=tuple(sorted(dropped_rows)),
     )
 
 
@@ -139,6 +142,25 @@ def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Trail) ->
     if sign or request.criteria is not None or not kept:
         return roles
     return replace(roles, criteria=_keep_columns(table, roles, values[kept], request, remarks))
+
+
+def excluded_scores(table: Headed, roles: Roles) -> dict[str, list[float]]:
+    """By criterion, those of the excluded rows that would otherwise have been alternatives."""
+    if not roles.excluded:
+        return {}
+    values, labels = (
+        estimates(table.body, roles.criteria, roles.notation),
+        _labels(table, roles.naming),
+    )
+    scored = [row for row in roles.excluded if not np.isnan(values[row]).all()]
+    every = sorted({*roles.rows, *scored})
+    given = [labels[row] or ("" if roles.naming else None) for row in every]
+    odd = {every[finding.position] for finding in rules.odd_rows_of(values[every], given)}
+    ordinary = values[[row for row in scored if row not in odd]]
+    return {
+        table.labels[j]: column[~np.isnan(column)].tolist()
+        for j, column in zip(roles.criteria, ordinary.T, strict=True)
+    }
 
 
 def _keep_rows(

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._ground.remarks import option
-from ..._ground.types import Floats
+from ..._ground.remarks import listed, option
+from ..._ground.types import Flags, Floats
 from ..contents import Role, Weights
 from ..grid import Grid
 from ..layout import directions
@@ -56,7 +56,8 @@ def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> W
             f"Mend them, give others with {option('weights')}, or confirm with "
             f"{option('weights', False)}.",
         )
-    (first, values), *rest = [(row, values / values.sum()) for row, values in usable]
+    unified = [(row, *in_one_unit(values, _percentages(row))) for row, values in usable]
+    (first, values), *rest = [(row, values / values.sum()) for row, values, _ in unified]
     rivals = [row.origin for row, other in rest if np.abs(other - values).max() > _ROUNDING]
     warning = (
         f"The weights are those in {first.origin}, but {rivals[0]} holds others. Say which you "
@@ -64,7 +65,29 @@ def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> W
         if rivals
         else ""
     )
+    if not unified[0][2]:
+        warning = (
+            f"The weights in {first.origin} mix percentages with plain numbers, and were read as "
+            f"{listed([f'{value:.1%}' for value in values])}. Write them all alike, or say which "
+            f"you mean with {option('weights')}."
+        )
     return Weights(values, first.origin, warning)
+
+
+def in_one_unit(values: Floats, is_percentage: Flags) -> tuple[Floats, bool]:
+    """Weights such as 40%, 30, 20 and 10, where some have lost their sign, and whether their sum
+    proves that reading. In ``values``, 40% is 0.4."""
+    plain = values[~is_percentage]
+    if not (values[is_percentage].any() and plain.any()):
+        return values, True
+    as_percentages = np.where(is_percentage, values, values / 100)
+    likelier = min(values, as_percentages, key=lambda reading: abs(np.log(reading.sum())))
+    return likelier, bool(abs(likelier.sum() - 1) <= _ROUNDING * len(values))
+
+
+def _percentages(row: _Row) -> Flags:
+    cells = row.grid.numbers[row.row, row.columns]
+    return np.array([bool(number) and number.unit == "%" for number in cells])
 
 
 def _numbers(row: _Row, found: Roles) -> Floats:

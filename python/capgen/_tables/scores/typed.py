@@ -42,9 +42,10 @@ _GAPS = str.maketrans("()[],", "     ")
 
 def written_score(table: Reading, column: int, value: float) -> tuple[str, float]:
     """Text for a score, and what that text reads back to, which may be rounded a little."""
-    text, (low, high) = table.figure(value, column), table.spans[:, column]
-    with contextlib.suppress(ValueError):
-        back = read_score(table, column, text)
-        if abs(back - value) <= 1e-3 * (high - low):
-            return text, back
+    low, high = table.spans[:, column]
+    for text in (table.figure(value, column), *(f"{value:.{digits}g}" for digits in range(5, 17))):
+        with contextlib.suppress(ValueError):
+            back = read_score(table, column, text)
+            if abs(back - value) <= 1e-3 * (high - low):
+                return text, back
     return repr(value), value

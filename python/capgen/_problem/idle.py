@@ -1,0 +1,47 @@
+"""Criteria that cannot matter, since no alternative and no statement tells them apart."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._geometry.region import Region
+from .._ground import subsets
+from .._model.forms import Atom, Comparison, Linear
+from .problem import Problem
+
+
+def idle_criteria(problem: Problem) -> list[int]:
+    is_idle = problem.table.constants
+    for comparison in problem.region.model.constraints if is_idle.any() else ():
+        atoms = [*comparison.larger.terms, *comparison.smaller.terms]
+        if options := [atom.scores for atom in atoms if atom.kind == "choquet"]:
+            is_idle &= np.ptp(options, axis=0) == 0
+        for atom in atoms:
+            is_idle[list(subsets.members(atom.subset))] = False
+    return [] if is_idle.all() else np.flatnonzero(is_idle).tolist()
+
+
+def without(problem: Problem, idle: list[int]) -> Problem:
+    if not idle:
+        return problem
+    model = problem.region.model
+    kept = [j for j in range(model.n) if j not in idle]
+    criteria = tuple(model.criteria[j] for j in kept)
+
+    def atom_of(atom: Atom) -> Atom:
+        subset = sum(1 << kept.index(j) for j in subsets.members(atom.subset))
+        return Atom(atom.kind, subset, atom.scores and tuple(atom.scores[j] for j in kept))
+
+    def form_of(form: Linear) -> Linear:
+        terms = {atom_of(atom): weight for atom, weight in form.terms.items()}
+        names = {atom_of(atom): name for atom, name in form.names.items()}
+        return replace(form, criteria=criteria, terms=terms, names=names)
+
+    def comparison_of(old: Comparison) -> Comparison:
+        return replace(old, larger=form_of(old.larger), smaller=form_of(old.smaller))
+
+    constraints = tuple(map(comparison_of, model.constraints))
+    region = Region(replace(model, criteria=criteria, constraints=constraints))
+    return replace(problem, table=problem.table.only(kept), region=region)

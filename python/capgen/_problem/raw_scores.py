@@ -1,0 +1,46 @@
+"""Constraints that were built from a table's raw scores, though the table is scaled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._ground.remarks import Remarks
+from .._ground.types import Floats
+from .._model.forms import Comparison
+from .._statements.writing import name_text, scores_text
+from .scaling import Scaled
+
+
+def check_scaled(table: Scaled, comparisons: Iterable[Comparison]) -> list[str]:
+    """Raises and returns a warning for each. ``Space.choquet`` knows of no table, so it takes its
+    scores to be on the common scale already."""
+    remarks = Remarks()
+    for comparison in comparisons:
+        sides = (comparison.larger, comparison.smaller)
+        unnamed = (a for side in sides for a in side.terms if a.scores and a not in side.names)
+        if texts := list(filter(None, (_as_text(table, np.array(a.scores)) for a in unnamed))):
+            remarks.warn(
+                f"{comparison} seems to hold scores in the table's own units, but choquet() takes "
+                "them to be scaled already, so this is not about those options. Write it as a "
+                f"statement instead, with {' and '.join(texts)} in place of choquet()."
+            )
+    remarks.raise_warnings()
+    return remarks.warnings
+
+
+def _as_text(table: Scaled, scores: Floats) -> str | None:
+    """How a statement names an option with these scores, if they seem to be raw."""
+    raw, (worst, best) = table.reading, table.ends
+
+    def rows_in(values: Floats) -> list[int]:
+        return np.flatnonzero(np.isclose(values, scores, 1e-9, 0).all(axis=1)).tolist()
+
+    if np.allclose(raw.scores, table.scores):
+        return None
+    if (rows := rows_in(raw.scores)) and rows[0] not in rows_in(table.scores):
+        return name_text(raw.alternatives[rows[0]])
+    if (worst <= scores.min() and scores.max() <= best) or rows_in(table.scores):
+        return None
+    return scores_text((name, f"{x:.12g}") for name, x in zip(raw.criteria, scores, strict=True))

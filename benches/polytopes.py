@@ -6,8 +6,10 @@ import multiprocessing
 import time
 import warnings
 from collections.abc import Iterator
+from functools import partial
 
-from common import PROBLEMS, table
+from common import PROBLEMS, side_by_side, table
+from first_calls import compared, first_call, space_of
 from hard_bodies import BODIES, HARD, ranked
 
 import arviz
@@ -44,10 +46,10 @@ def ours(name: str, seed: int) -> float:
     return min(least_ess(chains), size) / took
 
 
-def as_inequalities(name: str) -> hopsy.Problem:
+def as_inequalities(space: capgen.Space) -> hopsy.Problem:
     """The body in free coordinates. Listing a 2-additive model's n * 2^(n-1) rows is hopeless, so
     each absolute value gets a variable. That changes the law, but it is a body of the same kind."""
-    program = Program.of(BODIES[name]()._region.geometry.polytope)
+    program = Program.of(space._region.geometry.polytope)
     rows, last = program.inequalities.toarray(), program.width - 1
     if program.equalities.shape[0]:
         total = program.equalities.toarray()[0]
@@ -56,9 +58,8 @@ def as_inequalities(name: str) -> hopsy.Problem:
     return hopsy.Problem(-np.delete(rows, fixed, axis=1), rows[:, last])
 
 
-def theirs(name: str, setting: str) -> float:
-    """hopsy's rounding and warm-up are not counted."""
-    problem = as_inequalities(name)
+def chain_in(problem: hopsy.Problem, setting: str) -> tuple[hopsy.MarkovChain, int]:
+    """A chain at the centre, and its thinning."""
     if setting != "coordinate":
         problem = hopsy.round(problem)
     proposal, thinning = hopsy.UniformCoordinateHitAndRunProposal, 3 * problem.A.shape[1]
@@ -68,6 +69,12 @@ def theirs(name: str, setting: str) -> float:
     chain = hopsy.MarkovChain(problem, proposal=proposal, starting_point=centre)
     if setting == "billiard":
         chain.proposal.stepsize = 5
+    return chain, thinning
+
+
+def theirs(name: str, setting: str) -> float:
+    """hopsy's rounding and warm-up are not counted."""
+    chain, thinning = chain_in(as_inequalities(BODIES[name]()), setting)
     rng = hopsy.RandomNumberGenerator(0)
     start = time.perf_counter()
     hopsy.sample(chain, rng, n_samples=300, thinning=thinning)
@@ -87,6 +94,29 @@ def within_the_limit(name: str, setting: str) -> float | None:
             return None
 
 
+def whole_calls(n: int, count: int) -> tuple[object, ...]:
+    """For 1,000 draws. hopsy is given its matrix for free, and the best of its settings."""
+    problem = as_inequalities(space_of("general", n, compared("general", n, count, 0)))
+    drawn = {}
+
+    def peer(setting: str) -> None:
+        chain, thinning = chain_in(problem, setting)
+        rng = hopsy.RandomNumberGenerator(0)
+        drawn[setting] = hopsy.sample(chain, rng, n_samples=1100, thinning=thinning)[1][:, 100:]
+
+    jobs = [first_call("general", n, count, 0), *(partial(peer, s) for s in SETTINGS)]
+    own, *times = side_by_side(*jobs, rounds=3)
+    worths = [min(least_ess(np.asarray(drawn[setting])), 1000) for setting in SETTINGS]
+    best = int(np.argmax(np.divide(worths, times)))
+    return (
+        f"n = {n}, {count} comparisons",
+        1000 * own,
+        1000 * times[best],
+        worths[best],
+        SETTINGS[best],
+    )
+
+
 def comparisons() -> Iterator[tuple[object, ...]]:
     # This imports the solver, which is no part of any one call.
     capgen.sample(ranked("general", 3, 2), 1, method="walk")
@@ -100,5 +130,9 @@ def comparisons() -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "More chains")
+    header = ["Problem", "capgen, ms", "hopsy, ms", "hopsy's effective draws", "hopsy's best"]
+    table(
+        "Whole calls", header, (whole_calls(*case) for case in [(3, 3), (4, 10), (4, 30), (6, 10)])
+    )
     header = ["Problem", "capgen", "hopsy", "hopsy's best", "Ratio", "Failed or out of time"]
     table("Effective draws a second", header, comparisons())

@@ -6,6 +6,7 @@
 pub mod batch;
 #[cfg(feature = "python")]
 mod bindings;
+pub mod convergence;
 pub mod engine;
 pub mod error;
 pub mod poset;

@@ -6,6 +6,9 @@
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Portable,
@@ -222,9 +225,54 @@ pub fn lanes_to_rows(columns: &[Reals], rows: &mut [f64]) {
     }
 }
 
+/// The same for all `LANES` rows, in squares of eight. That is quicker where the rows are long.
+#[inline(never)]
+pub fn lanes_to_long_rows(columns: &[Reals], rows: &mut [f64]) {
+    let width = columns.len();
+    if !width.is_multiple_of(8) || rows.len() != LANES * width {
+        return lanes_to_rows(columns, rows);
+    }
+    fearless_simd::dispatch!(explicit(), simd => transpose_squares(simd, columns, rows));
+}
+
+#[inline(always)]
+fn transpose_squares<S: Simd>(simd: S, columns: &[Reals], rows: &mut [f64]) {
+    for (block, start) in columns.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+        for first_lane in [0, 8] {
+            for (eight, at) in block.as_chunks::<8>().0.iter().zip((start..).step_by(8)) {
+                let mut square = [f64x8::splat(simd, 0.0); 8];
+                for (line, column) in square.iter_mut().zip(eight) {
+                    *line = f64x8::from_slice(simd, &column.0[first_lane..][..8]);
+                }
+                // Three perfect shuffles transpose a square of eight.
+                for _ in 0..3 {
+                    let old = square;
+                    for i in 0..4 {
+                        square[2 * i] = old[i].zip_low(old[i + 4]);
+                        square[2 * i + 1] = old[i].zip_high(old[i + 4]);
+                    }
+                }
+                for (lane, line) in (first_lane..).zip(square) {
+                    line.store_slice(&mut rows[lane * columns.len() + at..][..8]);
+                }
+            }
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn both_transpositions_agree() {
+        let column = |j: usize| Lanes(std::array::from_fn(|lane| (lane * 1000 + j) as f64));
+        let columns: Vec<Reals> = (0..264).map(column).collect();
+        let (mut plain, mut squares) = (vec![0.0; LANES * 264], vec![0.0; LANES * 264]);
+        lanes_to_rows(&columns, &mut plain);
+        lanes_to_long_rows(&columns, &mut squares);
+        assert_eq!(plain, squares);
+    }
 
     #[test]
     fn exp_and_ln_agree_with_the_systems() {

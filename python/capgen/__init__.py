@@ -11,52 +11,85 @@ import importlib as _importlib
 import os as _os
 import typing as _typing
 
-from . import _core, reference
-from ._analysis.volume import Volume
-from ._api.audit import AuditResult, audit
-from ._api.decide import Decision, Question, decide
-from ._api.extensions import (
-    IrngBounds,
-    count_linear_extensions,
-    irng_bounds,
-    linear_extensions,
-)
-from ._api.forms import Constraint, Form, InfeasibleError
-from ._api.ranks import rank_law
-from ._api.result import SmaaResult
-from ._api.sampler import Sampler, sample
-from ._api.smaa import smaa
-from ._api.space import Outer, Space
-from ._api.table import Table, read_table
-from ._capacities.compact import CompactCapacities
-from ._capacities.indices import (
-    banzhaf,
-    entropy,
-    favor,
-    interaction,
-    orness,
-    shapley,
-    variance,
-    veto,
-)
-from ._capacities.integrals import choquet, sipos, sugeno
-from ._capacities.lambda_measure import sugeno_measure
-from ._capacities.membership import check_capacity, is_capacity
-from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
-from ._decisions.summaries.mixture import Spread
-from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
-from ._sampling.rank_law import marginal_cdf, marginal_pdf
-from ._sampling.rank_tables import load_rank_law, save_rank_law
+from . import _core
+
+# The module that defines each name. It is loaded when one of its names is first used.
+_HOMES = {
+    "._analysis.volume": "Volume",
+    "._api.audit": "AuditResult audit",
+    "._api.decide": "Decision Question decide",
+    "._api.extensions": "IrngBounds count_linear_extensions irng_bounds linear_extensions",
+    "._api.forms": "Constraint Form InfeasibleError",
+    "._api.ranks": "rank_law",
+    "._api.result": "SmaaResult",
+    "._api.sampler": "Sampler sample",
+    "._api.smaa": "smaa",
+    "._api.space": "Outer Space",
+    "._api.table": "Table read_table",
+    "._capacities.compact": "CompactCapacities",
+    "._capacities.indices": "banzhaf entropy favor interaction orness shapley variance veto",
+    "._capacities.integrals": "choquet sipos sugeno",
+    "._capacities.lambda_measure": "sugeno_measure",
+    "._capacities.membership": "check_capacity is_capacity",
+    "._capacities.transforms": "dual from_layout mobius to_layout zeta",
+    "._decisions.summaries.mixture": "Spread",
+    "._ground.errors": "ConvergenceWarning InputWarning MethodError",
+    "._sampling.rank_law": "marginal_cdf marginal_pdf",
+    "._sampling.rank_tables": "load_rank_law save_rank_law",
+}
+_SUBMODULES = ("learn", "reference")
 
 if _typing.TYPE_CHECKING:
     from . import learn as learn
+    from . import reference
+    from ._analysis.volume import Volume
+    from ._api.audit import AuditResult, audit
+    from ._api.decide import Decision, Question, decide
+    from ._api.extensions import (
+        IrngBounds,
+        count_linear_extensions,
+        irng_bounds,
+        linear_extensions,
+    )
+    from ._api.forms import Constraint, Form, InfeasibleError
+    from ._api.ranks import rank_law
+    from ._api.result import SmaaResult
+    from ._api.sampler import Sampler, sample
+    from ._api.smaa import smaa
+    from ._api.space import Outer, Space
+    from ._api.table import Table, read_table
+    from ._capacities.compact import CompactCapacities
+    from ._capacities.indices import (
+        banzhaf,
+        entropy,
+        favor,
+        interaction,
+        orness,
+        shapley,
+        variance,
+        veto,
+    )
+    from ._capacities.integrals import choquet, sipos, sugeno
+    from ._capacities.lambda_measure import sugeno_measure
+    from ._capacities.membership import check_capacity, is_capacity
+    from ._capacities.transforms import dual, from_layout, mobius, to_layout, zeta
+    from ._decisions.summaries.mixture import Spread
+    from ._ground.errors import ConvergenceWarning, InputWarning, MethodError
+    from ._sampling.rank_law import marginal_cdf, marginal_pdf
+    from ._sampling.rank_tables import load_rank_law, save_rank_law
 else:
 
     def __getattr__(name: str) -> object:
-        # scikit-learn is optional and slow to load, so `learn` is imported on first use.
-        if name == "learn":
-            return _importlib.import_module(".learn", __name__)
+        if name in _SUBMODULES:
+            return _importlib.import_module(f".{name}", __name__)
+        for home, names in _HOMES.items():
+            if name in names.split():
+                value = globals()[name] = getattr(_importlib.import_module(home, __name__), name)
+                return value
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 __all__ = [
@@ -115,8 +148,3 @@ __all__ = [
 __version__: str = _core.VERSION
 
 _core.simd(_os.environ.get("CAPGEN_SIMD") or None)
-
-# Tracebacks and pickles then use the public path, which outlives any move of a private module.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__

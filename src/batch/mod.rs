@@ -1,6 +1,10 @@
 //! Computations on many rows at once.
 
 pub mod forms;
+pub mod indices;
+pub mod integrals;
+pub mod lambda_measure;
+pub mod tools;
 pub mod transforms;
 
 use crate::engine::{Stop, Threads};
@@ -8,7 +12,7 @@ use crate::error::{Result, require};
 use crate::simd::LANES;
 
 /// Operations in one piece of work: about a millisecond.
-const PIECE: usize = 1 << 20;
+pub const PIECE: usize = 1 << 20;
 
 /// Rows of a fixed, positive width.
 #[derive(Debug, Clone, Copy)]

@@ -53,15 +53,8 @@ pub fn worst_drop(row: &[f64], tolerance: f64) -> Option<(usize, usize)> {
     covers(row.len()).fold((tolerance, None), worse).1
 }
 
-/// The sum of `-weights[|S|] * d * ln d` over the increments `d` from each S to its covers.
-pub fn increment_entropy(row: &[f64], weights: &[f64]) -> f64 {
-    let term = |(smaller, larger): (usize, usize)| {
-        let increment = row[larger] - row[smaller];
-        if increment > 0.0 {
-            -weights[smaller.count_ones() as usize] * increment * increment.ln()
-        } else {
-            0.0
-        }
-    };
-    covers(row.len()).map(term).sum::<f64>() + 0.0
+#[inline(always)]
+pub fn dual(mu: &[f64], out: &mut [f64]) {
+    let whole = mu[mu.len() - 1];
+    out.iter_mut().zip(mu.iter().rev()).for_each(|(out, rest)| *out = whole - rest);
 }

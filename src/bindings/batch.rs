@@ -1,12 +1,11 @@
 //! Computations on batches. Python allocates every output.
 
-use numpy::{PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use super::{Csr, in_parallel};
 use crate::batch::{Rows, forms, transforms};
 use crate::error::require;
-use crate::simd::dispatch;
 
 pub type Input<'py> = PyReadonlyArray2<'py, f64>;
 
@@ -43,24 +42,6 @@ fn each_lattice_row<T: Send>(
     })
 }
 
-/// The zeta transform, or with `inverse` the Moebius transform.
-#[pyfunction]
-pub fn transform(
-    py: Python,
-    input: Input,
-    inverse: bool,
-    mut out: PyReadwriteArray2<f64>,
-    workers: usize,
-) -> PyResult<()> {
-    each_lattice_row(py, &input, out.as_slice_mut()?, input.shape()[1], workers, |row, out| {
-        out.copy_from_slice(row);
-        dispatch(
-            #[inline(always)]
-            || if inverse { transforms::mobius(out) } else { transforms::zeta(out) },
-        );
-    })
-}
-
 /// For each row, the smaller and the larger set of its worst cover, or two zeros.
 #[pyfunction]
 pub fn worst_drops(
@@ -73,23 +54,6 @@ pub fn worst_drops(
     each_lattice_row(py, &input, out.as_slice_mut()?, 2, workers, |row, out| {
         let (smaller, larger) = transforms::worst_drop(row, tolerance).unwrap_or_default();
         out.copy_from_slice(&[smaller as i64, larger as i64]);
-    })
-}
-
-#[pyfunction]
-pub fn entropy(
-    py: Python,
-    input: Input,
-    weights: Vec<f64>,
-    mut out: PyReadwriteArray1<f64>,
-    workers: usize,
-) -> PyResult<()> {
-    require(
-        input.shape()[1].trailing_zeros() as usize == weights.len(),
-        "each size of set needs a weight",
-    )?;
-    each_lattice_row(py, &input, out.as_slice_mut()?, 1, workers, |row, out| {
-        out[0] = transforms::increment_entropy(row, &weights)
     })
 }
 

@@ -5,6 +5,7 @@ mod posets;
 mod smaa;
 mod sources;
 mod stream;
+mod tools;
 mod walk;
 
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
@@ -115,7 +116,7 @@ fn simd(ceiling: Option<&str>) -> PyResult<&'static str> {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::batch::{apply_forms, entropy, transform, worst_drops};
+    use super::batch::{apply_forms, worst_drops};
     #[pymodule_export]
     use super::posets::{
         Extensions, count_boolean_extensions, count_extensions, irng_bounds, layer_rank_law,
@@ -127,7 +128,9 @@ mod _core {
     #[pymodule_export]
     use super::stream::{Stream, finish};
     #[pymodule_export]
-    use super::walk::{Kernel, Mover};
+    use super::tools::{integral, is_finite, sugeno_measure, tool};
+    #[pymodule_export]
+    use super::walk::{Kernel, Mover, diagnose};
     #[pymodule_export]
     use super::{LimitError, simd};
 

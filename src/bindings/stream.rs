@@ -6,11 +6,15 @@ use numpy::{PyArray1, PyReadwriteArray2};
 use pyo3::prelude::*;
 
 use super::sources::Source;
+use super::tools::filled;
 use super::{Csr, in_parallel, supervise};
+use crate::batch::forms::sum_of_products;
 use crate::engine::{self, Finish, Position, Transform};
 use crate::error::{Error, require};
 use crate::random::Key;
-use crate::sparse::dot;
+
+/// The most values to write while holding the interpreter.
+const MOST_TAKEN: usize = 1 << 12;
 
 fn new_finish(input: usize, map: Option<Csr>, transform: &str) -> PyResult<Finish> {
     let transform = match transform {
@@ -84,10 +88,27 @@ impl Stream {
         };
         require(forms.columns == self.0.source_width(), "the forms do not fit the source")?;
         let values = |batch: &[f64]| {
-            let rows = batch.chunks_exact(forms.columns);
-            rows.flat_map(|row| forms.rows.lists().map(move |terms| dot(terms, row))).collect()
+            let mut values = vec![0.0; batch.len() / forms.columns * forms.rows.len()];
+            sum_of_products(&forms, batch, &mut values)?;
+            Ok(PyArray1::from_vec(py, values))
         };
-        Ok(batches.iter().map(|batch| PyArray1::from_vec(py, values(batch))).collect())
+        require(!forms.rows.is_empty(), "there are no forms")?;
+        batches.iter().map(|batch| values(batch)).collect()
+    }
+
+    /// The next rows after `position`, if they can be had so quickly
+    /// that the interpreter need not be released.
+    fn take<'py>(
+        &mut self,
+        py: Python<'py>,
+        position: (u64, usize),
+        count: usize,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        if count.saturating_mul(self.0.width()) > MOST_TAKEN {
+            return Ok(None);
+        }
+        self.set_position(position);
+        filled(py, &[count, self.0.width()], |out| Ok(self.0.fill_at_once(out)?))
     }
 
     /// Writes the next rows to `out`, telling `progress` now and then how many are done.

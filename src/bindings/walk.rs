@@ -3,16 +3,21 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use numpy::ndarray::Dimension;
 use numpy::{
-    PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyReadwriteArray3,
-    PyUntypedArrayMethods,
+    PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3, PyReadwriteArray1, PyReadwriteArray2,
+    PyReadwriteArray3, PyUntypedArrayMethods,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::{Csr, Edges, cancellable, in_parallel, pairs};
+use crate::convergence;
+use crate::error::require;
 use crate::random::{Key, Seed};
-use crate::samplers::walk::{self, Answer, Billiard, Body, Factors, Gibbs, Schedule, Shape, Table};
+use crate::samplers::walk::{
+    self, Answer, Billiard, Body, Factors, Gibbs, Lattice, Schedule, Shape, Table,
+};
 
 #[pyclass(frozen, module = "capgen._core")]
 pub struct Kernel(pub Arc<dyn walk::Kernel>);
@@ -32,15 +37,15 @@ impl Kernel {
         let body =
             Body { edges: pairs(&edges)?, rows: rows.matrix()?, magnitudes: magnitudes.matrix()? };
         let directions = directions.matrix()?;
-        cancellable(py, |stop| {
-            Ok(Self(Arc::new(Gibbs::new(
-                body.clone(),
-                &directions,
-                reflections.into(),
-                shuffle,
-                stop,
-            )?)))
-        })
+        let is_large = directions.rows.item_count() * (body.rows.rows.len() + 16) > 1 << 18;
+        let build =
+            |stop: &_| Gibbs::new(body.clone(), &directions, reflections.into(), shuffle, stop);
+        Ok(Self(Arc::new(in_parallel(py, is_large.into(), |threads| threads.once(build))?)))
+    }
+
+    #[staticmethod]
+    fn lattice(n: usize, reflections: u16) -> PyResult<Self> {
+        Ok(Self(Arc::new(Lattice::new(n, reflections.into())?)))
     }
 
     #[staticmethod]
@@ -63,20 +68,22 @@ impl Kernel {
 
     fn trace(
         &self,
-        py: Python,
         mut points: PyReadwriteArray2<f64>,
         thin: usize,
         monitors: Csr,
         key: Key,
         mut out: PyReadwriteArray3<f64>,
+        workers: usize,
     ) -> PyResult<f64> {
+        let py = out.py();
         let (schedule, monitors) =
             (Schedule { warmup: 0, thin, records: out.shape()[0] }, monitors.matrix()?);
         let arrays = Mutex::new((points.as_slice_mut()?, out.as_slice_mut()?));
-        cancellable(py, |stop| {
+        let job = |stop: &_| {
             let (points, out) = &mut *arrays.lock().unwrap_or_else(PoisonError::into_inner);
             self.0.trace(points, schedule, &monitors, Seed { key, batch: 0 }, out, stop)
-        })
+        };
+        in_parallel(py, workers, |threads| threads.once(job))
     }
 }
 
@@ -141,4 +148,12 @@ impl Mover {
             self.0.advance(points, ways, cycles as usize, key, threads)
         })
     }
+}
+
+/// The effective sample size and the R-hat of each quantity of a trace.
+#[pyfunction]
+pub fn diagnose(py: Python, trace: PyReadonlyArray3<f64>) -> PyResult<Vec<[f64; 2]>> {
+    require(trace.is_c_contiguous(), "the trace must be contiguous")?;
+    let (values, shape) = (trace.as_slice()?, trace.dims().into_pattern());
+    Ok(py.detach(|| convergence::diagnose(values, shape.into()))?)
 }

@@ -20,6 +20,8 @@ pub enum Transform {
 #[derive(Debug, Clone)]
 pub struct Finish {
     map: Option<Matrix>,
+    /// The rows of the map that have terms. Few do where masses are spread over all sets.
+    used: Vec<usize>,
     transform: Transform,
     input: usize,
 }
@@ -30,7 +32,9 @@ impl Finish {
             map.as_ref().is_none_or(|map| map.columns == input),
             "the map does not fit the source",
         )?;
-        let finish = Self { map, transform, input };
+        let lists = map.iter().flat_map(|map| map.rows.lists().enumerate());
+        let used = lists.filter(|(_, terms)| !terms.is_empty()).map(|(row, _)| row).collect();
+        let finish = Self { map, used, transform, input };
         require(finish.width() > 0, "rows must not be empty")?;
         require(
             transform == Transform::None || finish.width().is_power_of_two(),
@@ -43,8 +47,12 @@ impl Finish {
         self.map.as_ref().map_or(self.input, |map| map.rows.len())
     }
 
+    pub fn changes_nothing(&self) -> bool {
+        self.map.is_none() && self.transform == Transform::None
+    }
+
     pub fn apply(&self, rows: &[f64], out: &mut [f64]) {
-        if self.map.is_none() && self.transform == Transform::None {
+        if self.changes_nothing() {
             return out.copy_from_slice(rows);
         }
         dispatch(
@@ -63,7 +71,8 @@ impl Finish {
     fn apply_row(&self, row: &[f64], out: &mut [f64]) {
         match &self.map {
             Some(map) => {
-                out.iter_mut().zip(map.rows.lists()).for_each(|(out, terms)| *out = dot(terms, row))
+                out.fill(0.0);
+                self.used.iter().for_each(|&i| out[i] = dot(map.rows.list(i), row));
             }
             None => out.copy_from_slice(row),
         }

@@ -11,6 +11,7 @@ pub use threads::{Poll, Stop, Threads};
 use crate::error::{Result, try_resize};
 use crate::random::Seed;
 use crate::simd::LANES;
+use crate::sparse::{Matrix, dot};
 
 /// A sampler. A batch is a pure function of its seed, which is what makes draws independent of
 /// the number of threads, of how requests are split, and of pickling.
@@ -23,6 +24,31 @@ pub trait Source: Send + Sync {
     /// Overwrites `rows`, which has room for `proposals` rows, and returns how many of the first
     /// ones are draws. Long loops check `stop`.
     fn fill(&self, seed: Seed, rows: &mut [f64], stop: &Stop) -> Result<usize>;
+
+    /// The same, but keeps only the draws `y` with `inequalities . y >= 0`.
+    fn fill_within(
+        &self,
+        inequalities: &Matrix,
+        seed: Seed,
+        rows: &mut [f64],
+        stop: &Stop,
+    ) -> Result<usize> {
+        let proposed = self.fill(seed, rows, stop)? * self.width();
+        Ok(retain_rows(&mut rows[..proposed], self.width(), |y| {
+            inequalities.rows.lists().all(|terms| dot(terms, y) >= 0.0)
+        }))
+    }
+
+    /// Whether every proposal is a draw, so that a batch's place is known before it is made.
+    fn keeps_all(&self) -> bool {
+        self.has_prefixes()
+    }
+
+    /// Whether `fill` also takes room for any multiple of `LANES` rows, and then makes just the
+    /// first rows of the batch.
+    fn has_prefixes(&self) -> bool {
+        false
+    }
 
     /// Makes one batch in `buffer`, reusing its allocation.
     fn batch(&self, seed: Seed, mut buffer: Vec<f64>, stop: &Stop) -> Result<Vec<f64>> {

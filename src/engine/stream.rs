@@ -11,6 +11,7 @@ use std::time::Duration;
 use super::{Finish, Source, Stop, Threads};
 use crate::error::{Error, Result, require};
 use crate::random::{Key, Seed};
+use crate::simd::LANES;
 
 /// How many batches each worker may run ahead of the oldest unfinished one.
 const LOOKAHEAD: u64 = 4;
@@ -37,6 +38,8 @@ pub struct Stream {
     pub position: Position,
     /// Batches made early. Only a cache: any of them can be made again.
     ready: Ready,
+    /// The buffer of an old batch. Fresh memory would cost about as much as walking through it.
+    spare: Option<Vec<f64>>,
 }
 
 /// One call of [`Stream::fill`] in progress.
@@ -59,7 +62,15 @@ struct Delivery<'a> {
 impl Stream {
     pub fn new(source: Arc<dyn Source>, finish: Finish, key: Key, acceptance: f64) -> Self {
         let acceptance = acceptance.clamp(1e-15, 1.0);
-        Self { source, finish, key, acceptance, position: Position::default(), ready: Ready::new() }
+        Self {
+            source,
+            finish,
+            key,
+            acceptance,
+            position: Position::default(),
+            ready: Ready::new(),
+            spare: None,
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -111,12 +122,12 @@ impl Stream {
             unfilled: out,
             next_batch: self.position.batch,
             empty_run: 0,
-            spare: Vec::new(),
+            spare: self.spare.take().into_iter().collect(),
         };
         if queue.unfilled.len() <= WRITE_STEP {
             // A small request is often met from the cache, with no need to start a thread.
             while let Some(delivery) = self.next_delivery(&mut queue)? {
-                self.deliver(delivery, written, &Stop::default())?;
+                queue.spare.extend(self.deliver(delivery, written, &Stop::default())?);
             }
         }
         if !queue.unfilled.is_empty() {
@@ -126,8 +137,30 @@ impl Stream {
             threads.run(most, |stop| self.work(&shared, lookahead, written, stop))?;
             queue = shared.0.into_inner().unwrap_or_else(PoisonError::into_inner);
         }
+        self.spare = queue.spare.pop();
         (self.position, self.ready) = (queue.position, queue.ready);
         Ok(())
+    }
+
+    /// Writes the next rows if that is quick, and says whether it did. It is quick if they are
+    /// ready in the current batch, or if they are the first few of a source that can stop there.
+    pub fn fill_at_once(&mut self, out: &mut [f64]) -> Result<bool> {
+        let Position { batch, row } = self.position;
+        let (width, end) = (self.source.width(), row + out.len() / self.width());
+        if let Some(rows) = self.ready.get(&batch).filter(|rows| end * width < rows.len()) {
+            self.finish.apply(&rows[row * width..end * width], out);
+        } else if (batch, row) == (0, 0)
+            && self.source.has_prefixes()
+            && 4 * end <= self.source.proposals()
+        {
+            let mut rows = vec![0.0; end.next_multiple_of(LANES) * width];
+            self.source.fill(Seed { key: self.key, batch }, &mut rows, &Stop::default())?;
+            self.finish.apply(&rows[..end * width], out);
+        } else {
+            return Ok(false);
+        }
+        self.position.row = end;
+        Ok(true)
     }
 
     fn rows_per_batch(&self) -> f64 {
@@ -153,6 +186,11 @@ impl Stream {
                 queue.spare.extend(buffer);
             } else if queue.unfilled.is_empty() {
                 return Ok(());
+            } else if let Some((batch, out)) = self.claim_in_place(&mut queue) {
+                drop(queue);
+                let made = self.source.fill(Seed { key: self.key, batch }, out, stop)?;
+                written.fetch_add(made, Relaxed);
+                queue = lock(mutex);
             } else if let Some(batch) = self.claim(&mut queue, lookahead) {
                 let buffer = queue.spare.pop().unwrap_or_default();
                 drop(queue);
@@ -164,6 +202,20 @@ impl Stream {
                 queue = waited.unwrap_or_else(PoisonError::into_inner).0;
             }
         }
+    }
+
+    /// The next batch and its part of the output, if it can be made right there.
+    fn claim_in_place<'a>(&self, queue: &mut Queue<'a>) -> Option<(u64, &'a mut [f64])> {
+        let (Position { batch, row }, length) =
+            (queue.position, self.source.proposals() * self.width());
+        let is_next = row == 0 && queue.next_batch <= batch && length <= queue.unfilled.len();
+        if !(is_next && self.source.keeps_all() && self.finish.changes_nothing()) {
+            return None;
+        }
+        let out;
+        (out, queue.unfilled) = std::mem::take(&mut queue.unfilled).split_at_mut(length);
+        queue.position.batch += 1;
+        Some((batch, out))
     }
 
     /// The next batch to make, unless those under way may already suffice.

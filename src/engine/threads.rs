@@ -26,6 +26,8 @@ impl Stop {
 pub type Poll<'a> = &'a mut dyn FnMut() -> bool;
 
 pub struct Threads<'a> {
+    /// With 0, the calling thread does the work, and nothing can cancel it. That suits a job that
+    /// takes little longer than starting a thread would.
     pub workers: usize,
     pub poll: Poll<'a>,
 }
@@ -39,6 +41,9 @@ impl Threads<'_> {
         job: impl Fn(&Stop) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let stop = Stop::default();
+        if self.workers == 0 {
+            return Ok(vec![job(&stop)?]);
+        }
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
             for started in 0..self.workers.min(most).max(1) {

@@ -2,6 +2,7 @@
 //! to finish, and the order gets sorted uniforms: every order is a simplex of equal volume
 //! (Stanley, 1986).
 
+use super::rejection::write_accepted;
 use super::write_ends;
 use crate::engine::{Source, Stop, cache_sized_rows};
 use crate::error::Result;
@@ -9,6 +10,7 @@ use crate::poset::downsets::DownSets;
 use crate::random::{LaneRng, Seed};
 use crate::simd::{LANES, Reals, dispatch};
 use crate::sorting::sorted_uniforms;
+use crate::sparse::Matrix;
 
 /// A transition, with the slots of the state that it leads to.
 #[derive(Debug, Clone, Copy, Default)]
@@ -70,10 +72,36 @@ impl Counting {
         let mut values = vec![Reals::splat(0.0); self.width - 2];
         for rows in rows.chunks_exact_mut(LANES * self.width) {
             sorted_uniforms(&mut rng, &mut values);
-            let tables = (&self.slots[..], &self.images[..], &self.products[..]);
-            place::<RELABEL>(self.start, tables, &values, &mut rng, rows);
+            let put = |node, lane, value| rows[lane * self.width + node] = value;
+            place::<RELABEL>(self.start, self.tables(), &values, &mut rng, put);
             write_ends(rows, self.width);
         }
+    }
+
+    #[inline(always)]
+    fn draw_within<const RELABEL: bool>(
+        &self,
+        inequalities: &Matrix,
+        seed: Seed,
+        rows: &mut [f64],
+    ) -> usize {
+        let (mut rng, mut kept) = (seed.lanes(0), 0);
+        let mut values = vec![Reals::splat(0.0); self.width - 2];
+        let mut point = [Reals::splat(0.0); 64];
+        point[self.width - 1] = Reals::splat(1.0);
+        for _ in 0..rows.len() / (LANES * self.width) {
+            sorted_uniforms(&mut rng, &mut values);
+            let put = |node: usize, lane: usize, value| point[node & 63].0[lane] = value;
+            place::<RELABEL>(self.start, self.tables(), &values, &mut rng, put);
+            kept +=
+                write_accepted(&point[..self.width], inequalities, &mut rows[kept * self.width..]);
+        }
+        kept
+    }
+
+    #[inline(always)]
+    fn tables(&self) -> (&[Slot], &[[u8; 64]], &[u16]) {
+        (&self.slots, &self.images, &self.products)
     }
 }
 
@@ -85,9 +113,8 @@ fn place<const RELABEL: bool>(
     (slots, images, products): (&[Slot], &[[u8; 64]], &[u16]),
     values: &[Reals],
     rng: &mut LaneRng,
-    rows: &mut [f64],
+    mut put: impl FnMut(usize, usize, f64),
 ) {
-    let width = values.len() + 2;
     let mut states = [start; LANES];
     let mut labels = [0u16; LANES];
     for value in values {
@@ -103,7 +130,7 @@ fn place<const RELABEL: bool>(
                 node = images[label][usize::from(node & 63)];
                 labels[lane] = products[usize::from(relabel) * images.len() + label];
             }
-            rows[lane * width + usize::from(node)] = value.0[lane];
+            put(usize::from(node), lane, value.0[lane]);
         }
     }
 }
@@ -131,6 +158,29 @@ impl Source for Counting {
 
     fn proposals(&self) -> usize {
         cache_sized_rows(self.width)
+    }
+
+    fn fill_within(
+        &self,
+        inequalities: &Matrix,
+        seed: Seed,
+        rows: &mut [f64],
+        _: &Stop,
+    ) -> Result<usize> {
+        Ok(dispatch(
+            #[inline(always)]
+            || {
+                if self.images.is_empty() {
+                    self.draw_within::<false>(inequalities, seed, rows)
+                } else {
+                    self.draw_within::<true>(inequalities, seed, rows)
+                }
+            },
+        ))
+    }
+
+    fn has_prefixes(&self) -> bool {
+        true
     }
 
     fn fill(&self, seed: Seed, rows: &mut [f64], _: &Stop) -> Result<usize> {

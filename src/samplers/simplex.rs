@@ -1,5 +1,6 @@
 //! Exact draws from a simplex: the gaps between sorted uniforms are a flat Dirichlet.
 
+use super::rejection::write_accepted;
 use crate::engine::{Source, Stop, cache_sized_rows};
 use crate::error::{Result, require, try_filled};
 use crate::random::Seed;
@@ -21,26 +22,22 @@ impl Simplex {
         require(width > 2 && fits, "the simplex's parts do not fit")?;
         Ok(Self { magnitudes, signed })
     }
-}
 
-impl Source for Simplex {
-    fn width(&self) -> usize {
-        self.magnitudes.columns
-    }
-
-    fn proposals(&self) -> usize {
-        cache_sized_rows(self.width())
-    }
-
-    fn fill(&self, seed: Seed, rows: &mut [f64], stop: &Stop) -> Result<usize> {
+    fn draw(
+        &self,
+        inequalities: Option<&Matrix>,
+        seed: Seed,
+        rows: &mut [f64],
+        stop: &Stop,
+    ) -> Result<usize> {
         let width = self.width();
         let mut gaps = try_filled(Reals::splat(0.0), width)?;
         let mut point = try_filled(Reals::splat(0.0), width)?;
         dispatch(
             #[inline(always)]
             || {
-                let mut rng = seed.lanes(0);
-                for rows in rows.chunks_exact_mut(LANES * width) {
+                let (mut rng, mut kept) = (seed.lanes(0), 0);
+                for _ in 0..rows.len() / (LANES * width) {
                     stop.check()?;
                     sorted_uniforms(&mut rng, &mut gaps[1..width - 2]);
                     gaps[width - 2..].fill(Reals::splat(1.0));
@@ -54,10 +51,44 @@ impl Source for Simplex {
                         point[i] =
                             point[i].zip(Lanes(bytemuck::cast(rng.lane_words())), f64::copysign);
                     }
-                    lanes_to_rows(&point, rows);
+                    let free = &mut rows[kept * width..][..LANES * width];
+                    kept += if let Some(inequalities) = inequalities {
+                        write_accepted(&point, inequalities, free)
+                    } else {
+                        lanes_to_rows(&point, free);
+                        LANES
+                    };
                 }
-                Ok(self.proposals())
+                Ok(kept)
             },
         )
+    }
+}
+
+impl Source for Simplex {
+    fn width(&self) -> usize {
+        self.magnitudes.columns
+    }
+
+    fn proposals(&self) -> usize {
+        cache_sized_rows(self.width())
+    }
+
+    fn has_prefixes(&self) -> bool {
+        true
+    }
+
+    fn fill(&self, seed: Seed, rows: &mut [f64], stop: &Stop) -> Result<usize> {
+        self.draw(None, seed, rows, stop)
+    }
+
+    fn fill_within(
+        &self,
+        inequalities: &Matrix,
+        seed: Seed,
+        rows: &mut [f64],
+        stop: &Stop,
+    ) -> Result<usize> {
+        self.draw(Some(inequalities), seed, rows, stop)
     }
 }

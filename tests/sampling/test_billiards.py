@@ -106,7 +106,7 @@ def test_the_capacity_behind_a_ranking_blends_in_with_the_draws(monkeypatch):
 
 
 def test_a_body_made_thin_by_many_statements_gets_flights_and_keeps_the_law():
-    space = consistent_space(4, 300)[0]
+    space = consistent_space(5, 600)[0]
     mu = flown(space, 5000)
     # Given the rest, each value is uniform on the chord that the constraints leave it.
     rows = space._region.geometry.polytope.inequalities.toarray()

@@ -209,7 +209,7 @@ by_row = np.zeros(len(rows), dtype=np.int64), np.zeros((0, 40))
 inside, seen = [], []
 
 def watch(frame, event, function):
-    if event.startswith("c_") and function.__name__ in ("fill", "entropy", "tally"):
+    if event.startswith("c_") and function.__name__ in ("fill", "tool", "tally"):
         inside.append(event == "c_call")
 
 def look():

@@ -96,7 +96,7 @@ def test_the_reported_diagnostics_agree_with_arviz():
     sampler = capgen.Sampler(problem_space("n5-40-preferences"), rng=0, thin=16)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", capgen.ConvergenceWarning)
-        chains = chains_of(sampler, 4)
+        chains = chains_of(sampler, 2)
     watched = chains @ sampler._supply.plan.monitors.to_scipy().toarray().T
     sizes = [arviz.ess(form.T, method="mean") for form in watched.T]
     rhats = [arviz.rhat(form.T, method="split") for form in watched.T]

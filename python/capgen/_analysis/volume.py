@@ -12,6 +12,7 @@ from .._geometry.region import Region
 from .._geometry.triangulation import volume
 from .._ground.display import card
 from .._ground.errors import MethodError
+from .._ground.public import public
 from .._ground.types import Floats
 from .._model.forms import compare
 from .._sampling.methods import Choice
@@ -23,6 +24,7 @@ _STAGE_SHARE = 0.1
 _MOST_STAGES = 200
 
 
+@public
 @dataclass(frozen=True)
 class Volume:
     """The share of a family that :meth:`Space.volume` has found. ``float`` gives the share.
@@ -93,7 +95,7 @@ def _estimate(region: Region, size: int, rng: np.random.Generator) -> Volume:
         parts = []
         for rows in supply.pieces(count):
             batch = Batch.of(supply.output.wrap(rows))
-            forms = batch.basis.lower_all(slacks).toarray()
+            forms = batch.basis.lower_all(slacks).to_dense()
             constants, forms[:, -1] = forms[:, -1].copy(), 0
             parts.append(-(batch.evaluate(forms) + constants).min(axis=1, initial=1))
         return np.concatenate(parts)

@@ -11,6 +11,7 @@ from .._capacities.compact import CompactCapacities
 from .._capacities.transforms import in_binary_order
 from .._ground import arguments as check
 from .._ground.labels import by_header
+from .._ground.public import public
 from .._ground.remarks import advising_on_keywords
 from .._ground.subsets import MOST_CRITERIA
 from .._ground.types import Floats, Rng
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class AuditResult:
     """What :func:`audit` has found. Print it to read it in words.

@@ -17,6 +17,7 @@ from .._decisions.questions import question as asking
 from .._decisions.recommendation import Recommendation
 from .._ground import arguments as check
 from .._ground.names import costs_of, several
+from .._ground.public import public
 from .._ground.remarks import advising_on_keywords
 from .._ground.types import Criterion, Floats, Rng
 from .._presentation.results.decision import DecisionView
@@ -170,6 +171,7 @@ def decide(
     return Decision(space, found)
 
 
+@public
 class Decision(Result):
     """The advice that :func:`decide` gives. Print it to read it in words.
 
@@ -273,6 +275,7 @@ class Decision(Result):
         return Decision(space, found)
 
 
+@public
 class Question:
     """Two options to choose between, which differ on a few criteria.
 

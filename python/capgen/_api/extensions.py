@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .._ground import arguments as check
 from .._ground import core
+from .._ground.public import public
 from .._sampling.orders import count_extensions, order_of
 from .space import Space, region_of
 
@@ -69,6 +70,7 @@ def linear_extensions(space: Space | int) -> Iterator[tuple[int, ...]]:
     return map(tuple, iter(core.Extensions(order.width, order.edges).advance, None))
 
 
+@public
 class IrngBounds(NamedTuple):
     """The values and ranks that are left for a set, as :func:`irng_bounds` gives them.
 

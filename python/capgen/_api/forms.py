@@ -9,9 +9,11 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 from .._geometry.conflicts import ConflictError
+from .._ground.public import public
 from .._model.forms import Comparison, Linear, compare
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Form:
     """A linear expression in a capacity, such as the importance of a criterion.
@@ -92,6 +94,7 @@ class Form:
         raise TypeError("!= makes no linear constraint; use >, < or ==")
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Constraint:
     """A comparison of forms, to be given to :meth:`Space.where`. It prints as it was written.
@@ -116,6 +119,7 @@ class Constraint:
         )
 
 
+@public
 class InfeasibleError(ValueError):
     """No capacity satisfies the constraints.
 

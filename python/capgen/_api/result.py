@@ -10,6 +10,7 @@ from .._decisions.summaries.mixture import Spread
 from .._files.atomic import replacing
 from .._ground import arguments as check
 from .._ground.names import Names
+from .._ground.public import public
 from .._ground.types import Flags, Floats, PathLike
 from .._presentation.results import data, plots, report
 from .._presentation.results.smaa import SmaaView
@@ -277,6 +278,7 @@ class Result:
         return report.fragment(self._view)
 
 
+@public
 class SmaaResult(Result):
     """What :func:`smaa` has found. Print it to read it in words.
 

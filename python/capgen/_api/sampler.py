@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypedDict, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypedDict, TypeVar, overload
 
 from numpy.typing import ArrayLike
 
 from .._capacities.compact import CompactCapacities, Output
 from .._ground import arguments as check
 from .._ground.display import card
+from .._ground.public import public
 from .._ground.remarks import advising_on_keywords
 from .._ground.types import Floats, PathLike, Rng
 from .._sampling.methods import Choice, Method
@@ -41,6 +42,7 @@ class _Options(TypedDict, total=False):
     rank_table: ArrayLike | PathLike | None
 
 
+@public
 class Sampler(Generic[_Draws]):
     """Sets up once, and then draws any number of capacities.
 
@@ -223,7 +225,7 @@ class Sampler(Generic[_Draws]):
         (10, 8)
         """
         rows = self._supply.draw(check.integer(size, "size"), self._progress)
-        return cast(_Draws, self._supply.output.wrap(rows))
+        return self._supply.stream.output.wrap(rows)  # type: ignore[return-value]
 
 
 @overload
@@ -322,22 +324,15 @@ def sample(
     >>> bool(capgen.sample(space, 1000, rng=0)[:, 1].min() >= 0.6)
     True
     """
-    space = as_space(space)
+    region = region_of(space)
     # Set-up can take seconds, so a size that cannot work is refused first.
-    check.empty(
-        (check.integer(size, "size"), Output.of(region_of(space).model, compact).width), "size"
+    if check.integer(size, "size") > 1:
+        check.empty((size, Output.of(region.model, compact).width), "size")
+    choice = Choice.of(
+        method, thin=thin, warmup=warmup, steps=steps, tighten=tighten, rank_table=rank_table
     )
-    return Sampler(
-        space,
-        method=method,
-        rng=rng,
-        workers=workers,
-        progress=progress,
-        compact=compact,
-        effort=effort,
-        thin=thin,
-        warmup=warmup,
-        steps=steps,
-        tighten=tighten,
-        rank_table=rank_table,
-    ).draw(size)
+    progress = check.flag(progress, "progress")
+    supply = Supply.open(
+        region, choice, rng, workers=workers, compact=compact, effort=effort, progress=progress
+    )
+    return supply.output.wrap(supply.draw(int(size), progress))

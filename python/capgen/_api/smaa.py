@@ -8,9 +8,12 @@ from typing import Any
 
 from .._decisions.smaa import analyse
 from .._ground import arguments as check
+from .._ground import subsets
 from .._ground.names import costs_of, several
-from .._ground.remarks import Remarks, advising_on_keywords
+from .._ground.remarks import Remarks, advising_on_keywords, listed, option
 from .._ground.types import Criterion, Rng
+from .._model.families import Family
+from .._model.model import Model
 from .._problem.problem import Problem
 from .._problem.raw_scores import check_scaled
 from .._problem.scaling import Scaled
@@ -18,8 +21,10 @@ from .._sampling.methods import Method
 from .._tables.contents import Reading
 from .._tables.request import Request
 from .result import SmaaResult
-from .space import Space, region_of, with_preferences
+from .space import Space, region_of, renamed, with_preferences
 from .table import reading_of
+
+_EPSILON = 1e-3
 
 
 @advising_on_keywords
@@ -30,7 +35,7 @@ def smaa(
     family: str | Sequence[str] = "general",
     minimize: Criterion | Iterable[Criterion] = (),
     scale: str = "auto",
-    epsilon: float = 1e-3,
+    epsilon: float = _EPSILON,
     size: int = 10_000,
     rng: Rng = None,
     workers: int | None = None,
@@ -53,8 +58,9 @@ def smaa(
         One row for each alternative and one column for each criterion, in any form that
         :func:`read_table` takes or gives. An array's rows are called ``a1``, ``a2``, ... and its
         columns ``c1``, ``c2``, ...
-    preferences : str, path or sequence, optional
-        Statements such as ``"Old Mill > Hillside"``, or the path of a file of them.
+    preferences : str, path, sequence or Space, optional
+        Statements such as ``"Old Mill > Hillside"``, or the path of a file of them. A
+        :class:`Space` brings its family and its ``epsilon`` along with its constraints.
     family : str or sequence of str, default "general"
         The kind of capacity, as for :class:`Space`.
     minimize : str, int or sequence, optional
@@ -110,10 +116,11 @@ def smaa(
     """
     minimize = costs_of(minimize)
     read = reading_of(table, Request.of(criteria=criteria, vouched=[*minimize, *several(ranges)]))
-    unconstrained = Space(read.criteria, family=family, epsilon=epsilon)
-    space, problem = pose(
-        unconstrained, read, preferences, minimize=minimize, scale=scale, ranges=ranges
-    )
+    if isinstance(preferences, Space):
+        (start, read), preferences = _matched(preferences, read, family, epsilon), ()
+    else:
+        start = Space(read.criteria, family=family, epsilon=epsilon)
+    space, problem = pose(start, read, preferences, minimize=minimize, scale=scale, ranges=ranges)
     found = analyse(
         problem,
         size,
@@ -125,6 +132,27 @@ def smaa(
         progress=check.flag(progress, "progress"),
     )
     return SmaaResult(space, found)
+
+
+def _matched(space: Space, table: Reading, family: Any, epsilon: Any) -> tuple[Space, Reading]:
+    """With the same criteria. They go by name, or by position if either side has no names."""
+    other = Model.of(space.criteria, family, epsilon)
+    if other.family not in (Family(), region_of(space).model.family):
+        raise ValueError(f"family is {family!r}, but the space has its own: {space.family!r}")
+    if other.epsilon not in (_EPSILON, space.epsilon):
+        raise ValueError(f"epsilon is {epsilon:g}, but the space has its own: {space.epsilon:g}")
+    if set(table.criteria) == set(space.criteria):
+        columns = list(map(table.criteria.index, space.criteria))
+        return space, table.part(list(range(len(table.scores))), columns)
+    unnamed = subsets.default_names(space.n)
+    if len(table.criteria) == space.n and space.criteria == unnamed:
+        return renamed(space, table.criteria), table
+    if table.criteria == unnamed:
+        return space, table.renamed(space.criteria)
+    raise ValueError(
+        f"the space has the criteria {listed(space.criteria)}, but the table has "
+        f"{listed(table.criteria)}. Choose the table's columns with {option('criteria')}"
+    )
 
 
 def pose(

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, partial
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .._analysis.volume import Volume, measure
 from .._capacities.compact import CompactCapacities, Output
 from .._capacities.membership import contains
+from .._geometry.bounds import bounds
 from .._geometry.conflicts import ConflictError
 from .._geometry.fits import pairs, values
 from .._geometry.outer import essential_pairs
@@ -22,19 +23,20 @@ from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground import subsets
 from .._ground.display import card
+from .._ground.public import public
 from .._ground.remarks import Remarks, advising_on_keywords
 from .._ground.types import Criterion, Flags, Floats, Rng
 from .._model import forms
 from .._model.forms import Comparison, Linear
 from .._model.model import Model
-from .._problem.scaling import Scaled
 from .._statements.sources import is_path, read_file, read_statements
-from .._tables.request import Request
 from . import examples
 from .forms import Constraint, Form, comparison_of, constraints_for, infeasible, linear_of
-from .table import reading_of
+
+_INTEGER = (int, np.integer)
 
 
+@public
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Space:
     """The capacities of a family that satisfy some linear constraints.
@@ -281,6 +283,11 @@ class Space:
     def _by_name(self, alternatives: Any) -> Mapping[str, ArrayLike]:
         if alternatives is None or isinstance(alternatives, Mapping):
             return alternatives or {}
+        # Those who only draw should not wait for the readers of tables to load.
+        from .._problem.scaling import Scaled
+        from .._tables.request import Request
+        from .table import reading_of
+
         is_unnamed = self.criteria == subsets.default_names(self.n)
         table = reading_of(alternatives, Request(criteria=None if is_unnamed else self.criteria))
         if len(table.criteria) != self.n:
@@ -324,18 +331,25 @@ class Space:
         """
         return contains(self._region.model, mu, check.real(tolerance, "tolerance", 0))
 
-    def bounds(self, form: Form) -> tuple[float, float]:
+    @overload
+    def bounds(self, form: Form) -> tuple[float, float]: ...
+
+    @overload
+    def bounds(self, form: Iterable[Form]) -> Floats: ...
+
+    def bounds(self, form: Form | Iterable[Form]) -> tuple[float, float] | Floats:
         """The least and the greatest value that a form can take in the space.
 
         Parameters
         ----------
-        form : Form
-            An expression such as ``space.shapley("price")``.
+        form : Form or sequence of Form
+            An expression such as ``space.shapley("price")``. Many are much quicker in one call than
+            one by one.
 
         Returns
         -------
-        tuple of float
-            The two bounds, which come from linear programs.
+        tuple of float, or ndarray of shape (len(form), 2)
+            The two bounds, which come from linear programs. A sequence gets a row for each form.
 
         Raises
         ------
@@ -348,10 +362,18 @@ class Space:
         >>> space = capgen.Space(2).where("mu(c1) >= 0.5")
         >>> space.bounds(space.shapley("c1"))
         (0.25, 1.0)
+        >>> space.bounds([space.mu("c1"), space.mu("c2")]).tolist()
+        [[0.5, 1.0], [0.0, 1.0]]
         """
-        if not isinstance(form, Form):
-            raise TypeError(f"form must be a form such as space.mu(0), not {type(form).__name__}")
-        return self._region.geometry.bounds(_own(self, linear_of(form), "form"))
+        is_many = isinstance(form, Iterable) and not isinstance(form, str)
+        linears = []
+        for item in form if is_many else [form]:  # type: ignore[union-attr]
+            if not isinstance(item, Form):
+                kind = type(item).__name__
+                raise TypeError(f"form must be a form such as space.mu(0), not {kind}")
+            linears.append(_own(self, linear_of(item), "form"))
+        found = bounds(self._region.geometry, linears)
+        return found if is_many else (float(found[0, 0]), float(found[0, 1]))
 
     def outer(self) -> Outer:
         """The tightest bounds on each mu(S), and on each difference mu(S) - mu(T).
@@ -625,6 +647,7 @@ class Space:
         return Outer(system.lower, system.upper, system.difference, system.programs, self.criteria)
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Outer:
     """The bounds that :meth:`Space.outer` gives, each as tight as the space allows.
@@ -692,6 +715,15 @@ def _with(space: Space, added: Iterable[Constraint]) -> Space:
     return _hold(object.__new__(Space), model, constraints)
 
 
+def renamed(space: Space, criteria: tuple[str, ...]) -> Space:
+    def constraint_of(old: Comparison) -> Constraint:
+        larger, smaller = (replace(side, criteria=criteria) for side in (old.larger, old.smaller))
+        return Constraint(replace(old, larger=larger, smaller=smaller))
+
+    bare = Space(criteria, family=space.family, epsilon=space.epsilon)
+    return _with(bare, map(constraint_of, region_of(space).model.constraints))
+
+
 def _own(space: Space, linear: Linear, name: str) -> Linear:
     if linear.criteria != space.criteria:
         raise ValueError(f"{name}: {linear} belongs to a space with other criteria")
@@ -732,11 +764,16 @@ def conflicts_within(space: Space) -> Iterator[None]:
 def as_space(space: Any) -> Space:
     if isinstance(space, Space):
         return space
-    if isinstance(space, bool) or not isinstance(space, int | np.integer):
+    if isinstance(space, bool) or not isinstance(space, _INTEGER):
         raise TypeError(
             f"space must be a Space or a number of criteria n, not {type(space).__name__}"
         )
-    return Space(int(space))
+    return _whole_space(int(space))
+
+
+@lru_cache(maxsize=16)
+def _whole_space(n: int) -> Space:
+    return Space(n)
 
 
 def region_of(space: Any) -> Region:
@@ -759,6 +796,11 @@ def with_preferences(
         remarks.raise_warnings()
         return _with(space, map(Constraint, comparisons)), remarks
     items = [preferences] if isinstance(preferences, str | Constraint) else preferences
+    if isinstance(items, Space):
+        raise TypeError(
+            "only smaa takes a Space, since decide weighs several families: give space.constraints "
+            "as the preferences, and name the family in families="
+        )
     if not isinstance(items, Iterable):
         raise TypeError("preferences must be statements or the path of a file of them")
     return narrowed(space, list(items), alternatives)

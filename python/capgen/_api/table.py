@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._ground import arguments as check
+from .._ground.public import public
 from .._ground.types import Criterion, Floats
 from .._presentation import sheet
 from .._tables.contents import Reading, Weights
@@ -16,6 +17,7 @@ from .._tables.read_table import read
 from .._tables.request import Request
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Table:
     """A table as :func:`read_table` has read it. In a notebook it shows the role of each row and

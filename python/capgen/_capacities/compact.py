@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +13,14 @@ from .._ground import core, subsets
 from .._ground.csr import Csr
 from .._ground.display import card
 from .._ground.names import counted
+from .._ground.public import public
 from .._ground.remarks import option
 from .._ground.types import Floats
-from .._model.bases import Terms, Transform
+from .._model.bases import Basis, Terms, Transform
 from .._model.model import Model
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class CompactCapacities:
     """One k-additive capacity, or a batch of them, stored by its Moebius masses alone.
@@ -111,10 +114,10 @@ class CompactCapacities:
                 f"this needs all 2^n values of mu, so it is limited to n = {subsets.MOST_CRITERIA}"
             )
         rows = np.atleast_2d(self.masses)
-        masses, values = (check.empty((len(rows), 1 << self.n), "mu") for _ in range(2))
+        masses = check.empty((len(rows), 1 << self.n), "mu")
         masses[:] = 0
         masses[:, subsets.by_cardinality(self.n, self.order)] = rows
-        core.transform(masses, False, values, check.worker_count())
+        values = core.tool("zeta", masses)
         return values if self.masses.ndim == 2 else values[0]
 
 
@@ -128,18 +131,24 @@ class Output:
     map: Csr | None
     transform: Transform
 
+    @staticmethod
+    def of(model: Model, compact: bool | None) -> Output:
+        compact = None if compact is None else check.flag(compact, "compact")
+        return Output._of(model.basis, model.family.has_compact_form, compact)
+
     @classmethod
-    def of(cls, model: Model, compact: bool | None) -> Output:
-        large, basis = model.n > subsets.MOST_CRITERIA, model.basis
-        if compact is not None and not check.flag(compact, "compact") and large:
+    @functools.lru_cache(maxsize=16)
+    def _of(cls, basis: Basis, has_compact_form: bool, compact: bool | None) -> Output:
+        large = basis.n > subsets.MOST_CRITERIA
+        if compact is False and large:
             raise ValueError(f"compact=False is limited to n = {subsets.MOST_CRITERIA}")
         if not (compact or large):
-            return cls(model.n, None, *basis.to_values())
-        if not (model.family.has_compact_form and isinstance(basis, Terms)):
+            return cls(basis.n, None, *basis.to_values())
+        if not (has_compact_form and isinstance(basis, Terms)):
             raise ValueError(
                 f"{option('compact', True)} needs an additive or k-additive family, with k < n"
             )
-        return cls(model.n, basis.order, basis.to_masses(), "none")
+        return cls(basis.n, basis.order, basis.to_masses(), "none")
 
     @property
     def width(self) -> int:
@@ -159,8 +168,7 @@ class Output:
             core.apply_forms(points, self.map, False, rows, workers)
         if self.transform in ("none", "tidy"):
             return rows
-        values = np.empty_like(rows)
-        core.transform(rows, False, values, workers)
+        values = core.tool("zeta", rows, workers)
         return values if self.transform == "zeta" else 1 - values[:, ::-1]
 
     def column_names(self, criteria: tuple[str, ...]) -> list[str]:

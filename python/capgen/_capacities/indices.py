@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
-import math
 
 import numpy as np
 
 from .._ground import arguments as check
-from .._ground import core, subsets
+from .._ground import subsets
+from .._ground.csr import Csr
 from .._ground.types import Floats
 from .._model.bases import Masses
-from .batch import Batch, Capacities
+from .batch import Capacities, apply, by_core
 from .compact import CompactCapacities
 
 
@@ -42,8 +43,7 @@ def shapley(mu: Capacities) -> Floats:
     >>> capgen.shapley([0, 0.25, 0.5, 1])
     array([0.375, 0.625])
     """
-    batch = Batch.of(mu)
-    return batch.shaped(batch.evaluate(batch.basis.interaction(1 << i) for i in range(batch.n)))
+    return _index("shapley", mu)
 
 
 def banzhaf(mu: Capacities) -> Floats:
@@ -73,14 +73,7 @@ def banzhaf(mu: Capacities) -> Floats:
     >>> capgen.banzhaf([0, 0.25, 0.5, 1])
     array([0.375, 0.625])
     """
-    batch = Batch.of(mu)
-    basis = batch.basis
-    if isinstance(basis, Masses):
-        forms = np.pad(basis.membership.T * 0.5 ** (basis.sizes - 1), [(0, 0), (1, 1)])
-    else:
-        signs = 2.0 * subsets.membership(np.arange(basis.width), batch.n).T - 1
-        forms = signs * 0.5 ** (batch.n - 1)
-    return batch.shaped(batch.evaluate(forms))
+    return _index("banzhaf", mu)
 
 
 def interaction(mu: Capacities, *, all_subsets: bool = False) -> Floats:
@@ -115,33 +108,10 @@ def interaction(mu: Capacities, *, all_subsets: bool = False) -> Floats:
            [0.25, 0.  ]])
     """
     if check.flag(all_subsets, "all_subsets"):
-        return _every_interaction(Batch.of(mu, expand=True))
-    batch = Batch.of(mu)
-    pairs = itertools.combinations(range(batch.n), 2)
-    values = batch.evaluate(batch.basis.interaction(1 << i | 1 << j) for i, j in pairs)
-    return batch.shaped(pair_matrix(values, batch.n))
-
-
-def _every_interaction(batch: Batch) -> Floats:
-    """Each index is the mean of a derivative of the multilinear extension along the diagonal.
-    That is a polynomial of degree n, which Gauss's rule integrates exactly."""
-    total = check.empty(batch.rows.shape, "the result")
-    total[:] = 0
-    nodes, weights = np.polynomial.legendre.leggauss(batch.n // 2 + 1)
-    for part, (node, weight) in itertools.product(_pieces(batch), zip(nodes, weights, strict=True)):
-        derivatives = batch.rows[part].T.copy()
-        for i in range(batch.n):
-            without, with_it = derivatives.reshape(-1, 2, derivatives.shape[1] << i).swapaxes(0, 1)
-            with_it -= without
-            without += (node + 1) / 2 * with_it
-        total[part] += weight / 2 * derivatives.T
-    return batch.shaped(total)
-
-
-def _pieces(batch: Batch) -> list[slice]:
-    """Few enough rows at a time to stay in the cache."""
-    step = max((1 << 16) // batch.rows.shape[1], 1)
-    return [slice(start, start + step) for start in range(0, len(batch.rows), step)]
+        return by_core("every interaction", mu)
+    if isinstance(mu, CompactCapacities):
+        return pair_matrix(_index("interaction", mu), mu.n)
+    return by_core("interaction", mu)
 
 
 def pair_matrix(values: Floats, n: int) -> Floats:
@@ -180,11 +150,7 @@ def entropy(mu: Capacities) -> Floats:
     >>> round(float(capgen.entropy([0, 0.5, 0.5, 1])), 3)
     0.693
     """
-    batch = Batch.of(mu, expand=True)
-    weights = subsets.increment_weights(batch.n).tolist()
-    out = np.empty(len(batch.rows))
-    core.entropy(batch.rows, weights, out, check.worker_count())
-    return batch.shaped(out)
+    return by_core("entropy", mu)
 
 
 def variance(mu: Capacities) -> Floats:
@@ -215,21 +181,14 @@ def variance(mu: Capacities) -> Floats:
     >>> float(capgen.variance([0, 0.25, 0.75, 1]))
     0.25
     """
-    batch = Batch.of(mu, expand=isinstance(mu, CompactCapacities) and mu.order > 2)
-    n, basis, spread = batch.n, batch.basis, np.zeros(len(batch.rows))
-    if isinstance(basis, Masses):
-        # An increment is the Shapley value plus or minus half of each interaction, and those
-        # signs have correlation 1/3.
-        pairs = batch.rows[:, n:]
-        sums = pairs @ basis.membership[n:]
-        squares = (batch.rows[:, :n] + sums / 2 - 1 / n) ** 2 + sums**2 / 12
-        spread = squares.sum(axis=1) + (pairs**2).sum(axis=1) / 3
-    else:
-        low, high = subsets.covers(n).T
-        weights = subsets.increment_weights(n)[subsets.sizes(n)[low]]
-        for part in _pieces(batch):
-            spread[part] = (batch.rows[part, high] - batch.rows[part, low] - 1 / n) ** 2 @ weights
-    return batch.shaped(spread * n / max(n - 1, 1))
+    if not isinstance(mu, CompactCapacities) or mu.order > 2:
+        return by_core("variance", mu)
+    # An increment is the Shapley value plus or minus half of each interaction, and those signs
+    # have correlation 1/3.
+    n, pairs = mu.n, mu.masses[..., mu.n :]
+    sums = pairs @ subsets.membership(subsets.by_cardinality(n, mu.order)[n:], n)
+    squares = (mu.masses[..., :n] + sums / 2 - 1 / n) ** 2 + sums**2 / 12
+    return (squares.sum(axis=-1) + (pairs**2).sum(axis=-1) / 3) * n / max(n - 1, 1)
 
 
 def veto(mu: Capacities) -> Floats:
@@ -258,10 +217,7 @@ def veto(mu: Capacities) -> Floats:
     >>> capgen.veto([0, 0.25, 0.5, 1])
     array([0.5 , 0.75])
     """
-    batch = Batch.of(mu)
-    if batch.n == 1:
-        return batch.shaped(np.ones((len(batch.rows), 1)))
-    return batch.shaped(1 - batch.n / (batch.n - 1) * _mean_values_at_zero(batch))
+    return _index("veto", mu)
 
 
 def favor(mu: Capacities) -> Floats:
@@ -290,21 +246,7 @@ def favor(mu: Capacities) -> Floats:
     >>> capgen.favor([0, 0.25, 0.5, 1])
     array([0.25, 0.5 ])
     """
-    batch = Batch.of(mu)
-    n = batch.n
-    if n == 1:
-        return batch.shaped(np.ones((len(batch.rows), 1)))
-    gains = batch.evaluate(batch.basis.interaction(1 << i) for i in range(n))
-    return batch.shaped((n * (_mean_values_at_zero(batch) + gains) - 1) / (n - 1))
-
-
-def _mean_values_at_zero(batch: Batch) -> Floats:
-    """For each criterion, the mean Choquet value where it scores 0 and the others are uniform."""
-    basis, n = batch.basis, batch.n
-    if isinstance(basis, Masses):
-        return batch.evaluate(np.pad(~basis.membership.T / (basis.sizes + 1), [(0, 0), (1, 1)]))
-    weights = np.append(subsets.increment_weights(n), 0)[subsets.sizes(n)]
-    return batch.evaluate(~subsets.membership(np.arange(basis.width), n).T * weights)
+    return _index("favor", mu)
 
 
 def orness(mu: Capacities) -> Floats:
@@ -334,13 +276,34 @@ def orness(mu: Capacities) -> Floats:
     >>> float(capgen.orness([0, 0.25, 0.5, 1]))
     0.375
     """
-    batch = Batch.of(mu)
-    basis, n = batch.basis, batch.n
-    if n == 1:
-        return batch.shaped(np.full(len(batch.rows), 0.5))
-    if isinstance(basis, Masses):
-        form = np.pad((n - basis.sizes) / (basis.sizes + 1), 1)
-    else:
-        by_size = np.array([0, *(1 / math.comb(n, size) for size in range(1, n)), 0])
-        form = by_size[subsets.sizes(n)]
-    return batch.shaped(batch.evaluate([form / (n - 1)])[:, 0])
+    return _index("orness", mu)
+
+
+def _index(name: str, mu: Capacities) -> Floats:
+    if not isinstance(mu, CompactCapacities):
+        return by_core(name, mu)
+    forms, constant = _on_masses(name, mu.n, mu.order)
+    found = apply(np.atleast_2d(mu.masses), forms) + constant
+    found = found[:, 0] if name == "orness" else found
+    return found if mu.masses.ndim == 2 else found[0]
+
+
+@functools.lru_cache(maxsize=32)
+def _on_masses(name: str, n: int, order: int) -> tuple[Csr, float]:
+    """An index as forms on the Moebius masses, and a constant."""
+    basis, others = Masses(n, order), max(n - 1, 1)
+    holds, sizes = basis.membership.T, basis.sizes
+    if name == "interaction":
+        pairs = itertools.combinations(range(n), 2)
+        rows = (basis.interaction(1 << i | 1 << j)[1:-1] for i, j in pairs)
+        return Csr.from_rows(rows, len(sizes)), 0.0
+    # The mean Choquet value where a criterion scores 0, and the others are uniform.
+    at_zero, is_alone = ~holds / (sizes + 1), float(n == 1)
+    forms, constant = {
+        "shapley": (holds / sizes, 0.0),
+        "banzhaf": (holds * 0.5 ** (sizes - 1), 0.0),
+        "veto": (-n / others * at_zero, 1.0),
+        "favor": (n / others * (at_zero + holds / sizes) * (n > 1), is_alone or -1 / others),
+        "orness": ((n - sizes[None]) / (sizes + 1) / others, is_alone / 2),
+    }[name]
+    return Csr.from_dense(forms), constant

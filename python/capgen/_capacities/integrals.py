@@ -6,21 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._ground import arguments as check
-from .._ground import subsets
+from .._ground import core, subsets
 from .._ground.csr import Csr
 from .._ground.types import Floats
 from .._model.bases import Masses
-from .batch import Batch, Capacities, apply
+from .batch import Batch, Capacities, apply, as_array
+from .compact import CompactCapacities
 
 # Alternatives whose terms are made at a time.
 _PIECE = 256
-
-
-def _scores(x: ArrayLike, n: int) -> Floats:
-    scores = check.floats(x, "x")
-    if scores.ndim not in (1, 2) or scores.shape[-1] != n:
-        raise ValueError(f"x must have {n} scores in each row, but has shape {scores.shape}")
-    return scores
+# So few capacities go through the core one by one.
+_FEW_CAPACITIES = 4
+# Compact ones are expanded for that, up to this many criteria.
+_MOST_EXPANDED_CRITERIA = 12
 
 
 def choquet(mu: Capacities, x: ArrayLike) -> Floats:
@@ -34,12 +32,13 @@ def choquet(mu: Capacities, x: ArrayLike) -> Floats:
     ----------
     mu : array_like or CompactCapacities
         One capacity as a row of 2**n values, or a batch of such rows.
-    x : array_like, shape (n,) or (alternatives, n)
-        The scores of one alternative, or a row for each of several.
+    x : array_like, shape (..., n)
+        The scores of one alternative, or a row for each of several. There may be any number of
+        leading axes, such as samples and classes.
 
     Returns
     -------
-    ndarray, shape (len(mu), len(x))
+    ndarray, shape mu.shape[:-1] + x.shape[:-1]
         The value of each alternative under each capacity. An axis is left out where its argument is
         a single row.
 
@@ -54,23 +53,7 @@ def choquet(mu: Capacities, x: ArrayLike) -> Floats:
     >>> capgen.choquet([0, 0.25, 0.5, 1], [[1, 0], [2, 4]])
     array([0.25, 3.  ])
     """
-    batch = Batch.of(mu)
-    scores = _scores(x, batch.n)
-    table = np.atleast_2d(scores)
-    if isinstance(batch.basis, Masses):
-        values, terms = (
-            check.empty((len(batch.rows), len(table)), "the result"),
-            batch.rows.shape[1],
-        )
-        for start in range(0, len(table), _PIECE):
-            minima = batch.basis.minima(table[start : start + _PIECE])
-            forms = Csr.of_equal_rows(np.arange(terms, dtype=np.int64), minima, terms)
-            values[:, start : start + _PIECE] = apply(batch.rows, forms)
-    else:
-        sets, levels = subsets.level_sets(table)
-        steps = -np.diff(levels, axis=1, append=0)
-        values = apply(batch.rows, Csr.of_equal_rows(sets, steps, batch.basis.width))
-    return batch.shaped(values if scores.ndim == 2 else values[:, 0])
+    return _integral("choquet", mu, x)
 
 
 def sipos(mu: Capacities, x: ArrayLike) -> Floats:
@@ -82,12 +65,13 @@ def sipos(mu: Capacities, x: ArrayLike) -> Floats:
     ----------
     mu : array_like or CompactCapacities
         One capacity as a row of 2**n values, or a batch of such rows.
-    x : array_like, shape (n,) or (alternatives, n)
-        The scores of one alternative, or a row for each of several.
+    x : array_like, shape (..., n)
+        The scores of one alternative, or a row for each of several. There may be any number of
+        leading axes, such as samples and classes.
 
     Returns
     -------
-    ndarray, shape (len(mu), len(x))
+    ndarray, shape mu.shape[:-1] + x.shape[:-1]
         The value of each alternative under each capacity. An axis is left out where its argument is
         a single row.
 
@@ -102,8 +86,7 @@ def sipos(mu: Capacities, x: ArrayLike) -> Floats:
     >>> float(capgen.sipos([0, 0.25, 0.5, 1], [4, -4]))
     -1.0
     """
-    scores = check.floats(x, "x")
-    return choquet(mu, np.maximum(scores, 0)) - choquet(mu, np.maximum(-scores, 0))
+    return _integral("sipos", mu, x)
 
 
 def sugeno(mu: Capacities, x: ArrayLike) -> Floats:
@@ -116,12 +99,13 @@ def sugeno(mu: Capacities, x: ArrayLike) -> Floats:
     ----------
     mu : array_like or CompactCapacities
         One capacity as a row of 2**n values, or a batch of such rows.
-    x : array_like, shape (n,) or (alternatives, n)
-        The scores of one alternative, or a row for each of several.
+    x : array_like, shape (..., n)
+        The scores of one alternative, or a row for each of several. There may be any number of
+        leading axes, such as samples and classes.
 
     Returns
     -------
-    ndarray, shape (len(mu), len(x))
+    ndarray, shape mu.shape[:-1] + x.shape[:-1]
         The value of each alternative under each capacity. An axis is left out where its argument is
         a single row.
 
@@ -136,16 +120,56 @@ def sugeno(mu: Capacities, x: ArrayLike) -> Floats:
     >>> float(capgen.sugeno([0, 0.25, 0.5, 1], [0.2, 0.9]))
     0.5
     """
-    batch = Batch.of(mu)
-    scores = _scores(x, batch.n)
-    if scores.size and not 0 <= scores.min() <= scores.max() <= 1:
+    return _integral("sugeno", mu, x)
+
+
+def _integral(name: str, mu: Capacities, x: ArrayLike) -> Floats:
+    """The core takes one capacity at a time. Many become forms, with a capacity in each lane."""
+    found = core.integral(name, mu, x)
+    if found is None and not isinstance(mu, CompactCapacities):
+        found = core.integral(name, as_array(mu), check.floats(x, "x", finite=False))
+    if found is not None:
+        return found
+    batch, scores = Batch.of(mu), check.floats(x, "x")
+    if not scores.ndim or scores.shape[-1] != batch.n:
+        raise ValueError(f"x must have {batch.n} scores in each row, but has shape {scores.shape}")
+    if name == "sugeno" and scores.size and not 0 <= scores.min() <= scores.max() <= 1:
         raise ValueError("x must lie in [0, 1], since the Sugeno integral compares it with mu")
-    sets, levels = subsets.level_sets(np.atleast_2d(scores))
-    if batch.is_compact:
-        values = check.empty((len(batch.rows), len(sets)), "the result")
-        for column, chain in enumerate(sets.tolist()):
-            weights = batch.evaluate(map(batch.basis.mu, chain))
-            values[:, column] = np.minimum(weights, levels[column]).max(axis=1)
+    table = scores.reshape(-1, batch.n)
+    most_criteria = _MOST_EXPANDED_CRITERIA if batch.is_compact else batch.n
+    if len(batch.rows) <= _FEW_CAPACITIES and batch.n <= most_criteria:
+        values = check.empty((len(batch.rows), len(table)), "the result")
+        for row, capacity in zip(values, Batch.of(mu, expand=True).rows, strict=True):
+            row[:] = core.integral(name, capacity, table)
+    elif name == "sugeno":
+        values = _sugeno_by_forms(batch, table)
+    elif name == "sipos":
+        values = _choquet_by_forms(batch, np.maximum(table, 0))
+        values -= _choquet_by_forms(batch, np.maximum(-table, 0))
     else:
-        values = apply(batch.rows, Csr.of_equal_rows(sets, levels, batch.basis.width), max_min=True)
-    return batch.shaped(values if scores.ndim == 2 else values[:, 0])
+        values = _choquet_by_forms(batch, table)
+    return batch.shaped(values.reshape(len(values), *scores.shape[:-1]))
+
+
+def _choquet_by_forms(batch: Batch, table: Floats) -> Floats:
+    if not isinstance(batch.basis, Masses):
+        sets, levels = subsets.level_sets(table)
+        steps = -np.diff(levels, axis=1, append=0)
+        return apply(batch.rows, Csr.of_equal_rows(sets, steps, batch.basis.width))
+    values, terms = check.empty((len(batch.rows), len(table)), "the result"), batch.rows.shape[1]
+    for start in range(0, len(table), _PIECE):
+        minima = batch.basis.minima(table[start : start + _PIECE])
+        forms = Csr.of_equal_rows(np.arange(terms, dtype=np.int64), minima, terms)
+        values[:, start : start + _PIECE] = apply(batch.rows, forms)
+    return values
+
+
+def _sugeno_by_forms(batch: Batch, table: Floats) -> Floats:
+    sets, levels = subsets.level_sets(table)
+    if not batch.is_compact:
+        return apply(batch.rows, Csr.of_equal_rows(sets, levels, batch.basis.width), max_min=True)
+    values = check.empty((len(batch.rows), len(sets)), "the result")
+    for column, chain in enumerate(sets.tolist()):
+        weights = batch.evaluate(map(batch.basis.mu, chain))
+        values[:, column] = np.minimum(weights, levels[column]).max(axis=1)
+    return values

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._ground import arguments as check
+from .._ground import core
 from .._ground.subsets import MOST_CRITERIA
 from .._ground.types import Floats
-
-_LARGEST = np.finfo(float).max
 
 
 def sugeno_measure(densities: ArrayLike) -> Floats:
@@ -42,55 +41,24 @@ def sugeno_measure(densities: ArrayLike) -> Floats:
     >>> capgen.sugeno_measure([0.2, 0.2, 0.2]).round(3)
     array([0.   , 0.2  , 0.2  , 0.512, 0.2  , 0.512, 0.512, 1.   ])
     """
-    given = check.floats(densities, "densities")
-    n = given.shape[-1] if given.ndim else 0
+    found = core.sugeno_measure(densities)
+    if found is None:
+        given = check.floats(densities, "densities")
+        found = core.sugeno_measure(given)
+        if found is None:
+            raise ValueError(_fault(given))
+    return found
+
+
+def _fault(densities: Floats) -> str:
+    n = densities.shape[-1] if densities.ndim else 0
     if not 1 <= n <= MOST_CRITERIA:
-        raise ValueError(
-            f"densities must have rows of 1 to {MOST_CRITERIA} numbers, but has shape {given.shape}"
-        )
-    rows = given.reshape(-1, n)
-    if rows.size and not 0 <= rows.min() <= rows.max() <= 1:
-        raise ValueError("densities must lie between 0 and 1")
-    factor, mu = _lambda(rows)[:, None], check.empty((len(rows), 1 << n), "densities")
-    mu[:, 0] = 0
-    for i in range(n):
-        mu[:, 1 << i : 2 << i] = _joined(mu[:, : 1 << i], rows[:, [i]], factor)
-    # Rounding must leave neither a total below 1 nor a set that outweighs a larger one.
-    mu[np.arange(len(rows)), (rows > 0) @ (1 << np.arange(n))] = 1
-    for i in range(n):
-        halves = mu.reshape(len(rows), (1 << n) >> (i + 1), 2, 1 << i)
-        np.maximum(halves[:, :, 0], halves[:, :, 1], out=halves[:, :, 1])
-    return mu.reshape(*given.shape[:-1], 1 << n)
-
-
-def _joined(mu: Floats, density: Floats, factor: Floats, most: float = 1.0) -> Floats:
-    """The weight of a set with one more criterion. Unlike the usual closed form, this never divides
-    by lambda, so it loses nothing near 0."""
-    with np.errstate(over="ignore"):
-        return np.minimum(mu + density * (1 + factor * mu), most)
-
-
-def _total(rows: Floats, factor: Floats) -> Floats:
-    total: Floats = np.zeros(len(rows))
-    for density in rows.T:
-        # Any total above 1 is too much, and a cap keeps it finite.
-        total = _joined(total, density, factor, 1 + 1e-9)
-    return total
-
-
-def _lambda(rows: Floats) -> Floats:
-    """The total rises with lambda. Halving the range of its bits finds it at any magnitude."""
-    signs = np.sign(1 - rows.sum(axis=1))
-    limits = np.where(signs > 0, _LARGEST, 1.0)
-    hopeless = np.flatnonzero((signs > 0) & (_total(rows, limits) < 1 - 1e-12))
-    if len(hopeless):
-        which = f" of row {hopeless[0]}" if len(rows) > 1 else ""
-        is_lone = np.count_nonzero(rows[hopeless[0]]) < 2
-        why = "at least two must be positive, unless one is 1" if is_lone else "they are too small"
-        raise ValueError(f"no Sugeno measure has the densities{which}: {why}")
-    low, high = np.zeros(len(rows), np.int64), limits.view(np.int64)
-    for _ in range(63):
-        middle = low + (high - low) // 2
-        is_short = signs * (_total(rows, signs * middle.view(float)) - 1) < 0
-        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-    return signs * high.view(float)
+        shape = densities.shape
+        return f"densities must have rows of 1 to {MOST_CRITERIA} numbers, but has shape {shape}"
+    rows = densities.reshape(-1, n)
+    if not 0 <= rows.min() <= rows.max() <= 1:
+        return "densities must lie between 0 and 1"
+    first = next(i for i, row in enumerate(rows) if core.sugeno_measure(row) is None)
+    which, is_lone = f" of row {first}" if len(rows) > 1 else "", np.count_nonzero(rows[first]) < 2
+    why = "at least two must be positive, unless one is 1" if is_lone else "they are too small"
+    return f"no Sugeno measure has the densities{which}: {why}"

@@ -188,7 +188,7 @@ def contains(model: Model, mu: Capacities, tolerance: float) -> Flags:
 def _satisfies(model: Model, batch: Batch, tolerance: float) -> Flags:
     """One pass over the rows, a few at a time so that their slacks take little room."""
     forms, constraints = (
-        batch.basis.lower_all(c.slack for c in model.constraints),
+        batch.basis.lower_all(c.slack for c in model.constraints).to_scipy(),
         model.constraints,
     )
     constants = forms[:, [-1]].toarray().ravel() - [c.margin(model.epsilon) for c in constraints]

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._ground import arguments as check
-from .._ground import core, subsets
+from .._ground import subsets
 from .._ground.types import Floats, Ints
-from .batch import Batch, Capacities
+from .batch import Capacities, by_core, checked
 from .compact import CompactCapacities
 
 # For each layout: whether it goes by cardinality, and how many of the two ends it leaves out.
 LAYOUTS = {"binary": (False, 0), "cardinality": (True, 0), "matlab": (False, 1), "paper": (True, 2)}
-
-
-def _transform(batch: Batch, inverse: bool) -> Floats:
-    out = check.empty(batch.rows.shape, "the result")
-    core.transform(batch.rows, inverse, out, check.worker_count())
-    return batch.shaped(out)
 
 
 def mobius(mu: Capacities) -> Floats:
@@ -49,7 +44,7 @@ def mobius(mu: Capacities) -> Floats:
     >>> capgen.mobius([0, 0.25, 0.5, 1])
     array([0.  , 0.25, 0.5 , 0.25])
     """
-    return _transform(Batch.of(mu, expand=True), True)
+    return by_core("mobius", mu)
 
 
 def zeta(m: Capacities) -> Floats:
@@ -76,7 +71,7 @@ def zeta(m: Capacities) -> Floats:
     >>> capgen.zeta([0, 0.25, 0.5, 0.25])
     array([0.  , 0.25, 0.5 , 1.  ])
     """
-    return m.expand() if isinstance(m, CompactCapacities) else _transform(Batch.of(m, "m"), False)
+    return m.expand() if isinstance(m, CompactCapacities) else by_core("zeta", m, "m")
 
 
 def dual(mu: Capacities) -> Floats:
@@ -103,12 +98,15 @@ def dual(mu: Capacities) -> Floats:
     >>> capgen.dual([0, 0.25, 0.5, 1])
     array([0.  , 0.5 , 0.75, 1.  ])
     """
-    batch = Batch.of(mu, expand=True)
-    return batch.shaped(batch.rows[:, -1:] - batch.rows[:, ::-1])
+    return by_core("dual", mu)
 
 
 def _columns(layout: Any, n: int) -> Ints:
-    by_size, missing = LAYOUTS[check.choice(layout, "layout", LAYOUTS)]
+    return _masks(*LAYOUTS[check.choice(layout, "layout", LAYOUTS)], n)
+
+
+@functools.cache
+def _masks(by_size: bool, missing: int, n: int) -> Ints:
     masks = np.append(0, subsets.by_cardinality(n, n)) if by_size else np.arange(1 << n)
     return masks[min(missing, 1) : len(masks) - missing // 2]
 
@@ -141,8 +139,8 @@ def to_layout(mu: Capacities, layout: str) -> Floats:
     >>> capgen.to_layout([0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 1], "paper")
     array([0.1, 0.2, 0.4, 0.3, 0.5, 0.6])
     """
-    batch = Batch.of(mu, expand=True)
-    return batch.shaped(batch.rows.take(_columns(layout, batch.n), axis=1))
+    values = checked(mu.expand() if isinstance(mu, CompactCapacities) else mu)
+    return values.take(_columns(layout, values.shape[-1].bit_length() - 1), axis=-1)
 
 
 def from_layout(values: ArrayLike, layout: str) -> Floats:
@@ -187,7 +185,13 @@ def in_binary_order(values: Floats, layout: str) -> Floats:
             f"in the layout {layout!r} a capacity has {length} values, but the shape is "
             f"{values.shape}; the layouts are {', '.join(LAYOUTS)}"
         )
-    mu = check.empty((*values.shape[:-1], width), "values")
-    mu[..., 0], mu[..., -1] = 0, 1
-    mu[..., _columns(layout, width.bit_length() - 1)] = values
-    return mu
+    if missing:
+        ends = np.broadcast_to([0.0, 1.0][:missing], (*values.shape[:-1], missing))
+        values = np.concatenate([values, ends], axis=-1)
+    return values.take(_places(layout, width.bit_length() - 1), axis=-1)
+
+
+@functools.cache
+def _places(layout: str, n: int) -> Ints:
+    """Where each set stands in the layout, once the ends that it lacks are put last."""
+    return np.argsort(np.append(_columns(layout, n), [0, (1 << n) - 1])[: 1 << n])

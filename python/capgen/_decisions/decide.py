@@ -44,7 +44,7 @@ def advise(
     size, rng, effort = check.integer(size, "size", 1), repeatable(rng), checked_effort(effort)
     check_executor(executor)
     check.choice(method, "method", METHODS)
-    settings = Settings(size, seed_of(rng), check.generator(rng).bytes(32), method, workers, effort)
+    settings = Settings(size, seed_of(rng), check.key(rng), method, workers, effort)
     return _afresh(problem, assumptions, settings, executor, progress)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._ground.libraries import csgraph, sparse
 from .._ground.types import Flags, Floats, Ints, Sparse
 from .elimination import Elimination
-from .polytope import Polytope, as_differences, difference_rows, no_rows, row_sizes, stack
+from .polytope import Polytope, as_differences, difference_rows, no_rows, picked, row_sizes, stack
 from .programs import Program, extended, projected, solved
 
 # A scaled row that can never have more slack than this is taken for an equality.
@@ -30,12 +30,6 @@ class Body:
     @property
     def dimension(self) -> int:
         return self.polytope.width - 2 - self.polytope.equalities.shape[0]
-
-    @property
-    def is_bare_lattice(self) -> bool:
-        """Whether the body holds every capacity, by its values."""
-        polytope = self.polytope
-        return polytope.is_lattice and not (polytope.rows.shape[0] or polytope.equalities.shape[0])
 
     @property
     def coordinates(self) -> Ints:
@@ -74,6 +68,8 @@ def _relative_interior(polytope: Polytope) -> tuple[Polytope, Floats] | None:
     """The polytope with its implied equalities made explicit, and a point with slack elsewhere."""
     small, kept = projected(polytope)
     program = Program.of(small)
+    if (point := program.roomy_point()) is not None:
+        return polytope, extended(point[: small.width], kept, polytope.width)
     loose = np.ones(program.inequalities.shape[0], dtype=bool)
     solution = program.largest_margin(loose)
     if solution is None or solution[-1] < -FLAT:
@@ -185,7 +181,7 @@ def _tidied(polytope: Polytope) -> Polytope:
     return replace(
         polytope,
         edges=edges,
-        rows=polytope.rows[keep],
-        magnitudes=polytope.magnitudes[keep],
+        rows=picked(polytope.rows, keep),
+        magnitudes=picked(polytope.magnitudes, keep),
         is_lattice=polytope.is_lattice and len(edges) == len(polytope.edges),
     )

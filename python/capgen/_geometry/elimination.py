@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._ground.libraries import linalg, sparse
+from .._ground.csr import Csr
 from .._ground.types import Floats, Ints, Sparse
 
 
@@ -25,16 +25,19 @@ class Elimination:
     ) -> Elimination:
         """Takes each row in turn, unless it depends on those already taken. Pivots and tolerances
         go by the coefficients times the ``scales`` of their variables."""
-        columns = np.setdiff1d(rows.indices, [0, rows.shape[1] - 1])
-        compact = rows[:, columns].tocsr()
-        reduced = np.zeros((min(compact.shape), len(columns)))
+        if not rows.shape[0]:
+            return cls(np.empty(0, dtype=np.int64), rows, np.empty(0, dtype=np.int64))
+        inner = Csr.view_of(rows)
+        inner = inner.only((inner.columns > 0) & (inner.columns < inner.width - 1))
+        columns, places = np.unique(inner.columns, return_inverse=True)
+        reduced = np.zeros((min(inner.height, len(columns)), len(columns)))
         chosen: list[int] = []
         pivots: list[int] = []
         for index, tolerance in enumerate(np.zeros(rows.shape[0]) + tolerances):
             if len(pivots) == len(columns):
                 break
-            row, span = np.zeros(len(columns)), slice(*compact.indptr[index : index + 2])
-            row[compact.indices[span]] = compact.data[span]
+            row, span = np.zeros(len(columns)), slice(*inner.starts[index : index + 2])
+            row[places[span]] = inner.values[span]
             if scales is not None:
                 row *= scales[columns]
             used = np.flatnonzero(row[pivots])
@@ -50,31 +53,36 @@ class Elimination:
         if scales is not None:
             _exchange(reduced[: len(pivots)], pivots)
         taken = np.array(chosen, dtype=np.int64)
-        return cls(taken, rows[taken], columns[pivots])
+        return cls(taken, rows if len(taken) == inner.height else rows[taken], columns[pivots])
 
     @property
     def free(self) -> Ints:
-        return np.setdiff1d(np.arange(1, self.rows.shape[1] - 1), self.pivots)
+        return np.delete(np.arange(1, self.rows.shape[1] - 1), self.pivots - 1)
 
     def solve(self, right: Floats) -> Floats:
         """The values of the pivots that, with all else zero, give the rows the values ``right``."""
         if not len(self.pivots):
             return right
-        solution = linalg.lu_solve(linalg.lu_factor(self.rows[:, self.pivots].toarray()), right)
+        solution = np.linalg.solve(self._dense(self.pivots), right)
         # Leftovers of rounding would make sparse directions dense.
         return np.where(np.abs(solution) < 1e-15 * np.abs(solution).max(axis=0), 0, solution)
 
-    def at_pivots(self, values: Floats) -> Sparse:
+    def at_pivots(self, values: Floats) -> Csr:
         """One sparse row for each column of ``values``, with its entries at the pivots."""
-        return sparse.csr_array(values.T) @ self._units()[self.pivots]
+        rows = Csr.from_dense(values.T)
+        return Csr(rows.starts, self.pivots[rows.columns], rows.values, self.rows.shape[1])
 
     def null_directions(self) -> Sparse:
         """For each free variable, the direction that raises it by 1 and changes no row."""
-        free = self.free
-        touched = np.flatnonzero(np.isin(free, self.rows.indices))
-        response = self.at_pivots(self.solve(self.rows[:, free[touched]].toarray()))
-        placement = sparse.eye_array(len(free), format="csc")[:, touched]
-        return (self._units()[free] - placement @ response).tocsr()
+        free, width = self.free, self.rows.shape[1]
+        touched = np.flatnonzero(np.bincount(self.rows.indices, minlength=width)[free])
+        response = self.at_pivots(self.solve(self._dense(free[touched])))
+        return Csr.from_entries(
+            np.concatenate([np.arange(len(free)), touched[response.owners]]),
+            np.concatenate([free, response.columns]),
+            np.concatenate([np.ones(len(free)), -response.values]),
+            (len(free), width),
+        ).to_scipy()
 
     def project(self, point: Floats) -> Floats:
         """``point`` with its pivots corrected so that every row is zero."""
@@ -82,8 +90,11 @@ class Elimination:
         corrected[self.pivots] -= self.solve(self.rows @ point)
         return corrected
 
-    def _units(self) -> Sparse:
-        return sparse.eye_array(self.rows.shape[1], format="csr")
+    def _dense(self, columns: Ints) -> Floats:
+        rows, places = Csr.view_of(self.rows), np.full(self.rows.shape[1], -1)
+        places[columns] = np.arange(len(columns))
+        rows = rows.only(places[rows.columns] >= 0)
+        return Csr(rows.starts, places[rows.columns], rows.values, len(columns)).to_dense()
 
 
 def _exchange(reduced: Floats, pivots: list[int]) -> None:

@@ -11,13 +11,12 @@ from .._ground import core, subsets
 from .._ground.types import Floats
 from .._model.bases import Interactions, Masses, Values
 from .._model.families import Family
-from .._model.forms import Linear
 from .._model.model import Model
 from . import conflicts
 from .body import FLAT, Body, prepare
 from .consistency import can_be_strict
 from .polytope import Statements, family_polytope
-from .programs import Program, projected
+from .programs import Program
 
 _MANY_SUBSETS, _MANY_ROWS = 1_000, 1_000
 
@@ -25,9 +24,9 @@ _MANY_SUBSETS, _MANY_ROWS = 1_000, 1_000
 class Geometry:
     """Raises ConflictError for an empty space."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, statements: Statements) -> None:
         self.model, self.basis = model, model.basis
-        self.statements = Statements.lower(self.basis, model.constraints)
+        self.statements = statements
         self.family = family_polytope(model.family, model.n)
         self.polytope = self.statements.restrict(self.family, model.epsilon)
         body = prepare(
@@ -42,7 +41,7 @@ class Geometry:
         is large, it is far quicker to find."""
         statements, model, family = self.statements, self.model, self.model.family
         is_large = self.family.rows.shape[0] >= _MANY_ROWS or (
-            self.polytope.is_lattice and len(np.unique(statements.rows.indices)) >= _MANY_SUBSETS
+            self.polytope.is_lattice and len(np.unique(statements.entries.columns)) >= _MANY_SUBSETS
         )
         if not is_large:
             return None
@@ -86,9 +85,3 @@ class Geometry:
     @cached_property
     def program(self) -> Program:
         return Program.of(self.polytope)
-
-    def bounds(self, form: Linear) -> tuple[float, float]:
-        row = self.basis.lower(form)
-        small, kept = projected(self.polytope, np.flatnonzero(row))
-        least, greatest = Program.of(small).optima(np.outer([-1, 1], row[kept])) @ row[kept] + 0.0
-        return float(least), float(greatest)

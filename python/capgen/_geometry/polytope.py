@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._ground import subsets
+from .._ground.csr import Csr
 from .._ground.libraries import sparse
 from .._ground.types import Flags, Floats, Ints, Sparse
 from .._model.bases import Basis, Interactions, Levels, Masses, basis_of
@@ -21,43 +22,50 @@ from .._model.forms import Comparison
 _REACH = 1024
 
 
+# Making one of SciPy's matrices costs as much as drawing a few hundred small capacities. So these
+# helpers work on the entries, and may hand back a matrix that they were given. Nobody changes one.
+
+
 def stack(parts: Sequence[Sparse]) -> Sparse:
-    return sparse.vstack(parts, format="csr")
+    first, *rest = [part for part in parts if part.shape[0]] or parts[:1]
+    return Csr.view_of(first).above(*map(Csr.view_of, rest)).to_scipy() if rest else first.tocsr()
 
 
+def picked(rows: Sparse, chosen: Flags) -> Sparse:
+    if chosen.all():
+        return rows
+    if not (chosen.any() and rows.nnz):
+        return no_rows(rows.shape[1], int(chosen.sum()))
+    return Csr.view_of(rows).picked(np.flatnonzero(chosen)).to_scipy()
+
+
+@functools.lru_cache(maxsize=256)
 def no_rows(width: int, height: int = 0) -> Sparse:
     return sparse.csr_array((height, width))
 
 
-def difference_rows(edges: Ints, width: int, gaps: Floats | float = 0.0) -> Sparse:
-    """The rows ``y[high] - y[low] + gap``."""
-    count = len(edges)
-    columns = np.column_stack([edges, np.full(count, width - 1)])
-    values = np.column_stack([-np.ones(count), np.ones(count), np.zeros(count) + gaps])
-    values[columns == 0] = 0
-    rows = sparse.csr_array(
-        (values.ravel(), (np.repeat(np.arange(count), 3), columns.ravel())), shape=(count, width)
-    )
-    rows.eliminate_zeros()
-    return rows
+def unit_rows(columns: Ints, width: int) -> Sparse:
+    return Csr.of_equal_rows(columns[:, None], np.ones((len(columns), 1)), width).to_scipy()
+
+
+def difference_rows(edges: Ints, width: int) -> Sparse:
+    """The rows ``y[high] - y[low]``."""
+    rows = Csr.of_equal_rows(edges, np.tile([-1.0, 1.0], (len(edges), 1)), width)
+    return rows.only(rows.columns > 0).to_scipy()
 
 
 def row_sizes(rows: Sparse) -> Floats:
     """The largest coefficient of each row, its constant aside."""
-    sizes = np.zeros(rows.shape[0])
-    entries = rows.tocoo()
-    inner = (entries.col > 0) & (entries.col < rows.shape[1] - 1)
-    np.maximum.at(sizes, entries.row[inner], np.abs(entries.data[inner]))
-    return sizes
+    return Csr.view_of(rows).row_sizes()
 
 
-def as_differences(rows: Sparse) -> tuple[Flags, Ints, Floats]:
+def as_differences(matrix: Sparse | Csr) -> tuple[Flags, Ints, Floats]:
     """Which rows say ``y[low] <= y[high] + gap``, and for those the pairs and the gaps."""
-    width = rows.shape[1]
-    found, pairs, gaps = np.zeros(rows.shape[0], dtype=bool), [], []
-    for index in np.flatnonzero(np.diff(rows.indptr) <= 3):
-        span = slice(rows.indptr[index], rows.indptr[index + 1])
-        terms = dict(zip(rows.indices[span].tolist(), rows.data[span].tolist(), strict=True))
+    rows = matrix if isinstance(matrix, Csr) else Csr.view_of(matrix)
+    found, pairs, gaps, width = np.zeros(rows.height, dtype=bool), [], [], rows.width
+    for index in np.flatnonzero(rows.lengths <= 3).tolist():
+        span = slice(rows.starts[index], rows.starts[index + 1])
+        terms = dict(zip(rows.columns[span].tolist(), rows.values[span].tolist(), strict=True))
         constant = terms.pop(width - 1, 0.0)
         terms = {column: value for column, value in terms.items() if value}
         ends = sorted(terms, key=terms.__getitem__)
@@ -89,6 +97,11 @@ class Polytope:
         return self.rows.shape[1]
 
     @property
+    def is_bare_lattice(self) -> bool:
+        """Whether it holds every capacity, by its values."""
+        return self.is_lattice and not (self.rows.shape[0] or self.equalities.shape[0])
+
+    @functools.cached_property
     def inequalities(self) -> Sparse:
         """The edges, then the rows."""
         return stack([difference_rows(self.edges, self.width), self.rows])
@@ -96,7 +109,9 @@ class Polytope:
     def slacks(self, points: Floats) -> Floats:
         """One row for each inequality, and one column for each point."""
         y = points.T
-        of_rows = self.rows @ y - self.magnitudes @ np.abs(y)
+        of_rows = self.rows @ y
+        if self.magnitudes.nnz:
+            of_rows -= self.magnitudes @ np.abs(y)
         return np.concatenate([y[self.edges[:, 1]] - y[self.edges[:, 0]], of_rows])
 
     def with_rows(self, rows: Sparse, equalities: Sparse) -> Polytope:
@@ -112,7 +127,7 @@ class Polytope:
 class Statements:
     """The user's constraints, lowered. Row i has been divided by ``scales[i]``."""
 
-    rows: Sparse
+    entries: Csr
     scales: Floats
     strict: Flags
     equal: Flags
@@ -120,34 +135,52 @@ class Statements:
     @classmethod
     def lower(cls, basis: Basis, constraints: Sequence[Comparison]) -> Statements:
         rows = basis.lower_all(constraint.slack for constraint in constraints)
-        scales = row_sizes(rows)
-        rows.data /= np.repeat(np.where(scales > 0, scales, 1), np.diff(rows.indptr))
+        scales = rows.row_sizes()
+        rows.values[:] /= np.where(scales > 0, scales, 1).repeat(rows.lengths)
         relations = np.array([constraint.relation for constraint in constraints], dtype=str)
         return cls(rows, scales, relations == ">", relations == "==")
 
     def __getitem__(self, chosen: Ints) -> Statements:
         return Statements(
-            self.rows[chosen], self.scales[chosen], self.strict[chosen], self.equal[chosen]
+            self.entries.picked(chosen),
+            self.scales[chosen],
+            self.strict[chosen],
+            self.equal[chosen],
         )
+
+    @functools.cached_property
+    def rows(self) -> Sparse:
+        return self.entries.to_scipy()
 
     @property
     def constants(self) -> Floats:
-        return self.rows[:, [-1]].toarray().ravel()
+        rows = self.entries
+        last = rows.values * (rows.columns == rows.width - 1)
+        return np.bincount(rows.owners, last, rows.height).astype(float)
 
-    def with_margin(self, epsilon: float) -> Sparse:
-        inner = self.rows[:, :-1]
+    def with_margin(self, epsilon: float) -> Csr:
+        inner, count = (
+            self.entries.only(self.entries.columns < self.entries.width - 1),
+            len(self.scales),
+        )
         with np.errstate(over="ignore"):
             margins = self.strict * epsilon / np.where(self.scales > 0, self.scales, 1)
-        given = self.constants
-        constants = np.where(np.isclose(given, margins, rtol=1e-15, atol=0), 0, given - margins)
-        reach = 1 + _REACH * np.diff(inner.indptr)
+        constants = self.constants - margins
+        constants[np.isfinite(margins) & (np.abs(constants) <= 1e-15 * margins)] = 0
+        reach = 1 + _REACH * inner.lengths
         # A row without variables is true or false, however small its constant.
-        constants = np.where(self.scales > 0, np.clip(constants, -reach, reach), np.sign(constants))
-        return sparse.hstack([inner, sparse.csr_array(constants[:, None])], format="csr")
+        constants = np.where(self.scales > 0, constants.clip(-reach, reach), np.sign(constants))
+        rows = Csr.from_entries(
+            np.concatenate([inner.owners, np.arange(count)]),
+            np.concatenate([inner.columns, np.full(count, inner.width - 1)]),
+            np.concatenate([inner.values, constants]),
+            (count, inner.width),
+        )
+        return rows.only(rows.values != 0)
 
     def restrict(self, polytope: Polytope, epsilon: float) -> Polytope:
-        rows = self.with_margin(epsilon)
-        return polytope.with_rows(rows[~self.equal], rows[self.equal])
+        rows = self.with_margin(epsilon).to_scipy()
+        return polytope.with_rows(picked(rows, ~self.equal), picked(rows, self.equal))
 
 
 @functools.lru_cache(maxsize=8)
@@ -175,7 +208,7 @@ def family_polytope(family: Family, n: int) -> Polytope:
 
 
 def _normalised(rows: Sparse) -> Sparse:
-    rows = sparse.csr_array(rows, dtype=float)
+    rows = sparse.csr_array(rows, dtype=float, copy=True)
     rows.eliminate_zeros()
     sizes = row_sizes(rows)
     rows.data /= np.repeat(np.where(sizes > 0, sizes, 1), np.diff(rows.indptr))

@@ -11,14 +11,17 @@ from typing import Any
 import numpy as np
 
 from .._ground import subsets
+from .._ground.csr import Csr
 from .._ground.errors import MethodError
 from .._ground.libraries import optimize, sparse
 from .._ground.types import Flags, Floats, Ints, Sparse
-from .polytope import Polytope, no_rows, stack
+from .polytope import Polytope, no_rows
 
 _TOLERANCES = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 MOST_SECONDS = 600
 _LARGE = 20_000
+# Slack that is well beyond any solver's tolerance.
+_ROOMY = 1e-6
 _MANY_ROWS, _ROWS_PER_VARIABLE, _BOX = 1_500, 20, 1e3
 
 
@@ -44,12 +47,24 @@ class Program:
         if not len(bent):
             rows, boxed = polytope.inequalities, polytope.is_lattice
             return cls(rows, polytope.equalities, polytope.width, bent, boxed)
-        weights = stack([no_rows(len(bent), len(polytope.edges)), polytope.magnitudes[:, bent]])
-        picked = sparse.eye_array(polytope.width, format="csr")[bent]
-        own = sparse.eye_array(len(bent))
-        blocks = [[polytope.inequalities, -weights], [-picked, own], [picked, own]]
-        equalities = widened(polytope.equalities, no_rows(len(bent), polytope.equalities.shape[0]))
-        return cls(sparse.block_array(blocks, format="csr"), equalities, polytope.width, bent)
+        (count, width), extra = polytope.inequalities.shape, np.arange(len(bent))
+        rows, weights = Csr.view_of(polytope.inequalities), Csr.view_of(polytope.magnitudes)
+        ones, signs = np.ones(2 * len(bent)), count + np.arange(2 * len(bent))
+        blocks = [
+            (rows.owners, rows.columns, rows.values),
+            (
+                len(polytope.edges) + weights.owners,
+                width + bent.searchsorted(weights.columns),
+                -weights.values,
+            ),
+            (signs, np.tile(bent, 2), np.repeat([-1.0, 1.0], len(bent))),
+            (signs, np.tile(width + extra, 2), ones),
+        ]
+        owners, columns, values = map(np.concatenate, zip(*blocks, strict=True))
+        shape = count + 2 * len(bent), width + len(bent)
+        inequalities = Csr.from_entries(owners, columns, values, shape).to_scipy()
+        equalities = Csr.view_of(polytope.equalities)._replace(width=shape[1]).to_scipy()
+        return cls(inequalities, equalities, width, bent)
 
     def search(
         self, extra: Sparse = None, limits: tuple[float | None, float] = (0, 0)
@@ -75,6 +90,37 @@ class Program:
         column = np.zeros((self.inequalities.shape[0], 1))
         column[: len(weights), 0] = weights
         return self.search(sparse.csr_array(column), (None, most))
+
+    def roomy_point(self) -> Floats | None:
+        """The point with most slack in its tightest inequality, if that is plenty.
+
+        SciPy's ``milp`` takes less than half the time of ``linprog`` for a small program, but has
+        no setting for tolerances. So its point is checked, and None proves nothing.
+        """
+        count, columns = self.inequalities.shape
+        if self.inequalities.nnz > _LARGE or count >= _MANY_ROWS or not count:
+            return None
+        rows = Csr.view_of(self.inequalities).above(Csr.view_of(self.equalities))
+        by_column = Csr.from_entries(
+            np.concatenate([rows.columns, np.full(count, columns)]),
+            np.concatenate([rows.owners, np.arange(count)]),
+            np.concatenate([rows.values, np.full(count, -1.0)]),
+            (columns + 1, rows.height),
+        )
+        # Older versions of the solver take only 32-bit indices.
+        indices = by_column.columns.astype(np.int32), by_column.starts.astype(np.int32)
+        matrix = sparse.csc_array((by_column.values, *indices), (rows.height, columns + 1))
+        found = optimize.milp(
+            np.append(np.zeros(columns), -1),
+            bounds=optimize.Bounds(*np.vstack([self.bounds(), [-np.inf, 1]]).T),
+            constraints=(matrix, 0, np.where(np.arange(rows.height) < count, np.inf, 0)),
+            options={"presolve": False},
+        )
+        if found.status:
+            return None
+        slacks = np.bincount(rows.owners, rows.values * found.x[rows.columns], rows.height)
+        is_level = np.abs(slacks[count:]).max(initial=0) < _ROOMY**2
+        return found.x[:-1] if is_level and slacks[:count].min() > _ROOMY else None
 
     def optima(self, objectives: Floats) -> Floats:
         """For each row of ``objectives``, a point that maximises it. The program must be feasible.
@@ -222,4 +268,5 @@ def extended(values: Floats, kept: Ints, width: int) -> Floats:
 
 
 def is_feasible(polytope: Polytope) -> bool:
-    return Program.of(projected(polytope)[0]).search() is not None
+    program = Program.of(projected(polytope)[0])
+    return program.roomy_point() is not None or program.search() is not None

@@ -9,6 +9,7 @@ from .._model.model import Model
 from .conflicts import ConflictError
 from .geometry import Geometry
 from .outer import OuterSystem, check_size, derive
+from .polytope import Statements
 
 
 class Region:
@@ -27,9 +28,13 @@ class Region:
         return Region, (self.model, self._reword)
 
     @cached_property
+    def statements(self) -> Statements:
+        return Statements.lower(self.model.basis, self.model.constraints)
+
+    @cached_property
     def geometry(self) -> Geometry:
         try:
-            return Geometry(self.model)
+            return Geometry(self.model, self.statements)
         except ConflictError as conflict:
             if self._reword is None:
                 raise

@@ -62,7 +62,7 @@ def _search(model: Model, conflict: list[int], quick: bool) -> list[int] | None:
 def _relaxation(model: Model, statements: Statements) -> tuple[Program, Sparse]:
     """The family, and all inequalities over its variables and a switch for each statement."""
     basis, count = model.basis, len(model.constraints)
-    stated = statements.with_margin(model.epsilon)
+    stated = statements.with_margin(model.epsilon).to_scipy()
     small, kept = projected(family_polytope(model.family, model.n), stated.indices)
     program = Program.of(small)
     owners = np.concatenate([np.arange(count), np.flatnonzero(statements.equal)])

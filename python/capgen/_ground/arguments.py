@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import math
 import numbers
 import operator
@@ -11,13 +13,20 @@ from typing import Any
 
 import numpy as np
 
+from . import core
 from .errors import suggestion
 from .types import Floats, Rng
 
 _MOST_WORKERS = 1024
+# The plain types come first, since the abstract one is slow to check.
+_REAL = (float, int, numbers.Real)
+_FLAG = (bool, np.bool_)
+_PLAIN = (np.ndarray, list, tuple)
 
 
 def integer(value: Any, name: str, least: int = 0, most: int = 2**62) -> int:
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     number = operator.index(value)
@@ -29,7 +38,7 @@ def integer(value: Any, name: str, least: int = 0, most: int = 2**62) -> int:
 
 
 def real(value: Any, name: str, least: float = -math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, _REAL):
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
     if not -1e300 < value < 1e300:  # type: ignore[operator]
         raise ValueError(f"{name} must be finite, not {value}")
@@ -39,7 +48,7 @@ def real(value: Any, name: str, least: float = -math.inf) -> float:
 
 
 def flag(value: Any, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, _FLAG):
         raise TypeError(f"{name} must be True or False, not {type(value).__name__}")
     return bool(value)
 
@@ -54,7 +63,9 @@ def choice(value: Any, name: str, choices: Collection[str]) -> str:
 
 def floats(value: Any, name: str, *, finite: bool = True) -> Floats:
     """``value`` as a C-ordered float64 array, copied only if it must be."""
-    if np.ma.is_masked(value):
+    if finite and core.is_finite(value):
+        return value
+    if type(value) not in _PLAIN and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries")
     try:
         given = np.asarray(value)
@@ -65,9 +76,10 @@ def floats(value: Any, name: str, *, finite: bool = True) -> Floats:
     )
     if not numeric:
         raise TypeError(f"{name} must hold real numbers only")
-    array = np.require(given, np.float64, ["C", "A"])
-    # The extremes show any NaN or infinity without a mask the size of the array.
-    if finite and array.size and not (np.isfinite(array.min()) and np.isfinite(array.max())):
+    array = np.asarray(given, np.float64, "C")
+    if not array.flags.aligned:
+        array = array.copy()
+    if finite and not core.is_finite(array if array.ndim else array[None]):
         where = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
         raise ValueError(f"{name} must be finite, but holds {array[where]} at {list(where)}")
     return array
@@ -90,6 +102,8 @@ def worker_count(workers: Any = None) -> int:
 
 
 def generator(rng: Rng) -> np.random.Generator:
+    if type(rng) is np.random.Generator:
+        return rng
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
@@ -99,19 +113,22 @@ def generator(rng: Rng) -> np.random.Generator:
 def empty(shape: tuple[int, ...], name: str) -> Floats:
     """A new array, or a MemoryError that blames the argument ``name``."""
     needed = 8 * math.prod(shape)
-    complaint = (
+    # An overcommitting system would grant too large a request, and kill the process later.
+    if needed <= _physical_memory():
+        with contextlib.suppress(MemoryError, ValueError):
+            return np.empty(shape)
+    raise MemoryError(
         f"{name} is too large: an array of shape {shape} needs {needed / 2**30:.3g} GiB. "
         "Work in pieces, for example with Sampler.draw."
     )
-    # An overcommitting system would grant the request, and kill the process later.
-    if needed > _physical_memory():
-        raise MemoryError(complaint)
-    try:
-        return np.empty(shape)
-    except (MemoryError, ValueError) as error:
-        raise MemoryError(complaint) from error
 
 
+def key(rng: Rng) -> bytes:
+    """The 32 random bytes that seed the core."""
+    return generator(rng).bit_generator.random_raw(4).astype("<u8", copy=False).tobytes()
+
+
+@functools.cache
 def _physical_memory() -> float:
     try:
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .libraries import sparse
-from .types import Floats, Ints, Sparse
+from .types import Flags, Floats, Ints, Sparse
 
 
 class Csr(NamedTuple):
@@ -72,17 +72,55 @@ class Csr(NamedTuple):
             self.width,
         )
 
+    @property
+    def lengths(self) -> Ints:
+        return self.starts[1:] - self.starts[:-1]
+
+    @property
+    def owners(self) -> Ints:
+        """The row of each entry."""
+        return np.arange(self.height).repeat(self.lengths)
+
+    def picked(self, rows: Ints) -> Csr:
+        lengths = self.lengths[rows]
+        starts = np.concatenate([[0], lengths.cumsum()]).astype(np.int64)
+        entries = np.arange(starts[-1]) + (self.starts[rows] - starts[:-1]).repeat(lengths)
+        return Csr(starts, self.columns[entries], self.values[entries], self.width)
+
+    def only(self, entries: Flags) -> Csr:
+        starts = np.concatenate([[0], entries.cumsum()])[self.starts].astype(np.int64)
+        return Csr(starts, self.columns[entries], self.values[entries], self.width)
+
+    def row_sizes(self) -> Floats:
+        """The largest coefficient of each row, its two ends aside."""
+        is_inner = (self.columns > 0) & (self.columns < self.width - 1)
+        sizes = np.append(np.abs(self.values) * is_inner, 0)
+        return np.maximum.reduceat(sizes, self.starts)[:-1] * (self.lengths > 0)
+
+    def to_dense(self) -> Floats:
+        matrix = np.zeros((self.height, self.width))
+        matrix[self.owners, self.columns] = self.values
+        return matrix
+
     def rows_from(self, first: int) -> Csr:
         at = self.starts[first]
         return Csr(self.starts[first:] - at, self.columns[at:], self.values[at:], self.width)
 
     @classmethod
     def from_scipy(cls, matrix: Sparse) -> Csr:
-        rows = matrix.tocsr(copy=True)
-        rows.sum_duplicates()
-        rows.eliminate_zeros()
+        rows = matrix.tocsr()
+        if not (rows.has_canonical_format and rows.data.all()):
+            rows = rows.copy()
+            rows.sum_duplicates()
+            rows.eliminate_zeros()
         indices = (rows.indptr.astype(np.int64), rows.indices.astype(np.int64))
         return cls(*indices, rows.data.astype(np.float64), rows.shape[1])
+
+    @classmethod
+    def view_of(cls, matrix: Sparse) -> Csr:
+        """The entries as they stand, for work in NumPy. The core needs ``from_scipy``."""
+        rows = matrix.tocsr()
+        return cls(rows.indptr, rows.indices, rows.data, rows.shape[1])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, tuple(self)

@@ -7,7 +7,10 @@ import sys
 import warnings
 from collections.abc import Iterable
 
+from .public import public
 
+
+@public
 class MethodError(ValueError, RuntimeError):
     """A method cannot serve this space within its limit on effort, or a solver has failed.
 
@@ -25,6 +28,7 @@ class MethodError(ValueError, RuntimeError):
     """
 
 
+@public
 class ConvergenceWarning(UserWarning):
     """The draws may not be trustworthy.
 
@@ -39,6 +43,7 @@ class ConvergenceWarning(UserWarning):
     """
 
 
+@public
 class InputWarning(UserWarning):
     """A table, a statement or a feature may not mean what was read.
 

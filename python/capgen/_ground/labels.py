@@ -20,7 +20,7 @@ _Members: TypeAlias = dict[int, tuple[str, ...]]
 
 def in_order_of(criteria: Sequence[str], x: Any) -> Any:
     """The scores of a Series or a mapping, in the order of the criteria. Others pass through."""
-    if not isinstance(x, Mapping) and not (hasattr(x, "items") and getattr(x, "ndim", 0) == 1):
+    if not (hasattr(x, "items") and (isinstance(x, Mapping) or getattr(x, "ndim", 0) == 1)):
         return x
     labels, scores = zip(*x.items(), strict=True) if len(x) else ((), ())
     order = _matched(criteria, labels, "x", "score", isinstance(x, Mapping))

@@ -84,7 +84,7 @@ def advising_on_keywords(function: _Function) -> _Function:
 
     @functools.wraps(function)
     def checked(*arguments: Any, **keywords: Any) -> Any:
-        for keyword in keywords.keys() - accepted:
+        for keyword in () if accepted.issuperset(keywords) else keywords.keys() - accepted:
             advice = suggestion(keyword, sorted(accepted - {"self"}))
             if keyword in ("seed", "random_state", "random_seed") and "rng" in accepted:
                 advice = "; use rng=, which takes a seed or a NumPy generator"

@@ -22,6 +22,8 @@ from .families import Family
 from .forms import Atom, Linear
 
 Transform = Literal["none", "tidy", "zeta", "dual-zeta"]
+# Forms are lowered in dense pieces of this size.
+_MOST_ENTRIES = 1 << 18
 _ROUNDING = 8 * np.finfo(float).eps
 
 
@@ -45,6 +47,7 @@ class Basis(ABC):
 
     def choquet_rows(self, table: Floats) -> Floats | Sparse:
         """The Choquet value of each row of scores. Sparse where that saves much."""
+        # The integral commutes with shifts, so a large common offset costs no precision.
         least = table.min(axis=1)
         return self._choquet_rows(table - least[:, None], least)
 
@@ -53,46 +56,59 @@ class Basis(ABC):
         """How the core turns a point into a capacity."""
 
     def lower(self, form: Linear) -> Floats:
-        return self.lower_all([form]).toarray()[0]
+        return self.lower_all([form]).to_dense()[0]
 
-    def lower_all(self, forms: Iterable[Linear]) -> Sparse:
+    def lower_all(self, forms: Iterable[Linear]) -> Csr:
         """One row for each form. An atom that many of them share is lowered once."""
-        atoms: dict[Atom, int] = {}
-        starts, columns, weights = [0], list[int](), list[float]()
-        for form in forms:
-            # Column 0 stands for the constant.
-            columns += [0, *(atoms.setdefault(atom, len(atoms) + 1) for atom in form.terms)]
-            weights += [form.constant, *form.terms.values()]
-            starts.append(len(columns))
-        one = np.zeros(self.width)
-        one[-1] = 1
-        parts = Csr.from_rows(itertools.chain([one], map(self._lower_atom, atoms)), self.width)
-        scores = np.repeat(
-            [0, *(max(map(abs, a.scores), default=0) for a in atoms)], np.diff(parts.starts)
+        forms = list(forms)
+        step = max(_MOST_ENTRIES // self.width, 1)
+        first, *rest = (
+            self._lower(forms[at : at + step]) for at in range(0, len(forms) or 1, step)
         )
-        sizes = parts._replace(values=np.where(scores > 0, scores, np.abs(parts.values)))
-        factors = Csr(
-            np.array(starts), np.array(columns, int), np.array(weights), parts.height
-        ).to_scipy()
-        total = factors @ parts.to_scipy()
+        return first.above(*rest) if rest else first
+
+    def _lower(self, forms: list[Linear]) -> Csr:
+        atoms = dict.fromkeys(atom for form in forms for atom in form.terms)
+        options = [atom for atom in atoms if atom.scores]
+        others = [atom for atom in atoms if not atom.scores]
+        parts = Csr.from_rows(map(self._lower_atom, others), self.width)
+        sizes = np.abs(parts.values)
+        if options:
+            table = np.array([atom.scores for atom in options])
+            values = self._choquet_forms(table)
+            parts = parts.above(values)
+            sizes = np.concatenate([sizes, np.abs(table).max(axis=1).repeat(values.lengths)])
+        place = {atom: row for row, atom in enumerate([*others, *options])}
+        used = np.array([place[atom] for form in forms for atom in form.terms], dtype=np.int64)
+        terms = parts.picked(used)
+        weights = np.array([weight for form in forms for weight in form.terms.values()])
+        owners = np.arange(len(forms)).repeat([len(form.terms) for form in forms])
+        weights, owners = weights.repeat(terms.lengths), owners.repeat(terms.lengths)
+        constants = np.array([form.constant for form in forms])
+
+        def summed(entries: Floats, constants: Floats) -> Floats:
+            cells = np.bincount(
+                owners * self.width + terms.columns, entries, len(forms) * self.width
+            )
+            rows = cells.astype(float, copy=False).reshape(len(forms), self.width)
+            rows[:, -1] += constants
+            return rows
+
+        total = summed(weights * terms.values, constants)
+        sizes = parts._replace(values=sizes).picked(used).values
         # Rows are rescaled later, which would blow a leftover of rounding up into a constraint.
-        is_real = abs(total) > _ROUNDING * (abs(factors) @ sizes.to_scipy())
-        rows = total.multiply(is_real).tocsr()
-        rows.data[rows.indices == 0] = 0
-        rows.eliminate_zeros()
-        return rows.sorted_indices()
+        total *= np.abs(total) > _ROUNDING * summed(np.abs(weights) * sizes, np.abs(constants))
+        total[:, 0] = 0
+        return Csr.from_dense(total)
+
+    def _choquet_forms(self, table: Floats) -> Csr:
+        return Csr.from_dense(self.choquet_rows(table))
 
     def every_mu(self) -> Sparse:
         """Row s is the form mu(S)."""
         return Csr.from_rows(map(self.mu, range(1 << self.n)), self.width).to_scipy()
 
     def _lower_atom(self, atom: Atom) -> Floats:
-        if atom.kind == "choquet":
-            # The integral commutes with shifts, so a large common offset costs no precision.
-            least = min(atom.scores)
-            row = self.choquet(np.array(atom.scores) - least)
-            row[-1] += least
-            return row
         if atom.kind == "orness":
             return self._orness()
         return self.mu(atom.subset) if atom.kind == "mu" else self.interaction(atom.subset)
@@ -132,9 +148,13 @@ class Values(Basis):
         return row
 
     def _choquet_rows(self, table: Floats, constants: Floats) -> Sparse:
-        sets, levels = subsets.level_sets(table)
-        steps = np.column_stack([-np.diff(levels, axis=1), constants])
-        return Csr.of_equal_rows(sets, steps, self.width).to_scipy()
+        return self._choquet_forms(table, constants).to_scipy()
+
+    def _choquet_forms(self, table: Floats, constants: Floats | float = 0.0) -> Csr:
+        sets, steps = subsets.level_sets(table)
+        steps[:, :-1] -= steps[:, 1:].copy()
+        steps[:, -1] += constants
+        return Csr.of_equal_rows(sets, steps, self.width)
 
     def to_values(self) -> tuple[Csr | None, Transform]:
         return None, "tidy"
@@ -277,6 +297,10 @@ class Interactions(Terms):
         self._masses = Masses(n, order)
         self._map = self._from_supersets(lambda size, whole: (-0.5) ** (whole - size))
 
+    @functools.cached_property
+    def _sparse_map(self) -> Sparse:
+        return self._map.to_scipy()
+
     def _pull_back(self, row: Floats) -> Floats:
         weights = np.repeat(row[1:-1], np.diff(self._map.starts)) * self._map.values
         total, size = (
@@ -294,7 +318,7 @@ class Interactions(Terms):
         return self._pull_back(self._masses.choquet(scores))
 
     def _choquet_rows(self, table: Floats, constants: Floats) -> Floats:
-        rows = self._masses.minima(table) @ self._map.to_scipy()
+        rows = self._masses.minima(table) @ self._sparse_map
         rows[:, -1] = constants
         return rows
 
@@ -335,10 +359,8 @@ class Bent(Basis):
         tents = self.tent(table + constants[:, None])
         return np.column_stack([np.zeros(len(table)), table, tents, constants])
 
-    def _lower_atom(self, atom: Atom) -> Floats:
-        if atom.kind == "choquet":
-            return self.choquet(np.array(atom.scores))
-        return super()._lower_atom(atom)
+    def _choquet_forms(self, table: Floats) -> Csr:
+        return Csr.from_dense(np.pad(np.hstack([table, self.tent(table)]), [(0, 0), (1, 1)]))
 
     def to_values(self) -> tuple[Csr | None, Transform]:
         masses, transform = self._weights.to_values()

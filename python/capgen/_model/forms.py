@@ -9,8 +9,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
 from .._ground import arguments as check
 from .._ground import subsets
 from .._ground.labels import in_order_of
@@ -153,10 +151,11 @@ def choquet(criteria: tuple[str, ...], x: Any) -> Linear:
     scores = check.floats(in_order_of(criteria, x), "x")
     if scores.shape != (len(criteria),):
         raise ValueError(f"x must hold {len(criteria)} scores, but has shape {scores.shape}")
-    if np.abs(scores).max() > 1e100:
+    values = scores.tolist()
+    if max(map(abs, values)) > 1e100:
         raise ValueError("x must hold scores below 1e100 in size")
-    text = f"choquet([{', '.join(f'{score:.12g}' for score in scores)}])"
-    return Linear(criteria, {Atom("choquet", scores=tuple(scores.tolist())): 1.0}, 0.0, text)
+    text = f"choquet([{', '.join([f'{score:.12g}' for score in values])}])"
+    return Linear(criteria, {Atom("choquet", scores=tuple(values)): 1.0}, 0.0, text)
 
 
 def alternative(criteria: tuple[str, ...], name: str, x: Any) -> Linear:

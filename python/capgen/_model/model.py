@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from .._ground import arguments as check
@@ -36,9 +37,13 @@ class Model:
     def n(self) -> int:
         return len(self.criteria)
 
-    @property
+    @cached_property
     def basis(self) -> Basis:
         return basis_of(self.family, self.n)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A basis is shared by all models of its family, so it is looked up again."""
+        return Model, (self.criteria, self.family, self.epsilon, self.constraints)
 
     def with_only(self, constraints: Iterable[Comparison]) -> Model:
         return replace(self, constraints=tuple(constraints))

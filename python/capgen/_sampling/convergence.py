@@ -1,76 +1,48 @@
-"""Effective sample size and R-hat, for many quantities at once.
-
-Both use split chains, as in Vehtari et al. (2021). Every quantity here is bounded, so ranks are
-not needed. A trace is indexed by record, chain and quantity.
-"""
+"""How well chains have mixed. A trace is indexed by record, chain and quantity."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from .._ground import core
 from .._ground.types import Floats
-
-
-def _split(trace: Floats) -> Floats:
-    half = len(trace) // 2
-    return np.concatenate([trace[:half], trace[len(trace) - half :]], axis=1)
 
 
 def diagnose(trace: Floats) -> tuple[Floats, Floats]:
     """The effective sample size and R-hat of each quantity. One that never moves has 0 and a huge
     R-hat."""
-    chains = _split(trace)
-    length, count = chains.shape[:2]
-    means = chains.mean(axis=0)
-    centred = np.ascontiguousarray((chains - means).transpose(2, 0, 1))
-    # Sums along the diagonals of the matrix of products give the covariance at every lag.
-    products = centred @ centred.transpose(0, 2, 1)
-    lags = [np.trace(products, lag, axis1=1, axis2=2) for lag in range(length)]
-    covariances = np.array(lags) / (length * count)
-    within = covariances[0] * length / (length - 1)
-    pooled = covariances[0] + means.var(axis=0, ddof=1)
-    moving = within > 0
-    within, pooled = np.where(moving, within, 1), np.where(moving, pooled, 1)
-    correlations = 1 - (within - covariances) / pooled
-    correlations[0] = 1
-    time = np.maximum(_integrated_time(correlations), 1 / np.log10(length * count))
-    return np.where(moving, length * count / time, 0), np.where(
-        moving, (pooled / within) ** 0.5, 1e9
-    )
+    sizes, rhats = np.transpose(core.diagnose(np.ascontiguousarray(trace)))
+    return sizes, rhats
 
 
-def _integrated_time(correlations: Floats) -> Floats:
-    """Geyer's initial monotone sequence: pairs of lags count until one pair is not positive."""
-    count = max((len(correlations) - 1) // 2, 1)
-    even, odd = correlations[0 : 2 * count : 2], correlations[1 : 2 * count : 2]
-    pairs = even + odd
-    counted = np.cumprod(pairs > 0, axis=0).astype(bool)
-    counted[-1] = False
-    ending = np.take_along_axis(even, counted.sum(axis=0)[None], axis=0)[0]
-    monotone = np.minimum.accumulate(pairs, axis=0)
-    return 2 * (monotone * counted).sum(axis=0) - 1 + np.maximum(ending, 0)
+def standardised(trace: Floats) -> Floats:
+    """With mean 0 and deviation 1 in each quantity."""
+    flat = _centred(trace)
+    flat /= _deviations(np.einsum("ij,ij->j", flat, flat) / len(flat))
+    return flat.reshape(trace.shape)
 
 
-def standardised(trace: Floats) -> tuple[Floats, Floats]:
-    """The trace with mean 0 and deviation 1 in each quantity, and the deviations."""
-    centred = trace - trace.mean(axis=(0, 1))
-    spread = np.sqrt((centred**2).mean(axis=(0, 1)))
-    spread = np.where(spread > 0, spread, 1)
-    return centred / spread, spread
+def _centred(trace: Floats) -> Floats:
+    """With a row for each record and chain."""
+    flat = trace.reshape(-1, trace.shape[2])
+    # Differences from one row keep a quantity that never moves at exactly 0.
+    flat = flat - flat[0]
+    flat -= np.ones(len(flat)) @ flat / len(flat)
+    return flat
 
 
-def _principal_axes(trace: Floats) -> tuple[Floats, Floats, Floats]:
-    """The deviations, then the variances and axes of the standardised trace, widest first."""
-    scaled, spread = standardised(trace)
-    flat = scaled.reshape(-1, scaled.shape[2])
-    variances, axes = np.linalg.eigh(flat.T @ flat / len(flat))
-    return spread, variances[::-1], axes[:, ::-1]
+def _deviations(variances: Floats) -> Floats:
+    return np.sqrt(np.where(variances > 0, variances, 1))
 
 
 def slow_forms(trace: Floats, count: int = 3, among: int = 48) -> Floats:
     """The combinations of the quantities that change least from record to record, one to a row."""
-    spread, variances, axes = _principal_axes(trace)
-    usable = np.flatnonzero(variances[:among] > 1e-10)
-    whitening = axes[:, usable] / np.sqrt(variances[usable]) / spread[:, None]
-    steps = np.diff(trace @ whitening, axis=0).reshape(len(trace[1:]) * trace.shape[1], -1)
+    flat = _centred(trace)
+    covariances = flat.T @ flat / len(flat)
+    spread = _deviations(covariances.diagonal())
+    variances, axes = np.linalg.eigh(covariances / spread / spread[:, None])
+    widest = np.flatnonzero(variances > 1e-10)[-among:]
+    whitening = axes[:, widest] / np.sqrt(variances[widest]) / spread[:, None]
+    white = flat @ whitening
+    steps = white[trace.shape[1] :] - white[: -trace.shape[1]]
     return (whitening @ np.linalg.eigh(steps.T @ steps)[1][:, :count]).T

@@ -28,7 +28,7 @@ BILLIARD_SET_UP = 60.0
 
 # The outer system takes some hundred programs, which pays only for draws dearer than this.
 WORTH_TIGHTENING = 100e-6
-# A walk is judged on as many batches as this pays for, from one to four.
+# A walk is judged on as many batches as this pays for, which is one or two.
 CHEAP_BATCH = 0.1
 # A pilot run that would cost more than this keeps fewer records.
 CHEAP_PILOT = 0.06
@@ -37,9 +37,19 @@ CHEAP_PILOT = 0.06
 PAPER_CHECK = 3e-8
 
 
+def threads(seconds: float, workers: int) -> int:
+    """The threads to start for a job. A short one gets none, and runs on the caller's."""
+    return 0 if seconds < (1e-2 if workers == 1 else 1e-3) else workers
+
+
 def rejection(leading_terms: int) -> float:
     """Checking one proposal. Most fail on one of the first few rows, which hold these terms."""
     return 1e-8 + 2e-9 * leading_terms
+
+
+def writing(values: int) -> float:
+    """Turning draws into the rows that the caller gets."""
+    return 3e-9 * values
 
 
 def simplex(width: int) -> float:
@@ -49,7 +59,7 @@ def simplex(width: int) -> float:
 
 def counting(width: int) -> float:
     """One proposal: a look-up for each value, in a table that leaves the cache beyond n = 5."""
-    return (12e-9 if width <= 32 else 30e-9) * width
+    return (12e-9 if width <= 32 else 22e-9) * width
 
 
 def coupling_sweep(nodes: int, pairs: int, gaps: int, cells: int) -> float:

@@ -39,7 +39,7 @@ class Mixing:
             return None
         source = plan.recipe.built
         seconds, values = plan.cost * source.proposals, source.width * source.proposals
-        wanted = max(min(int(costs.CHEAP_BATCH / seconds), 4), _FEWEST_ROWS // source.proposals)
+        wanted = max(min(int(costs.CHEAP_BATCH / seconds), 2), _FEWEST_ROWS // source.proposals)
         count = max(min(wanted, _MOST_VALUES // values), 1)
         tick(seconds * math.ceil(count / workers))
         batches = stream.first_batches(count, workers, plan.monitors)

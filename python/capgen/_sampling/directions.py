@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._geometry.elimination import Elimination
-from .._geometry.polytope import Polytope, row_sizes, stack
+from .._geometry.polytope import Polytope, picked, row_sizes, stack, unit_rows
+from .._ground.csr import Csr
 from .._ground.libraries import sparse
 from .._ground.types import Flags, Floats, Ints, Sparse
 
@@ -98,14 +99,16 @@ class Frame:
         )
         solved = Elimination.of(rows, tolerances, room)
         across = solved.chosen >= fixed
-        crossing = solved.at_pivots(solved.solve(np.eye(len(across))[:, across]))
-        units = sparse.eye_array(polytope.width, format="csr")
-        return cls(
-            stack([solved.null_directions(), crossing]),
-            stack([units[solved.free], solved.rows[across]]),
-            thin[solved.chosen[across] - fixed],
-            solved.pivots,
-        )
+        directions, coordinates = solved.null_directions(), unit_rows(solved.free, polytope.width)
+        if across.any():
+            crossing = solved.at_pivots(solved.solve(np.eye(len(across))[:, across]))
+            directions = stack([directions, crossing.to_scipy()])
+            coordinates = stack([coordinates, picked(solved.rows, across)])
+        return cls(directions, coordinates, thin[solved.chosen[across] - fixed], solved.pivots)
+
+    @property
+    def is_plain(self) -> bool:
+        return not len(self.held) and self.visits is None
 
     def resembles(self, other: Frame) -> bool:
         """Whether it holds as many rows, and solves for mostly the same coordinates."""
@@ -158,5 +161,6 @@ def by_thinness(polytope: Polytope, points: Floats, share: float) -> Ints:
     return order[slacks[order] < share * slacks.max()]
 
 
-def normalised(directions: Sparse) -> Sparse:
-    return (sparse.diags_array(1 / row_sizes(directions)) @ directions).tocsr()
+def normalised(directions: Sparse) -> Csr:
+    rows = Csr.from_scipy(directions)
+    return rows._replace(values=rows.values / rows.row_sizes().repeat(rows.lengths))

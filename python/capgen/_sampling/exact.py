@@ -10,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._geometry.body import Body
+from .._geometry.polytope import as_differences
 from .._ground import core, subsets
 from .._ground.csr import Csr
 from .._ground.errors import MethodError
 from .._ground.remarks import option
+from .._ground.types import Flags
 from .._model.bases import Basis, Interactions, Masses, Terms, Values
 from .._model.families import Family
+from .._model.model import Model
 from . import costs
 from .pilot import Trial, try_out
 from .plan import Plan, PlanningInputs, Recipe, lattice, rejecting
@@ -40,6 +43,15 @@ class Affordable(NamedTuple):
     plan: Plan
     # Whether every draw can be exact, or only those that a walk starts from.
     throughout: bool
+
+
+def standing_plan(model: Model) -> Plan | None:
+    """That of a whole family, if it is cheap enough for "auto"."""
+    if model.constraints:
+        return None
+    basis = model.basis
+    is_large = basis.n > _MOST_AFFORDABLE_CRITERIA and isinstance(basis, Values)
+    return None if is_large else _unconstrained(model.family, basis)
 
 
 def plan_if_affordable(request: PlanningInputs) -> Affordable | None:
@@ -68,9 +80,19 @@ def _best_trial(request: PlanningInputs, affordable: float) -> Trial:
     model = request.model
     if not model.constraints and (free := _unconstrained(model.family, model.basis)):
         return Trial(free, 1, 1)
+    # Draws of the whole family that meet the constraints prove that those can hold.
+    plain = _plain_trial(request, min(affordable, costs.AFFORDABLE_START * request.effort))
+    if (
+        plain
+        and plain.succeeded
+        and (affordable < math.inf or plain.cost_per_draw <= costs.WORTH_TIGHTENING)
+    ):
+        return plain
     body = request.region.geometry.body
     if body.dimension == 0:
         return Trial(single_point(body, "exact"), 1, 1)
+    if plain and body.embedding is None and affordable < math.inf:
+        return plain
     if isinstance(model.basis, Terms):
         trials = [_simplex_trial(request, affordable)]
     else:
@@ -107,7 +129,7 @@ def single_point(body: Body, method: str) -> Plan:
     return replace(only, embedding=embedding.to_scipy(), untidy=True, details=details)
 
 
-@functools.lru_cache(maxsize=16)
+@functools.lru_cache(maxsize=32)
 def _unconstrained(family: Family, basis: Basis) -> Plan | None:
     if family.is_general:
         system = Differences.of_lattice(basis.n)
@@ -147,12 +169,31 @@ def _simplex_trial(request: PlanningInputs, affordable: float) -> Trial:
         raise _refusal(f"no exact sampler is known for the {model.family} family")
     if geometry.body.dimension < model.basis.width - 3:
         raise _flat()
-    # A row that the family makes constant would be decided by rounding, so it is left out.
     rows = geometry.statements.with_margin(model.epsilon)
-    free = geometry.family.equalities[[0]].toarray().ravel()[1:-1]
-    slopes = rows[:, 1:-1].toarray()
-    varying = np.abs(slopes - np.outer(slopes @ free / (free @ free), free)).max(axis=1) > 1e-12
-    return _pilot(_rejecting(proposal, Csr.from_scipy(rows[varying])), request, affordable)
+    varying = np.flatnonzero(_varies(rows, model.basis))
+    return _pilot(_rejecting(proposal, rows.picked(varying)), request, affordable)
+
+
+def _varies(rows: Csr, basis: Basis) -> Flags:
+    """A row that the family makes constant would be decided by rounding."""
+    if not isinstance(basis, Terms):
+        return rows.row_sizes() > 0
+    free, slopes = basis.mu((1 << basis.n) - 1)[1:-1], rows.to_dense()[:, 1:-1]
+    return np.abs(slopes - np.outer(slopes @ free / (free @ free), free)).max(axis=1) > 1e-12
+
+
+def _plain_trial(request: PlanningInputs, affordable: float) -> Trial | None:
+    """Rejection from the whole family, which needs no linear program. None unless all constraints
+    are inequalities that no better proposal could take in."""
+    model = request.model
+    proposal = _unconstrained(model.family, model.basis)
+    if proposal is None or (statements := request.region.statements).equal.any():
+        return None
+    rows = statements.with_margin(model.epsilon)
+    has_differences = not isinstance(model.basis, Terms) and as_differences(rows)[0].any()
+    if has_differences or not _varies(rows, model.basis).all():
+        return None
+    return _pilot(_rejecting(proposal, rows), request, affordable)
 
 
 def _order_trials(request: PlanningInputs, body: Body, affordable: float) -> list[Trial]:

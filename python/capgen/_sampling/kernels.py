@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from .directions import Frame, normalised
 from .plan import Recipe
 
 _REFLECTIONS = 3
+# In a smaller lattice, each move in integers would wait for the one before it.
+_LEAST_INTEGER_WIDTH = 128
 # The time of flight that counts as a sweep, in standard deviations at unit speed.
 _FLIGHT = 0.5
 # Bodies with absolute values need longer, since rounding finds about half their true width.
@@ -47,29 +50,32 @@ class Kernel:
 
 def gibbs(polytope: Polytope, frame: Frame, reflections: int = _REFLECTIONS) -> Kernel:
     """Sweeps along sparse directions: cheap, unless dense rows make the body thin."""
-    moves = normalised(frame.directions if frame.visits is None else frame.directions[frame.visits])
-    rows, magnitudes = Csr.from_scipy(polytope.rows), Csr.from_scipy(polytope.magnitudes)
-    # Moves that share a pivot hand mass along in the order of the sweep, so that must vary.
-    shuffle = bool(polytope.equalities.shape[0]) and moves.nnz > 1.5 * moves.shape[0]
-    recipe = Recipe(
-        core.Kernel.gibbs,
-        polytope.edges,
-        rows,
-        magnitudes,
-        Csr.from_scipy(moves),
-        reflections,
-        shuffle,
-    )
     cycle = reflections + 1
-    return Kernel(
+    kernel = partial(
+        Kernel,
         "over-relaxed Gibbs chains",
-        recipe,
-        cycle,
+        cycle=cycle,
         spacing=cycle,
         settling=24,
         records=96,
         thinning=0.75,
     )
+    if polytope.is_bare_lattice and polytope.width >= _LEAST_INTEGER_WIDTH:
+        return kernel(Recipe(core.Kernel.lattice, polytope.width.bit_length() - 1, reflections))
+    moves = normalised(frame.directions if frame.visits is None else frame.directions[frame.visits])
+    rows, magnitudes = Csr.from_scipy(polytope.rows), Csr.from_scipy(polytope.magnitudes)
+    # Moves that share a pivot hand mass along in the order of the sweep, so that must vary.
+    shuffle = bool(polytope.equalities.shape[0]) and len(moves.values) > 1.5 * moves.height
+    recipe = Recipe(
+        core.Kernel.gibbs,
+        polytope.edges,
+        rows,
+        magnitudes,
+        moves,
+        reflections,
+        shuffle,
+    )
+    return kernel(recipe)
 
 
 def rounded_size(body: Body) -> tuple[int, int] | None:
@@ -89,7 +95,7 @@ def rounded_size(body: Body) -> tuple[int, int] | None:
 
 def billiard(polytope: Polytope, rounding: Rounding) -> Kernel | None:
     """Flights in the rounded body. None if it has too many walls."""
-    magnitudes = stack([no_rows(polytope.width, len(polytope.edges)), polytope.magnitudes])
+    magnitudes = stack([no_rows(polytope.width, len(polytope.edges)), polytope.magnitudes]).copy()
     magnitudes.eliminate_zeros()
     is_straight = np.diff(magnitudes.indptr) == 0
     order, walls = np.argsort(is_straight, kind="stable"), len(is_straight)

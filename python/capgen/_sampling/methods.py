@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .._ground import arguments as check
 from .._ground.remarks import option
+from .._model.model import Model
 from . import exact, paper, walk
 from .plan import Plan, PlanningInputs
 
@@ -24,8 +24,7 @@ METHODS = {
 }
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(NamedTuple):
     """A method and its options; None leaves one to the planner."""
 
     method: str = "auto"
@@ -51,6 +50,10 @@ class Choice:
             elif name != "rank_table":
                 options[name] = check.integer(value, name, int(name == "thin"), 10**15)
         return cls(method, **options)
+
+    def standing_plan(self, model: Model) -> Plan | None:
+        """The plan, if it needs no set-up of its own."""
+        return exact.standing_plan(model) if self.method in ("auto", "exact") else None
 
     def plan(self, request: PlanningInputs) -> Plan:
         match self.method:

@@ -52,11 +52,12 @@ def try_out(plan: Plan, request: PlanningInputs, seconds: float) -> Trial:
     most = max(int(seconds / plan.cost), 6 * _FEWEST_HITS) // source.proposals + 1
     hits = batches = 0
     while hits < _ENOUGH_HITS and batches < most:
+        # So few hits by now leave no real hope of enough.
+        if 2 * batches >= most and not hits:
+            break
         end = min(2 * batches + 1, most)
-        hits += (
-            sum(map(len, stream.preview(batches, end, False, request.workers, None)))
-            // source.width
-        )
+        workers = costs.threads((end - batches) * source.proposals * plan.cost, request.workers)
+        hits += sum(map(len, stream.preview(batches, end, False, workers, None))) // source.width
         batches = end
     return Trial(plan, hits, batches * source.proposals)
 

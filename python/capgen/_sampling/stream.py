@@ -15,6 +15,7 @@ from .._ground.errors import MethodError
 from .._ground.progress import Progress
 from .._ground.remarks import option
 from .._ground.types import Floats
+from . import costs
 from .plan import Plan, derived_key
 
 _PIECE_VALUES = 1 << 21
@@ -56,11 +57,26 @@ class Stream:
         are kept, to be handed out later."""
         return self._rows.preview(0, count, True, workers, forms)
 
+    def take(self, count: int) -> Floats | None:
+        """The next rows, if they are few and at hand."""
+        if self._process != os.getpid():
+            return None
+        with self._lock:
+            rows = self._rows.take(self.position, count)
+            if rows is not None:
+                self.position = self.position[0], self.position[1] + count
+                self.drawn += count
+        return rows
+
     def fill(self, out: Floats, workers: int, progress: Progress) -> None:
         """A call that is interrupted leaves the position as it was."""
         if self._process != os.getpid():
             # Another thread of the parent may have held the lock at the moment of the fork.
             self._open()
+        proposals = len(out) / self.plan.acceptance + self.plan.recipe.built.proposals
+        # A walk's cost leaves out its warm-up and its starts, which may take long.
+        if self.plan.monitors is None:
+            workers = costs.threads(proposals * self.plan.cost + costs.writing(out.size), workers)
         with self._lock:
             self._rows.position = self.position
             try:

@@ -5,8 +5,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._capacities.compact import Output
 from .._geometry.region import Region
@@ -25,8 +24,7 @@ def checked_effort(effort: Any) -> float:
     return min(check.real(effort, "effort", 1e-6), 1e6)
 
 
-@dataclass(frozen=True)
-class Supply:
+class Supply(NamedTuple):
     stream: Stream
     mixing: Mixing | None
     # None stands for every core of whichever machine does the work.
@@ -50,8 +48,12 @@ class Supply:
         """``output`` takes the place of ``compact``. A plan whose draws cost more than
         ``most_cost`` nominal seconds each is refused."""
         effort = checked_effort(effort)
-        output, threads = output or Output.of(region.model, compact), check.worker_count(workers)
-        key = check.generator(rng).bytes(32)
+        output = output or Output.of(region.model, compact)
+        workers = None if workers is None else check.worker_count(workers)
+        key = check.key(rng)
+        if (plan := choice.standing_plan(region.model)) and plan.cost <= most_cost:
+            return cls(Stream(plan, output, key), None, workers, effort)
+        threads = check.worker_count(workers)
         with setting_up(progress) as tick:
             plan = choice.plan(PlanningInputs(region, key, threads, effort, tick))
             if plan.cost / plan.acceptance > most_cost:
@@ -84,6 +86,8 @@ class Supply:
         return snapshot(self.stream, self.mixing)
 
     def draw(self, size: int, progress: bool = False) -> Floats:
+        if not (progress or self.complaint) and (rows := self.stream.take(size)) is not None:
+            return rows
         out = check.empty((size, self.output.width), "size")
         self._admit(size)
         with Progress(size, progress) as bar:

@@ -9,11 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._geometry.polytope import stack
+from .._geometry.polytope import picked, stack
 from .._geometry.rounding import round_body
 from .._ground import core, subsets
 from .._ground.csr import Csr
-from .._ground.libraries import sparse
 from .._ground.types import Floats, Ints, Sparse
 from .._model.bases import Terms, Values
 from . import convergence, costs, kernels
@@ -67,9 +66,8 @@ class WalkSettings:
 @dataclass(frozen=True)
 class Pilot:
     kernel: Kernel
-    # The coordinates that were watched, and their values.
+    # The coordinates that were watched.
     traced: Sparse
-    trace: Floats
     # Where the chains ended.
     points: Floats
     # Vector operations in a sweep.
@@ -77,24 +75,35 @@ class Pilot:
     # Sweeps to an effective draw in the slowest direction; only a lower bound unless `trusted`.
     time: float
     trusted: bool
-    # Sweeps between two records, and the largest autocorrelation at each lag in records.
+    # Sweeps between two records.
     spacing: int
-    autocorrelations: Floats
+    # The standardised trace of the coordinates, the summaries and the slowest combinations.
+    watched: Floats
+    # Those combinations of the traced coordinates, one to a row.
+    slow_forms: Floats
     frame: Frame
 
     @property
     def is_short(self) -> bool:
-        return len(self.trace) < self.kernel.records
+        return len(self.watched) < self.kernel.records
 
     def thinning(self) -> int:
         """Reflections make some quantities swing, so they can correlate at a lag beyond `time`."""
-        cycle, lags = self.kernel.cycle, np.arange(len(self.autocorrelations)) * self.spacing
+        cycle = self.kernel.cycle
         share = self.kernel.thinning * (_SHORT_THINNING if self.is_short else 1)
         thin = whole_cycles(share * self.time, cycle)
         most = _MOST_AUTOCORRELATION + (_SHORT_NOISE if self.is_short else 0)
-        while thin < 2 * self.time + cycle and np.interp(thin, lags, self.autocorrelations) > most:
+        while thin < 2 * self.time + cycle and self._autocorrelation(thin) > most:
             thin = whole_cycles(1.1 * thin, cycle)
         return thin
+
+    def _autocorrelation(self, sweeps: int) -> float:
+        """The largest, between those at the two nearest lags."""
+        lag, watched = min(sweeps / self.spacing, 2 * _TRUSTED_TIME - 1), self.watched
+        lags = sorted({math.floor(lag), math.ceil(lag)})
+        pairs = ((watched[k:], watched[: len(watched) - k]) for k in lags)
+        largest = [np.einsum("rcq,rcq->q", a, b).max() / a[..., 0].size for a, b in pairs]
+        return float(np.interp(lag, lags, largest))
 
     @property
     def work(self) -> float:
@@ -118,16 +127,14 @@ class Tuner:
         if isinstance(basis, Values | Terms):
             sizes = subsets.sizes(basis.n) if isinstance(basis, Values) else np.pad(basis.sizes, 1)
         inner = np.arange(1, basis.width - 1)
-        layers = sparse.csr_array(
-            (np.ones(len(inner)), (sizes[inner], inner)), (basis.n + 1, basis.width)
-        )
-        stated = statements.rows[~statements.equal]
-        stated = stated[:: stated.shape[0] // 200 + 1]
-        forms = self.body.pull_back(
-            stack([layers, sparse.csr_array(layers.sum(axis=0)[None]), stated])
-        )
-        rates = abs(forms @ self._axes.directions.T)
-        return forms[rates.sum(axis=1) > 1e-10]
+        # The last layer holds all coordinates.
+        owners = np.concatenate([sizes[inner], np.full(len(inner), basis.n + 1)])
+        layers = Csr.from_entries(owners, np.tile(inner, 2), 1, (basis.n + 2, basis.width))
+        stated = np.flatnonzero(~statements.equal)
+        stated = stated[:: len(stated) // 200 + 1]
+        forms = self.body.pull_back(layers.above(statements.entries.picked(stated)).to_scipy())
+        rates = Csr.view_of(forms @ self._axes.directions.T)
+        return picked(forms, np.bincount(rates.owners, np.abs(rates.values), rates.height) > 1e-10)
 
     @cached_property
     def _axes(self) -> Frame:
@@ -140,7 +147,7 @@ class Tuner:
         )
         points = np.tile(self.body.point, (core.LANES, 1))
         sweeps = _LATTICE_SETTLING * thin if self._needs_points else 1
-        cost = self._run(kernel, points, sweeps, 1, coordinates[:1])[1]
+        cost = self._run(kernel, points, sweeps)[1]
         monitors = Csr.from_scipy(stack([spread_out(coordinates), self.summaries]))
         return WalkSettings(kernel, cost, thin, points, monitors)
 
@@ -153,25 +160,25 @@ class Tuner:
             # Such a run ends in a warning, which should not be long in coming.
             seconds = costs.WALK_PILOT * self.request.effort / kernel.records
             thin = min(thin, whole_cycles(seconds / costs.walk(pilot.cost), kernel.cycle))
-        slow = sparse.csr_array(convergence.slow_forms(pilot.trace)) @ pilot.traced
-        monitors = Csr.from_scipy(stack([spread_out(pilot.traced), self.summaries, slow]))
+        slow = Csr.from_dense((pilot.traced.T @ pilot.slow_forms.T).T)
+        monitors = Csr.from_scipy(stack([spread_out(pilot.traced), self.summaries])).above(slow)
         is_rough = pilot.trusted and pilot.is_short
         return WalkSettings(kernel, pilot.cost, thin, pilot.points, monitors, is_rough)
 
     def tune(self) -> Pilot | WalkSettings:
         """The bare lattice is always the same, so it needs no pilot. Elsewhere, Gibbs sweeps are
         given up as soon as they have shown to be dearer than billiards."""
-        if self.body.is_bare_lattice:
+        if self.body.polytope.is_bare_lattice:
             return self._known_settings(_LATTICE_THINNING[self.request.model.n - 2])
         points = np.tile(self.body.point, (core.LANES, 1))
-        frame = self._settle(points)
+        frame, kernel = self._settle(points)
         size = kernels.rounded_size(self.body)
         set_up = math.inf if size is None else costs.billiard_set_up(*size)
         if size is None or set_up > costs.BILLIARD_SET_UP * self.request.effort:
             return self._without_billiards(frame, points)
         hope = costs.billiard_operations(size[0] + self.polytope.width, self.body.dimension)
         hope += set_up / costs.walk(_TYPICAL_REQUEST)
-        sweeps = self._sweeps(frame, points, hope)
+        sweeps = self._measure(kernel, frame, points, hope)
         if sweeps.work <= max(hope, _FAST * sweeps.cost):
             return sweeps
         flights = self._billiards(sweeps.frame)
@@ -204,28 +211,35 @@ class Tuner:
         return best
 
     def _run(
-        self, kernel: Kernel, points: Floats, thin: int, records: int, monitors: Sparse
+        self, kernel: Kernel, points: Floats, thin: int, records: int = 1, monitors: Sparse = None
     ) -> tuple[Floats, float]:
         """Moves ``points``. Gives the trace of the monitors, and the operations in a sweep."""
-        trace = np.empty((records, core.LANES, monitors.shape[0]))
+        forms = Csr.empty(points.shape[1], 1) if monitors is None else Csr.from_scipy(monitors)
+        trace = np.empty((records, core.LANES, forms.height))
         key = self.request.key_for(f"tuning {next(self._runs)}")
-        operations = kernel.recipe.built.trace(points, thin, Csr.from_scipy(monitors), key, trace)
+        # No kernel takes more than about this many operations for a sweep.
+        most = 40 * self.polytope.width * (self.polytope.width + self.polytope.rows.shape[0])
+        workers = costs.threads(costs.walk(thin * records * most), 1)
+        operations = kernel.recipe.built.trace(points, thin, forms, key, trace, workers)
         self.request.tick()
         return trace, operations / (thin * records)
 
-    def _settle(self, points: Floats) -> Frame:
+    def _settle(self, points: Floats) -> tuple[Frame, Kernel]:
         """Leaves the starting point, and fits a frame to where the chains are then. A chain can be
         stuck near a wall only because of a truly thin row, so each round frees some more."""
         frame = self._axes
+        kernel = kernels.gibbs(self.polytope, frame)
         for _ in range(6):
-            kernel = kernels.gibbs(self.polytope, frame)
-            cost = self._run(kernel, points, kernel.cycle, 1, frame.coordinates[:1])[1]
+            cost = self._run(kernel, points, kernel.cycle)[1]
             cycles = min(max(int(costs.CHEAP_PILOT / costs.walk(kernel.cycle * cost)), 7), 31)
-            self._run(kernel, points, cycles * kernel.cycle, 1, frame.coordinates[:1])
+            self._run(kernel, points, cycles * kernel.cycle)
             previous, frame = frame, Frame.fitted(self.polytope, points)
+            is_same = previous.is_plain and np.array_equal(frame.pivots, previous.pivots)
+            if not (frame.is_plain and is_same):
+                kernel = kernels.gibbs(self.polytope, frame)
             if frame.resembles(previous):
                 break
-        return frame
+        return frame, kernel
 
     def _measure(
         self, kernel: Kernel, frame: Frame, points: Floats, most_work: float, thin: int = 0
@@ -238,7 +252,7 @@ class Tuner:
                 coordinates if coordinates.shape[0] <= _MOST_TRACED else _watched(frame, points)
             )
             monitors = stack([traced, self.summaries])
-            cost = cost or self._run(kernel, points, kernel.cycle, 1, monitors[:1])[1]
+            cost = cost or self._run(kernel, points, kernel.cycle)[1]
             settling, records, trusted_time = kernel.settling, kernel.records, _TRUSTED_TIME
             is_dear = costs.walk((settling + records) * thin * cost) > costs.CHEAP_PILOT
             # The pilot of billiards is short already.
@@ -248,7 +262,7 @@ class Tuner:
             self.request.tick(5 * costs.walk((settling + records) * thin * cost) if attempt else 0)
             trace, cost = self._run(kernel, points, thin, settling + records, monitors)
             trace = trace[settling:]
-            time, autocorrelations = _slowest(trace, traced.shape[0])
+            time, watched, slow_forms = _slowest(trace, traced.shape[0])
             seconds = costs.WALK_PILOT * self.request.effort / (settling + records)
             affordable = max(seconds / costs.walk(cost), 4 * kernel.cycle)
             most_thin = min(most_work / cost / trusted_time, affordable)
@@ -259,17 +273,17 @@ class Tuner:
                 # Which coordinates have room may only show as the chains go on.
                 frame = Frame.fitted(self.polytope, points)
                 kernel, cost = kernels.gibbs(self.polytope, frame), 0.0
-        seen, trusted = trace[..., : traced.shape[0]], time <= 2 * trusted_time
+        trusted = time <= 2 * trusted_time
         return Pilot(
             kernel,
             traced,
-            seen,
             points.copy(),
             cost,
             time * thin,
             trusted,
             thin,
-            autocorrelations,
+            watched,
+            slow_forms,
             frame,
         )
 
@@ -284,32 +298,28 @@ def _watched(frame: Frame, points: Floats) -> Sparse:
 
 def spread_out(rows: Sparse) -> Sparse:
     # An odd stride meets subsets of every size.
-    return rows[:: rows.shape[0] // _WATCHED_SAMPLE | 1]
+    stride = rows.shape[0] // _WATCHED_SAMPLE | 1
+    return rows if stride == 1 else rows[::stride]
 
 
 def whole_cycles(sweeps: float, cycle: int) -> int:
     return cycle * max(math.ceil(sweeps / cycle), 1)
 
 
-def _slowest(trace: Floats, coordinates: int) -> tuple[float, Floats]:
-    """Records to an effective draw for the slowest quantity that can be found, and the largest
-    autocorrelation at each short lag."""
+def _slowest(trace: Floats, coordinates: int) -> tuple[float, Floats, Floats]:
+    """Records to an effective draw for the slowest quantity that can be found, the standardised
+    trace of all that were looked at, and the slowest combinations of the coordinates."""
     halves = np.array_split(trace[..., :coordinates], 2, axis=1)
     # Directions found in one half of the chains are judged on the other, or noise would look slow.
-    found = [halves[1 - i] @ convergence.slow_forms(halves[i]).T for i in range(2)]
-    slow = np.concatenate([convergence.standardised(part)[0] for part in found], axis=1)
-    scaled = convergence.standardised(trace)[0]
+    forms = list(map(convergence.slow_forms, halves))
+    found = [halves[1 - i] @ forms[i].T for i in range(2)]
+    slow = np.concatenate(list(map(convergence.standardised, found)), axis=1)
+    scaled = convergence.standardised(trace)
     if coordinates > 2 * _WATCHED_SAMPLE:
-        jumps = (np.diff(scaled, axis=0) ** 2).mean(axis=(0, 1))
-        scaled = scaled[..., np.argsort(jumps)[: 2 * _WATCHED_SAMPLE]]
+        likeness = np.einsum("rcq,rcq->q", scaled[1:], scaled[:-1])
+        scaled = scaled.take(np.argsort(-likeness)[: 2 * _WATCHED_SAMPLE], axis=2)
     watched = np.concatenate([scaled, slow], axis=2)
     # Reflections can make a mean look fast while the distance from it lags, so squares count too.
-    sizes = convergence.diagnose(np.concatenate([watched, watched**2], axis=2))[0]
-    later = (
-        np.einsum("rcq,rcq->q", watched[lag:], watched[: len(trace) - lag])
-        / watched[lag:, :, 0].size
-        for lag in range(2 * _TRUSTED_TIME)
-    )
-    return trace.shape[0] * trace.shape[1] / max(float(sizes.min()), 1.0), np.array(
-        [q.max() for q in later]
-    )
+    size = min(convergence.diagnose(part)[0].min() for part in (watched, watched**2))
+    time = trace.shape[0] * trace.shape[1] / max(float(size), 1.0)
+    return time, watched, np.vstack([part[:2] for part in forms])

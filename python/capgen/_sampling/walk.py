@@ -17,6 +17,8 @@ from .tuning import Tuner, WalkSettings, whole_cycles
 _WARMUP_INTERVALS = 6
 # A dear walk is asked for fewer batches, so a faint likeness between them does no harm.
 _DEAR_WARMUP_INTERVALS = 1
+# Draws this wide are dear to write, however quickly the chains move.
+_DEAR_WIDTH = 1 << 15
 # Fresh exact starts may take about this share of the time.
 _STARTING_SHARE = 0.1
 # A dear walk's pilot is short, so its thinning is raised if the effective sample size of the first
@@ -70,6 +72,7 @@ class _Walk:
         interval = costs.walk(thin * settings.cost)
         if self.exact is None:
             is_dear = costs.walk(settings.thin * settings.cost) * records > costs.CHEAP_BATCH
+            is_dear |= self.body.polytope.width >= _DEAR_WIDTH
             intervals = _DEAR_WARMUP_INTERVALS if is_dear else _WARMUP_INTERVALS
             warmup = intervals * settings.thin if self.warmup is None else self.warmup
             recipe = Recipe(_chains, settings.kernel.recipe, settings.points, warmup, thin, records)
@@ -89,7 +92,7 @@ class _Walk:
             recipe,
             cost=interval / core.LANES,
             embedding=self.body.embedding,
-            untidy=not self.body.is_bare_lattice,
+            untidy=not self.body.polytope.is_bare_lattice,
             monitors=settings.monitors,
             details=details | {"start": "interior" if self.exact is None else "exact"},
         )

@@ -130,6 +130,16 @@ class Reading:
         digits = max(digits, len(f"{abs(value):.0f}")) if abs(value) < 1e15 else digits
         return f"{100 * value:.{digits}g}%" if unit == "%" else f"{value:.{digits}g} {unit}".strip()
 
+    def renamed(self, criteria: tuple[str, ...]) -> Reading:
+        new = dict(zip(self.criteria, criteria, strict=True))
+        return replace(
+            self,
+            criteria=criteria,
+            minimize=tuple(new[name] for name in self.minimize),
+            ordinal=tuple(new[name] for name in self.ordinal),
+            words={new[old]: self.words[old] for old in new if old in self.words},
+        )
+
     def part(self, rows: list[int], columns: list[int]) -> Reading:
         criteria = tuple(self.criteria[j] for j in columns)
         new_row, new_column = (

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
@@ -102,7 +101,7 @@ def sample(
         method, thin=thin, warmup=warmup, steps=steps, tighten=tighten, rank_table=rank_table
     )
     stand_ins = {"auto": "ecg" if model.n <= 4 else "markov", "exact": "ecg", "walk": "markov"}
-    choice = replace(choice, method=stand_ins.get(method, method))
+    choice = choice._replace(method=stand_ins.get(method, method))
     most = _MOST_CRITERIA[choice.method]
     if compact or not model.family.is_general or model.n > most:
         raise MethodError(
@@ -110,7 +109,7 @@ def sample(
             f'{most} criteria; capgen.sample with method="auto" serves any space'
         )
     out = check.empty((check.integer(size, "size"), 1 << model.n), "size")
-    generator = random.Random(check.generator(rng).bytes(32))
+    generator = random.Random(check.key(rng))
     proposals, rows = _generator(region, choice, generator)
     with Progress(size, check.flag(progress, "progress")) as bar:
         for index in range(size):

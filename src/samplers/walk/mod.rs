@@ -8,6 +8,7 @@ mod chains;
 mod dense;
 mod flight;
 mod gibbs;
+mod lattice;
 mod likelihood;
 mod moves;
 mod population;
@@ -15,6 +16,7 @@ mod starts;
 
 pub use billiard::{Billiard, Table};
 pub use gibbs::Gibbs;
+pub use lattice::Lattice;
 pub use likelihood::Shape;
 pub use moves::Body;
 pub use population::{Answer, Factors, Mover};
@@ -25,7 +27,7 @@ use std::sync::Arc;
 use crate::engine::{Source, Stop};
 use crate::error::{Result, require};
 use crate::random::Seed;
-use crate::simd::{LANES, Reals, lanes_to_rows};
+use crate::simd::{LANES, Reals, lanes_to_long_rows, lanes_to_rows};
 use crate::sparse::{Matrix, dot_lanes};
 
 #[derive(Debug, Clone, Copy)]
@@ -119,10 +121,15 @@ impl Source for Walk {
         LANES * self.schedule.records
     }
 
+    fn keeps_all(&self) -> bool {
+        true
+    }
+
     fn fill(&self, seed: Seed, rows: &mut [f64], stop: &Stop) -> Result<usize> {
         let mut slots = rows.chunks_exact_mut(LANES * self.width());
-        let mut record =
-            |point: &[Reals]| slots.next().into_iter().for_each(|slot| lanes_to_rows(point, slot));
+        let mut record = |point: &[Reals]| {
+            slots.next().into_iter().for_each(|slot| lanes_to_long_rows(point, slot))
+        };
         self.kernel.run(
             &self.starts.of_batch(seed, self.width(), stop)?,
             self.schedule,

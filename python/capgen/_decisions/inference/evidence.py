@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._ground.types import Flags, Floats, Ints, Sparse
+from ..._ground.csr import Csr
+from ..._ground.types import Flags, Floats, Ints
 from ..._model.bases import Basis
 from ..._model.forms import Comparison, Linear, by_statement
 from ..._model.model import Model
@@ -68,7 +69,7 @@ class Evidence:
         """The first row of each answer, and then the number of rows."""
         return np.cumsum([0, *(len(answer.forms) for answer in self.answers)])
 
-    def rows(self, basis: Basis, first: int) -> Sparse:
+    def rows(self, basis: Basis, first: int) -> Csr:
         """Those of the answers from ``first`` on."""
         return basis.lower_all(itertools.chain(*(answer.forms for answer in self.answers[first:])))
 

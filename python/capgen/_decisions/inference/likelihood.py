@@ -31,11 +31,11 @@ class Way(NamedTuple):
 
 # For six criteria. The first four people hardly ever answer "equal", and the last two often do.
 _WAYS = (
-    Way(0.2, 0.1, 0.003, 0.0005),
+    Way(0.15, 0.1, 0.003, 0.0005),
     Way(0.2, 0.04, 0.015, 0.002),
-    Way(0.25, 0.03, 0.033, 0.005),
-    Way(0.15, 0.04, 0.06, 0.009),
-    Way(0.1, 0.04, 0.006, 0.015),
+    Way(0.3, 0.03, 0.033, 0.005),
+    Way(0.2, 0.04, 0.06, 0.009),
+    Way(0.05, 0.04, 0.006, 0.015),
     Way(0.1, 0.03, 0.025, 0.04),
 )
 _USUAL_CRITERIA = 6

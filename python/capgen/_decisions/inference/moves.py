@@ -129,12 +129,12 @@ class Walker:
             axes = _principal_axes(self.frame.coordinates @ points.T) @ directions.toarray()
             return Csr.from_dense(axes / np.abs(axes).max(axis=1, keepdims=True))
         if len(self.frame.held) or self.prior.polytope.equalities.shape[0] != 1:
-            return Csr.from_scipy(normalised(directions))
+            return normalised(directions)
         # These all trade with one coordinate, which would hold the others up. A chain of random
         # pairs spans the same space.
         chain = rng.permutation(np.flatnonzero(np.diff(directions.indptr) > 1))
         links = sparse.csr_array((np.ones(len(chain[1:])), (chain[1:], chain[:-1])), (count, count))
-        return Csr.from_scipy(normalised(directions - links @ directions))
+        return normalised(directions - links @ directions)
 
 
 def _principal_axes(coordinates: Floats) -> Floats:

@@ -53,7 +53,7 @@ class Population:
 
     def knowing(self, evidence: Evidence, first: int) -> Population:
         """With the rows of the answers from ``first`` on. The draws do not follow them yet."""
-        added = evidence.rows(self.prior.basis, first) @ self.prior.embedding
+        added = evidence.rows(self.prior.basis, first).to_scipy() @ self.prior.embedding
         return replace(self, rows=self.rows.above(Csr.from_scipy(added)))
 
     def leads(self, evidence: Evidence, first: int, workers: int) -> Floats:

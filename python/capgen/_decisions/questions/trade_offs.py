@@ -23,6 +23,10 @@ _ROUNDS = 3
 _PARENTS = 8
 # An answer that tells less than this many nats is not worth a question.
 _LEAST_GAIN = 1e-3
+# No model fits a person everywhere, so an answer about remote scores may not carry over to the
+# favourites. A question at a quarter of the scale from them counts half.
+_DISTRUST = 4.0
+_FAVOURITES = 3
 # Candidates to judge at once, which keeps their leads in the cache.
 _AT_ONCE = 40
 
@@ -51,6 +55,7 @@ class Search:
         self._values = np.hstack([v.overall(v.values(rows, scores)) for v, rows in samples])
         stakes = self._goal.stakes(self._values)
         self._chances = stakes @ weights
+        self._openness = self._chances * (1 - self._chances)
         # The last column gives the chance of the answer itself.
         self._weighted = (np.vstack([stakes, np.ones(len(weights))]) * weights).T.astype(np.float32)
 
@@ -88,7 +93,7 @@ class Search:
 
     def _pairs(self, rng: np.random.Generator) -> Ints:
         """Contenders whose fate is open, each with another such."""
-        odds = np.sqrt(np.maximum(self._chances * (1 - self._chances), 1e-9))
+        odds = np.sqrt(np.maximum(self._openness, 1e-9))
         noisy = np.log(odds) + rng.gumbel(size=(_FIRST_ROUND, len(odds)))
         return self._contenders[np.argsort(-noisy, axis=1)[:, :2]]
 
@@ -109,7 +114,16 @@ class Search:
             answers = np.maximum(joint[..., -1:], 1e-5)
             left = (answers * _entropy(joint[..., :-1] / answers)).sum(axis=0)
             gains[fit] = (_entropy(self._chances) - left).sum(axis=1)
-        return gains
+        return gains / (1 + _DISTRUST * self._remoteness(options))
+
+    def _remoteness(self, options: Floats) -> Floats:
+        """The mean distance of the scores that differ from those of the nearest favourite, as a
+        share of the scale."""
+        favourites = self._contenders[np.argsort(-self._openness, kind="stable")[:_FAVOURITES]]
+        distances = np.abs(options[:, :, None] - self._table.scores[favourites]).min(axis=2)
+        differs = options[:, 0] != options[:, 1]
+        total = (distances.mean(axis=1) * differs).sum(axis=1)
+        return total / np.maximum(differs.sum(axis=1), 1) / self._table.scale_length
 
 
 def signature(options: Iterable[Sequence[float]]) -> frozenset[bytes]:

@@ -13,6 +13,7 @@ import numpy as np
 from ..._capacities.compact import CompactCapacities
 from ..._ground import subsets
 from ..._ground.display import card
+from ..._ground.public import public
 from ..._ground.types import Floats
 from .tally import Tally
 from .valuation import Valuation
@@ -35,6 +36,7 @@ class Part:
     unseen: float = 0.0
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Spread:
     """How a quantity, such as each criterion's importance, varies over the draws.

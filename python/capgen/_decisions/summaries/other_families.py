@@ -69,7 +69,7 @@ def _is_within_reach(model: Model, effort: float) -> bool:
     if not model.constraints:
         return True
     basis = model.basis
-    terms = basis.lower_all(constraint.slack for constraint in model.constraints).nnz
+    terms = len(basis.lower_all(constraint.slack for constraint in model.constraints).values)
     sweep = costs.walk(basis.width * (model.n + 12) + 5 * terms)
     return _SWEEPS_TO_SET_UP * sweep <= _BUDGET * effort
 

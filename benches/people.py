@@ -124,8 +124,21 @@ def hesitant(lead: float) -> float:
     return 0.02 + 0.96 / (1 + np.exp(-lead / 0.033))
 
 
+def boundaries(values: Any, rng: np.random.Generator) -> Any:
+    """Where the middle and the top of three categories start. None of the three is empty."""
+    return np.quantile(values, [rng.uniform(0.15, 0.45), rng.uniform(0.55, 0.85)])
+
+
 def answer(
-    person: Person, question: capgen.Question, erring: Erring, rng: np.random.Generator
+    person: Person,
+    question: capgen.Question,
+    erring: Erring,
+    rng: np.random.Generator,
+    boundaries: Any = (),
 ) -> str:
+    """An option's category is judged against each boundary, as if that were another option."""
+    if question.second is None:
+        leads, chance = person(question.first[None])[0] - boundaries, rng.random()
+        return question.statement(question.choices[sum(chance < erring(lead) for lead in leads)])
     first, second = person(np.array([question.first, question.second]))
     return question.statement("first" if rng.random() < erring(first - second) else "second")

@@ -139,7 +139,7 @@ class _ChoquetEstimator(BaseEstimator):  # type: ignore[misc]
         criteria: Any = getattr(self, "feature_names_in_", X.shape[1])
         space = Space(criteria, family=self.family)
         costs = picked_costs(self.minimize, space.criteria)
-        region = region_of(with_preferences(space, self.preferences, {})[0])
+        region = region_of(with_preferences(space, self.preferences)[0])
         worst, best = X.min(axis=0), X.max(axis=0)
         worst[costs], best[costs] = best[costs], worst[costs]
         return _Features(region, [space.criteria[j] for j in costs], X, worst, best)

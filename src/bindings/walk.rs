@@ -99,6 +99,7 @@ fn answer((rows, shape, power, curves): AnswerFields) -> PyResult<Answer> {
         "step" => Shape::Step,
         "rising" => Shape::Rising,
         "band" => Shape::Band,
+        "between" => Shape::Between,
         _ => return Err(PyValueError::new_err("unknown shape")),
     };
     Ok(Answer { rows: rows as usize, shape, power, curves })

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -22,14 +21,13 @@ from .._ground.remarks import advising_on_keywords
 from .._ground.types import Criterion, Floats, Rng
 from .._presentation.results.decision import DecisionView
 from .._presentation.results.questions import question_html, question_lines
-from .._problem.raw_scores import check_scaled
 from .._problem.scaling import Scaled
 from .._sampling.methods import Method
 from .._tables.request import Request
 from .forms import Constraint
+from .posing import Posed, pose
 from .result import Result
-from .smaa import pose
-from .space import Space, conflicts_within, narrowed, region_of
+from .space import Space, conflicts_within
 from .table import reading_of
 
 
@@ -56,6 +54,7 @@ def decide(
     ranges: Mapping[str, tuple[float, float]] | None = None,
     margin: float = 0.02,
     differ: int = 4,
+    choose: int | Literal["all"] = 1,
 ) -> Decision:
     """Recommend an alternative, and say how likely it is to be right for this person.
 
@@ -113,6 +112,9 @@ def decide(
         worst end of every scale, and 1 at the best end.
     differ : int, default 4
         The most criteria on which the two options of a question differ. It is at least 2.
+    choose : int or "all", default 1
+        How many alternatives to choose. More than 1 gives a shortlist, and ``"all"`` a whole
+        ranking. It does not go with categories.
 
     Returns
     -------
@@ -146,7 +148,7 @@ def decide(
     read = reading_of(table, Request.of(criteria=criteria, vouched=vouched))
     # Statements mean the same in every family, and this one allows the most criteria.
     unconstrained = Space(read.criteria, family="additive", epsilon=epsilon)
-    space, problem = pose(
+    posed = pose(
         unconstrained,
         read,
         preferences,
@@ -155,10 +157,12 @@ def decide(
         ranges=ranges,
         skip_constants=True,
     )
-    assumptions = Assumptions.of(problem, families, weights, mistakes, tolerance, margin, differ)
-    with conflicts_within(space):
+    assumptions = Assumptions.of(
+        posed.problem, families, weights, mistakes, tolerance, margin, differ, choose
+    )
+    with conflicts_within(posed.space):
         found = advise(
-            problem,
+            posed.problem,
             assumptions,
             size,
             rng=rng,
@@ -168,7 +172,7 @@ def decide(
             executor=executor,
             progress=check.flag(progress, "progress"),
         )
-    return Decision(space, found)
+    return Decision(posed, found)
 
 
 @public
@@ -180,14 +184,25 @@ class Decision(Result):
     alternatives, criteria : tuple of str
         The names, in the order that every array follows.
     advice : tuple of str
-        The name to choose, which is that with the highest mean overall score.
+        The names to choose, which are those with the highest mean overall scores, best first. With
+        categories, it is instead the likeliest category of each alternative.
     confidence : float
-        The chance that no other alternative beats it by more than the margin.
+        The chance that no alternative left out beats a chosen one by more than the margin. For a
+        ranking it is the mean chance that two neighbours are not the wrong way round by more than
+        the margin. With categories it is the mean chance that an overall score lies within the
+        margin of its advised category.
     ranking : tuple of str
         The alternatives, from the one most likely to be best down.
     rank_acceptability : ndarray
         ``[a, r]`` is the chance that alternative ``a`` has rank ``r + 1``. Ties share the better
         rank. ``rank_acceptability_se`` is the standard error that is due to sampling.
+    rejected : dict
+        For each alternative that breaks a limit, the text of that limit. It is not ranked, and is
+        not among ``alternatives``.
+    categories : tuple of str
+        The categories from the worst up, if any were stated.
+    category_acceptability : ndarray
+        ``[a, c]`` is the chance that alternative ``a`` is in category ``c``.
     settled : bool
         Whether one alternative is best, by however little, with a chance of 90% or more.
     family_weight : dict
@@ -208,11 +223,11 @@ class Decision(Result):
 
     _found: Recommendation
 
-    def __init__(self, space: Space, advice: Advice) -> None:
+    def __init__(self, posed: Posed, advice: Advice) -> None:
         found = Recommendation(advice)
         super().__init__(DecisionView(found))
-        self._space = space
-        self.advice = tuple(found.alternatives[i] for i in advice.chosen)
+        self._posed = posed
+        self.advice = advice.names
         self.confidence = advice.confidence
         self.settled = found.settled
         self.family_weight = dict(found.family_weight)
@@ -264,20 +279,15 @@ class Decision(Result):
         >>> capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).given("a2 > a1").ranking
         ('a2', 'a1')
         """
-        problem = self._found.advice.problem
-        space, remarks = narrowed(self._space, [statement], problem.table.by_name)
-        added = region_of(space).model.constraints[len(self._space.constraints) :]
-        warnings = (*problem.warnings, *remarks.warnings, *check_scaled(problem.table, added))
-        with conflicts_within(space):
-            found = updated(
-                self._found.advice, replace(problem, region=region_of(space), warnings=warnings)
-            )
-        return Decision(space, found)
+        posed = self._posed.given(statement)
+        with conflicts_within(posed.space):
+            found = updated(self._found.advice, posed.problem)
+        return Decision(posed, found)
 
 
 @public
 class Question:
-    """Two options to choose between, which differ on a few criteria.
+    """Two options to choose between, which differ on a few criteria, or one to put in a category.
 
     It comes from :attr:`Decision.question`. Print it to see the options side by side.
 
@@ -285,7 +295,10 @@ class Question:
     ----------
     first, second : ndarray
         The scores of each option in the table's own units, in the order of the criteria. A level
-        is a number from 0 to 1, as in :class:`Table`.
+        is a number from 0 to 1, as in :class:`Table`. ``second`` is None if the question asks for a
+        category.
+    choices : tuple of str
+        The answers that :meth:`statement` takes.
 
     Examples
     --------
@@ -298,26 +311,29 @@ class Question:
     def __init__(self, table: Scaled, asked: asking.Question) -> None:
         self._table, self._asked = table, asked
         self.first: Floats = np.array(asked.first.scores)
-        self.second: Floats = np.array(asked.second.scores)
+        # Any, so that code which only meets trade-offs need not allow for None.
+        self.second: Floats | Any = asked.second and np.array(asked.second.scores)
+        self.choices = asked.choices
 
-    def statement(self, answer: Literal["first", "second", "equal"]) -> str:
+    def statement(self, answer: str) -> str:
         """Write an answer down.
 
         Parameters
         ----------
-        answer : {"first", "second", "equal"}
-            The option that is better, or ``"equal"`` if neither is.
+        answer : str
+            One of :attr:`choices`. For two options, it is the better one, ``"first"`` or
+            ``"second"``, or else ``"equal"``.
 
         Returns
         -------
         str
-            A line for a preferences file, or for :meth:`Decision.given`. It gives both options by
+            A line for a preferences file, or for :meth:`Decision.given`. It gives options by
             their own scores, so it keeps its meaning when the table changes.
 
         Raises
         ------
         ValueError
-            If the answer is none of the three.
+            If the answer is none of the choices.
 
         Examples
         --------

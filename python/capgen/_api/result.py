@@ -47,6 +47,9 @@ class Result:
         self.best_rank = found.best_rank
         self.worst_rank = found.worst_rank
         self.ranking = found.ranking
+        self.rejected = dict(found.rejected)
+        self.categories = found.categories
+        self.category_acceptability = found.category_acceptability
 
     @cached_property
     def pairwise_winning(self) -> Floats:
@@ -183,8 +186,8 @@ class Result:
         ----------
         table : str, default "summary"
             ``"summary"``, ``"rank_acceptability"``, ``"pairwise_winning"``, ``"overall"``,
-            ``"shapley"``, ``"interaction"`` (the means), ``"necessary"``, ``"possible"`` or
-            ``"scores"`` (after scaling).
+            ``"category_acceptability"``, ``"shapley"``, ``"interaction"`` (the means),
+            ``"necessary"``, ``"possible"`` or ``"scores"`` (after scaling).
 
         Returns
         -------
@@ -213,8 +216,8 @@ class Result:
         Parameters
         ----------
         kind : str, default "rank_acceptability"
-            ``"rank_acceptability"``, ``"pairwise_winning"``, ``"shapley"``, ``"interaction"`` or
-            ``"necessary"``.
+            ``"rank_acceptability"``, ``"pairwise_winning"``, ``"category_acceptability"``,
+            ``"shapley"``, ``"interaction"`` or ``"necessary"``.
         top : int, optional
             How many of the leading alternatives to show; all by default.
         ax : matplotlib.axes.Axes, optional
@@ -293,6 +296,13 @@ class SmaaResult(Result):
         The alternatives by their share of first ranks, and then by their mean rank.
     rank_acceptability : ndarray
         ``[a, r]`` is the share of the draws in which alternative ``a`` has rank ``r + 1``.
+    rejected : dict
+        For each alternative that breaks a limit, the text of that limit. It is not ranked, and is
+        not among ``alternatives``.
+    categories : tuple of str
+        The categories from the worst up, if any were stated.
+    category_acceptability : ndarray
+        ``[a, c]`` is the share of the draws in which alternative ``a`` is in category ``c``.
     expected_rank, expected_rank_se, best_rank, worst_rank : ndarray
         Each alternative's mean rank with its standard error, and the extremes that were seen.
     mean_capacity : ndarray or CompactCapacities
@@ -329,6 +339,11 @@ class SmaaResult(Result):
     def possible(self) -> Flags:
         """``[a, b]`` says if ``a`` is at least as good as ``b`` under some fitting capacity."""
         return self._found.possible
+
+    @property
+    def possible_category(self) -> Flags:
+        """``[a, c]`` says if some fitting capacity and boundaries put ``a`` in category ``c``."""
+        return self._found.possible_category
 
     @property
     def robust_winner(self) -> str | None:

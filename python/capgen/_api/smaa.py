@@ -10,18 +10,16 @@ from .._decisions.smaa import analyse
 from .._ground import arguments as check
 from .._ground import subsets
 from .._ground.names import costs_of, several
-from .._ground.remarks import Remarks, advising_on_keywords, listed, option
+from .._ground.remarks import advising_on_keywords, listed, option
 from .._ground.types import Criterion, Rng
 from .._model.families import Family
 from .._model.model import Model
-from .._problem.problem import Problem
-from .._problem.raw_scores import check_scaled
-from .._problem.scaling import Scaled
 from .._sampling.methods import Method
 from .._tables.contents import Reading
 from .._tables.request import Request
+from .posing import pose
 from .result import SmaaResult
-from .space import Space, region_of, renamed, with_preferences
+from .space import Space, conflicts_within, region_of, renamed
 from .table import reading_of
 
 _EPSILON = 1e-3
@@ -60,7 +58,8 @@ def smaa(
         columns ``c1``, ``c2``, ...
     preferences : str, path, sequence or Space, optional
         Statements such as ``"Old Mill > Hillside"``, or the path of a file of them. A
-        :class:`Space` brings its family and its ``epsilon`` along with its constraints.
+        :class:`Space` brings its family and its ``epsilon`` along with its constraints. Statements
+        may also set limits and categories.
     family : str or sequence of str, default "general"
         The kind of capacity, as for :class:`Space`.
     minimize : str, int or sequence, optional
@@ -120,17 +119,20 @@ def smaa(
         (start, read), preferences = _matched(preferences, read, family, epsilon), ()
     else:
         start = Space(read.criteria, family=family, epsilon=epsilon)
-    space, problem = pose(start, read, preferences, minimize=minimize, scale=scale, ranges=ranges)
-    found = analyse(
-        problem,
-        size,
-        rng=rng,
-        method=method,
-        workers=workers,
-        effort=effort,
-        executor=executor,
-        progress=check.flag(progress, "progress"),
+    space, problem, *_ = pose(
+        start, read, preferences, minimize=minimize, scale=scale, ranges=ranges
     )
+    with conflicts_within(space):
+        found = analyse(
+            problem,
+            size,
+            rng=rng,
+            method=method,
+            workers=workers,
+            effort=effort,
+            executor=executor,
+            progress=check.flag(progress, "progress"),
+        )
     return SmaaResult(space, found)
 
 
@@ -153,25 +155,3 @@ def _matched(space: Space, table: Reading, family: Any, epsilon: Any) -> tuple[S
         f"the space has the criteria {listed(space.criteria)}, but the table has "
         f"{listed(table.criteria)}. Choose the table's columns with {option('criteria')}"
     )
-
-
-def pose(
-    space: Space,
-    table: Reading,
-    preferences: Any,
-    *,
-    minimize: Any,
-    scale: str,
-    ranges: Any,
-    encoding: str | None = None,
-    skip_constants: bool = False,
-) -> tuple[Space, Problem]:
-    """Scales the table, and narrows the space by statements, which may name its alternatives."""
-    scaling = Remarks()
-    scaled = Scaled.of(table, minimize, scale, ranges, scaling, skip_constants=skip_constants)
-    scaling.raise_warnings()
-    space, stating = with_preferences(space, preferences, scaled.by_name, encoding)
-    notes = (*table.notes, *stating.notes, *scaling.notes)
-    unscaled = check_scaled(scaled, region_of(space).model.constraints)
-    warnings = (*table.warnings, *scaling.warnings, *stating.warnings, *unscaled)
-    return space, Problem(scaled, region_of(space), notes, warnings)

@@ -29,7 +29,8 @@ from .._ground.types import Criterion, Flags, Floats, Rng
 from .._model import forms
 from .._model.forms import Comparison, Linear
 from .._model.model import Model
-from .._statements.sources import is_path, read_file, read_statements
+from .._model.sorting import is_unknown
+from .._statements.sources import Script, is_path, read_statements
 from . import examples
 from .forms import Constraint, Form, comparison_of, constraints_for, infeasible, linear_of
 
@@ -278,7 +279,7 @@ class Space:
         >>> space.bounds(space.mu(0))
         (0.0, 0.375)
         """
-        return narrowed(self, constraints, self._by_name(alternatives))[0]
+        return _narrowed(self, constraints, self._by_name(alternatives))
 
     def _by_name(self, alternatives: Any) -> Mapping[str, ArrayLike]:
         if alternatives is None or isinstance(alternatives, Mapping):
@@ -743,13 +744,13 @@ def _unwrapped(space: Space, item: Any) -> Comparison | str:
     )
 
 
-def narrowed(
+def _narrowed(
     space: Space, constraints: Sequence[Any], alternatives: Mapping[str, ArrayLike]
-) -> tuple[Space, Remarks]:
+) -> Space:
     items, remarks = [_unwrapped(space, item) for item in constraints], Remarks()
     comparisons = read_statements(region_of(space).model, items, alternatives, remarks)
     remarks.raise_warnings()
-    return _with(space, constraints_for(comparisons, constraints)), remarks
+    return _with(space, constraints_for(comparisons, constraints))
 
 
 @contextlib.contextmanager
@@ -782,19 +783,22 @@ def region_of(space: Any) -> Region:
 
 
 def with_preferences(
-    space: Space,
-    preferences: Any,
-    alternatives: Mapping[str, ArrayLike],
-    encoding: str | None = None,
+    space: Space, preferences: Any, encoding: str | None = None
 ) -> tuple[Space, Remarks]:
-    """``preferences`` is a path, a statement, or several statements."""
+    """For statements that name no alternative."""
+    script, remarks = script_of(space, preferences, (), encoding), Remarks()
+    remarks.notes += script.notes
+    comparisons = read_statements(region_of(space).model, script.items, {}, remarks, script.source)
+    remarks.raise_warnings()
+    return _with(space, map(Constraint, comparisons)), remarks
+
+
+def script_of(
+    space: Space, preferences: Any, names: Sequence[str], encoding: str | None = None
+) -> Script:
+    """``preferences`` is a path, a statement, or several statements. A file may hold ``names``."""
     if is_path(preferences):
-        remarks = Remarks()
-        comparisons = read_file(
-            region_of(space).model, preferences, alternatives, remarks, encoding
-        )
-        remarks.raise_warnings()
-        return _with(space, map(Constraint, comparisons)), remarks
+        return Script.of_file(preferences, encoding, [*space.criteria, *names])
     items = [preferences] if isinstance(preferences, str | Constraint) else preferences
     if isinstance(items, Space):
         raise TypeError(
@@ -803,4 +807,12 @@ def with_preferences(
         )
     if not isinstance(items, Iterable):
         raise TypeError("preferences must be statements or the path of a file of them")
-    return narrowed(space, list(items), alternatives)
+    return Script([_unwrapped(space, item) for item in items])
+
+
+def holding(space: Space, comparisons: Iterable[Comparison], known: Iterable[Any]) -> Space:
+    """The same family, with these comparisons. Those on unknown boundaries have no place in it."""
+    own = (c for c in comparisons if not (is_unknown(c.larger) or is_unknown(c.smaller)))
+    constraints = tuple(constraints_for(own, known))
+    model = region_of(space).model.with_only(map(comparison_of, constraints))
+    return _hold(object.__new__(Space), model, constraints)

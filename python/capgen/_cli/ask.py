@@ -23,16 +23,13 @@ from .._presentation.results.questions import question_lines
 from .._presentation.results.smaa import SmaaView
 from .._presentation.results.view import View
 from .._presentation.text import what_was_read
-from .._statements.writing import ANSWERS
 from . import smaa
 from .answers import AnswerFile
 from .decide import assumptions_of
 from .inputs import drawing_of, reading_of_table
 from .output import note, redirect_in_utf8, takes_styles
 
-_REPLIES = {"1": "first", "2": "second", "=": "equal", "~": "equal", "exit": "quit"}
-_WORDS = (*ANSWERS, "skip", "undo", "quit")
-_PROMPT = "Which is better? first (1), second (2), equal (=), skip, undo or quit: "
+_COMMANDS = ("skip", "undo", "quit")
 
 
 def run(arguments: Namespace) -> int:
@@ -82,6 +79,18 @@ def _typed_lines() -> Iterator[str]:
     return iter(sys.stdin.readline, "") if sys.stdin else iter(())
 
 
+def _prompt(question: Question) -> tuple[str, dict[str, str]]:
+    """The prompt, and what may be typed in place of each answer."""
+    if question.second is not None:
+        shortcuts = {"1": "first", "2": "second", "=": "equal", "~": "equal"}
+        return "Which is better? first (1), second (2), equal (=), skip, undo or quit: ", shortcuts
+    # Categories that are numbers themselves get no other numbers.
+    numbered = () if any(map(str.isdecimal, question.choices)) else question.choices
+    shortcuts = {str(number): choice for number, choice in enumerate(numbered, 1)}
+    listed = [f"{choice} ({key})" for key, choice in shortcuts.items()] or question.choices
+    return f"Which category? {', '.join(listed)}, skip, undo or quit: ", shortcuts
+
+
 class _Terminal:
     """Shows the questions of an interview, and reads the replies."""
 
@@ -98,41 +107,45 @@ class _Terminal:
         # Loading the solver would otherwise hold up the second question.
         _ = optimize.linprog
         interview, adviser = self._interview, self._interview.adviser
-        table = adviser.found.problem.table
+        table = adviser.found.problem.whole
         self.say(*what_was_read(table))
         while question := interview.question():
             self.say("", self._view_of.standing(adviser.found), "")
             # These lines are printable already, but for the codes that make some of them bold.
             lines = question_lines(table, question, takes_styles(self._screen))
             print(*lines, "", sep="\n", file=self._screen)
-            reply = self._reply(question)
-            if reply == "quit":
+            choice, command = self._reply(question)
+            if command == "quit":
                 return
-            if reply == "skip":
+            if command == "skip":
                 interview.skip()
-            elif reply == "undo":
+            elif command == "undo":
                 self._undo()
             else:
-                self._answer(question, reply)
+                self._answer(question, choice)
         ending = (
             self._view_of.ending(adviser.found) if adviser.is_done() else "No question is left."
         )
         self.say("", ending)
 
-    def _reply(self, question: Question) -> str:
-        """The end of the input counts as "quit"."""
-        options = {"first": question.first, "second": question.second}
-        names = {option.name.casefold(): word for word, option in options.items() if option.name}
+    def _reply(self, question: Question) -> tuple[str, str]:
+        """An answer or a command, with the other one empty. The end of the input is "quit"."""
+        prompt, shortcuts = _prompt(question)
+        replies = {word: ("", word) for word in _COMMANDS}
+        replies |= {choice.casefold(): (choice, "") for choice in question.choices}
+        pairs = zip(question.options, question.choices, strict=False)
+        names = {option.name.casefold(): (choice, "") for option, choice in pairs if option.name}
+        exact = {"exit": ("", "quit")} | {key: (c, "") for key, c in shortcuts.items()} | replies
         while True:
-            self.say(_PROMPT, end="")
+            self.say(prompt, end="")
             line = next(self._typed, "")
             if not line or not sys.stdin.isatty():
                 self.say("")
-            typed = line.strip().strip('"').casefold() if line else "quit"
-            fitting = [word for word in _WORDS if typed and word.startswith(typed)]
-            if reply := _REPLIES.get(typed) or (
-                fitting[0] if len(fitting) == 1 else names.get(typed)
-            ):
+            if not line:
+                return "", "quit"
+            typed = line.strip().strip('"').casefold()
+            fitting = [reply for word, reply in replies.items() if typed and word.startswith(typed)]
+            if reply := exact.get(typed) or (fitting[0] if len(fitting) == 1 else names.get(typed)):
                 return reply
             self.say(f"{typed[:40]!r} is none of the answers.")
 

@@ -25,7 +25,8 @@ def assumptions_of(arguments: Namespace, problem: Problem) -> Assumptions:
     lists = arguments.families or ()
     families = [name.strip() for names in lists for name in names.split(",")] if lists else None
     given = {
-        name: getattr(arguments, name) for name in ("mistakes", "tolerance", "margin", "differ")
+        name: getattr(arguments, name)
+        for name in ("mistakes", "tolerance", "margin", "differ", "choose")
     }
     settings = {name: value for name, value in given.items() if value is not None}
     return Assumptions.of(problem, families, arguments.weights, **settings)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._api.smaa import pose
+from .._api.posing import pose
 from .._api.space import Space, with_preferences
 from .._api.table import reading_of
 from .._ground import arguments as check
@@ -62,7 +62,7 @@ def posed(
 ) -> tuple[Space, Problem]:
     if arguments.n not in (None, len(table.criteria)):
         raise ValueError(f"-n is {arguments.n}, but the table has {len(table.criteria)} criteria")
-    return pose(
+    found = pose(
         Space(table.criteria, family=family_of(arguments, family), epsilon=arguments.epsilon),
         table,
         preferences,
@@ -71,7 +71,9 @@ def posed(
         ranges=arguments.range,
         encoding=arguments.encoding,
         skip_constants=arguments.command in ("decide", "ask") and not arguments.family,
+        takes_declarations=arguments.command in ("decide", "ask", "smaa"),
     )
+    return found.space, found.problem
 
 
 def refuse_without_table(arguments: Namespace, allowed: Sequence[str] = ("encoding",)) -> None:
@@ -95,7 +97,7 @@ def space_of(
         space = Space(
             criteria or arguments.n, family=family_of(arguments, family), epsilon=arguments.epsilon
         )
-        space, remarks = with_preferences(space, preferences_of(arguments), {}, arguments.encoding)
+        space, remarks = with_preferences(space, preferences_of(arguments), arguments.encoding)
         notes, warnings = remarks.notes, tuple(remarks.warnings)
     for message in notes:
         note(message)

@@ -27,7 +27,12 @@ statements, one to a line of the preferences file:
   importance(Rent) / importance(Area) >= 2
   interaction(Area, Quiet) < 0          the two make up for each other
   orness <= 0.4                         a bad score counts for more than a good one
-  mu(Rent, Area) >= 0.5                 the weight of a set of criteria"""
+  mu(Rent, Area) >= 0.5                 the weight of a set of criteria
+in decide, ask and smaa also:
+  require Rent <= 1200                  a limit on a score
+  categories: reject < review < accept
+  accept starts at 0.7                  or at a row of the table, or at an option
+  Old Mill is review                    or: is at least review, is at most review"""
 
 
 class _Assignments(argparse.Action):

@@ -43,6 +43,12 @@ def add_options(parser: argparse.ArgumentParser, takes_family: bool) -> None:
         help="the chance that any comparison is the wrong way round (learnt from the answers)",
     )
     group.add_argument(
+        "--choose",
+        type=count_or_all,
+        metavar="N",
+        help="the length of a shortlist, or all for a whole ranking (1)",
+    )
+    group.add_argument(
         "--margin",
         type=share,
         metavar="SHARE",
@@ -64,9 +70,13 @@ def add_options(parser: argparse.ArgumentParser, takes_family: bool) -> None:
 
 def any_given(arguments: argparse.Namespace) -> str | None:
     """Ignoring the weights is what one family does anyway."""
-    names = ("weights", "tolerance", "mistakes", "margin", "differ", "families")
+    names = ("weights", "tolerance", "mistakes", "margin", "differ", "choose", "families")
     values = ((name, getattr(arguments, name)) for name in names)
     return next((f"--{name}" for name, v in values if v is not None and v is not False), None)
+
+
+def count_or_all(text: str) -> int | str:
+    return "all" if text.casefold() == "all" else int(text)
 
 
 def share(text: str) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .._ground import arguments as check
@@ -11,7 +11,7 @@ from .._ground.remarks import Remarks, option
 from .._model.model import Model
 from .._problem.problem import Problem
 from .._tables.contents import Weights
-from .goals import Best
+from .goals import Best, Categories, Goal, Ranking, Shortlist
 from .inference.evidence import may_be_mistaken
 from .inference.start import named_families
 from .weights import bands, chosen_weights
@@ -19,7 +19,8 @@ from .weights import bands, chosen_weights
 
 @dataclass(frozen=True, eq=False)
 class Assumptions:
-    goal: Best
+    choose: int | str
+    margin: float
     # None stands for the usual ones.
     families: tuple[str, ...] | None
     mistakes: float | None
@@ -39,6 +40,7 @@ class Assumptions:
         tolerance: Any = 0.25,
         margin: Any = 0.02,
         differ: Any = 4,
+        choose: Any = 1,
     ) -> Assumptions:
         """From a user's arguments, which are checked."""
         table, remarks = problem.table.reading, Remarks()
@@ -67,13 +69,32 @@ class Assumptions:
             remarks.warn(problem.table.change_of_scale)
         remarks.raise_warnings()
         differ = check.integer(differ, "differ", 2)
+        if isinstance(choose, str) and choose != "all":
+            raise ValueError(f"choose must be a number of alternatives or 'all', not {choose!r}")
+        choose = choose if isinstance(choose, str) else check.integer(choose, "choose", 1)
         return cls(
-            Best(margin), families, mistakes, chosen, tolerance, differ, tuple(remarks.warnings)
+            choose, margin, families, mistakes, chosen, tolerance, differ, tuple(remarks.warnings)
         )
+
+    def goal(self, problem: Problem) -> Goal:
+        count, asked = len(problem.table.scores), option("choose", self.choose)
+        if problem.sorting:
+            if self.choose != 1:
+                raise ValueError(
+                    f"{asked} does not go with categories, which sort all alternatives"
+                )
+            return Categories(self.margin, problem.sorting.names)
+        if isinstance(self.choose, str):
+            return Ranking(self.margin)
+        if self.choose > count:
+            which = "meet the limits" if problem.limits else "are in the table"
+            raise ValueError(f"{asked} asks for more alternatives than the {count:,} that {which}")
+        return Best(self.margin) if self.choose == 1 else Shortlist(self.margin, self.choose)
 
     def firm(self, problem: Problem) -> Model:
         """With the weights, and without the statements that may be slips."""
         model = problem.region.model
         weights = self.weights and self.weights.part(problem.table.selection.columns)
         typed = bands(model.criteria, weights, self.tolerance) if weights else []
-        return model.with_only([*typed, *(c for c in model.constraints if not may_be_mistaken(c))])
+        constraints = (*typed, *(c for c in model.constraints if not may_be_mistaken(c)))
+        return replace(model, constraints=constraints, boundaries=0)

@@ -57,6 +57,7 @@ def updated(advice: Advice, problem: Problem) -> Advice:
     settings, modelled = replace(advice.settings, key=key), without(problem, idle_criteria(problem))
     if (
         statement_texts(new[: len(old)]) == statement_texts(old)
+        and problem.declared == advice.problem.declared
         and all(map(may_be_mistaken, added))
         and modelled.table.selection == advice.modelled.table.selection
     ):
@@ -77,12 +78,12 @@ def _afresh(
     executor: Executor | None = None,
     progress: bool = False,
 ) -> Advice:
-    modelled = without(problem, idle_criteria(problem))
+    goal, modelled = assumptions.goal(problem), without(problem, idle_criteria(problem))
     model, table, weights = modelled.region.model, modelled.table, assumptions.weights
     families = named_families(assumptions.families, model.criteria, table.selection.among)
     firm, evidence = assumptions.firm(modelled), _evidence(modelled, assumptions)
     try:
-        first = start(firm, families, table, settings, evidence, executor, progress)
+        first = start(firm, families, modelled, settings, evidence, executor, progress)
     except ConflictError as conflict:
         culprits = (conflict.among[i] for i in conflict.positions)
         if weights and any(c not in model.constraints for c in culprits):
@@ -93,7 +94,7 @@ def _afresh(
         raise
     belief = Belief.before(evidence, first.populations)
     return _onward(
-        Advice(problem, modelled, assumptions, settings, first, belief), evidence, progress
+        Advice(problem, modelled, goal, assumptions, settings, first, belief), evidence, progress
     )
 
 
@@ -106,7 +107,9 @@ def _onward(earlier: Advice, evidence: Evidence, progress: bool = False) -> Advi
         )
     if not belief.populations:
         model = first.widest.model
-        _ = Region(model.with_only([*model.constraints, *evidence.comparisons])).geometry
+        model = replace(model, boundaries=earlier.modelled.region.model.boundaries)
+        stated = earlier.modelled.sorting.order if earlier.modelled.sorting else []
+        _ = Region(model.with_only([*model.constraints, *stated, *evidence.comparisons])).geometry
         raise MethodError(
             "the comparisons leave so little room that no draw came to fit them all. Allow for "
             f"slips with {option('mistakes', 0.1)}, or raise {option('size')}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,17 +12,21 @@ import numpy as np
 from .._capacities.compact import CompactCapacities
 from .._capacities.contributions import contributions
 from .._capacities.indices import pair_matrix
+from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground.types import Flags, Floats, Ints
+from .._model.forms import Comparison, by_statement
+from .._problem.limits import rejected
 from .._problem.problem import Problem
 from .._sampling.plan import Guarantee, derived_rng
+from .lifts import Lift, lifts
 from .questions.question import Option, Question
 from .questions.whole_pairs import WholePairs
 from .settings import Settings
 from .summaries.confidence_factors import confidence_factors
 from .summaries.mixture import Mixture, Part, Spread
 from .summaries.other_families import first_ranks
-from .summaries.relations import Relations
+from .summaries.relations import Relations, possible_categories
 from .summaries.turning_point import Shift, turning_point
 
 # Relations among more alternatives than this are solved only on request.
@@ -43,8 +47,15 @@ class Findings:
     ranks, and ``listing`` by mean overall score."""
 
     def __init__(
-        self, problem: Problem, parts: Sequence[Part], settings: Settings, origin: Origin
+        self,
+        problem: Problem,
+        parts: Sequence[Part],
+        settings: Settings,
+        origin: Origin,
+        region: Region,
     ) -> None:
+        """``region`` is what the relations range over."""
+        self._region = region
         self.problem, self.settings, self._draws = problem, settings, Mixture(parts)
         table, model = problem.table, problem.region.model
         self.alternatives, self.criteria = table.alternatives, model.criteria
@@ -52,7 +63,13 @@ class Findings:
         self.family, self.epsilon = model.family.argument, model.epsilon
         self.minimize, self.scale = table.minimize, table.scale
         self.plain_notes = problem.notes
-        self.statements = tuple(map(str, model.constraints))
+        self.statements = (*problem.declared, *_texts(model.constraints))
+        whole = problem.whole.reading
+        self.rejected = {
+            whole.alternatives[i]: text for i, text in rejected(whole, problem.limits).items()
+        }
+        self.categories = problem.sorting.names if problem.sorting else ()
+        self.category_acceptability = self._draws.mean(lambda tally: tally.categories).clip(0, 1)
         self.method, self.guarantee, self.seed = origin.method, origin.guarantee, settings.seed
         self.size = min(settings.size, sum(part.tally.count for part in parts))
         self.effective_size = min(self._draws.effective_size, float(self.size))
@@ -149,7 +166,9 @@ class Findings:
     def _relations(self, chosen: Ints) -> Relations:
         # A win with fresh scores proves nothing about the mean scores.
         wins = None if self.scores_vary else self._draws.wins
-        return Relations(self.problem, chosen, wins, self.expected_rank)
+        return Relations(
+            replace(self.problem, region=self._region), chosen, wins, self.expected_rank
+        )
 
     @cached_property
     def _all_relations(self) -> Relations:
@@ -162,6 +181,26 @@ class Findings:
     @cached_property
     def possible(self) -> Flags:
         return self._all_relations.possible()
+
+    @cached_property
+    def possible_category(self) -> Flags:
+        return possible_categories(replace(self.problem, region=self._region))
+
+    @property
+    def mean_boundaries(self) -> Floats:
+        return self._draws.mean(lambda tally: tally.boundary_sums)
+
+    def lifts(self, alternative: int, boundary: int) -> list[Lift]:
+        return lifts(self._draws, self.problem.table, alternative, boundary)
+
+    def mean_overall_of(self, scores: Floats) -> Floats:
+        """For options with these scaled scores."""
+        found = np.zeros(len(scores))
+        for part in self._draws.parts:
+            valuation, mean = part.valuation, part.tally.sums[None] / part.tally.count
+            values = valuation.values(mean, scores[:, valuation.selection.columns])
+            found += part.weight * valuation.overall(values[:, 0])
+        return found
 
     def necessary_among(self, chosen: Ints) -> Flags:
         if len(self.alternatives) <= MOST_RELATED or len(chosen) == len(self.alternatives):
@@ -184,7 +223,7 @@ class Findings:
     def questions(self) -> Iterator[Question]:
         """The best question first."""
         for pair in self._whole_pairs:
-            yield Question(*(Option.of_row(self.problem.table.reading, i) for i in pair))
+            yield Question(tuple(Option.of_row(self.problem.table.reading, i) for i in pair))
 
     @cached_property
     def next_question(self) -> tuple[str, str] | None:
@@ -194,6 +233,8 @@ class Findings:
     @cached_property
     def first_rank_by_family(self) -> dict[str, Floats | None]:
         own, given = self.rank_acceptability[:, 0], self.settings
+        if self.problem.sorting:
+            return {str(self.problem.region.model.family): own}
         return first_ranks(self.problem, own, self.size, given.key, given.workers, given.effort)
 
     @cached_property
@@ -239,6 +280,12 @@ class Findings:
                 [self.confidence_factor.get(name, 0.0) for name in self.alternatives]
             )
         return columns
+
+
+def _texts(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    """Each comparison stands by itself, but for the two ends of an example's category."""
+    for text, parts in by_statement(comparisons):
+        yield from [text] if parts[0].text == text else map(str, parts)
 
 
 def _spread(figures: Floats, names: tuple[str, ...], quantity: str) -> Spread:

@@ -11,7 +11,6 @@ import numpy as np
 from .._ground.errors import ConvergenceWarning, warn
 from .._ground.remarks import listed, option
 from .._ground.types import Floats, Ints
-from .._model.forms import statement_texts
 from .advice import Advice
 from .findings import Findings, Origin
 from .goals import SURE_ENOUGH
@@ -21,7 +20,7 @@ from .inference.start import Start
 from .summaries.mixture import Part
 from .summaries.relations import Relations
 from .summaries.sensitivity import WeightedSum
-from .summaries.tally import tally_rows
+from .summaries.tally import Draws, tally_rows
 
 # An effective sample size below this gets a warning.
 _FEWEST_DRAWS = 100
@@ -46,9 +45,11 @@ class Recommendation(Findings):
         problem = advice.problem
         problem = replace(problem, warnings=(*problem.warnings, *self.assumptions.warnings))
         parts = [part for part in self._parts.values() if part.weight]
-        super().__init__(problem, parts, advice.settings, _origin(advice.start, belief))
+        super().__init__(
+            problem, parts, advice.settings, _origin(advice.start, belief), advice.start.widest
+        )
         self.listing, self.family = advice.order, advice.start.families
-        self.statements = statement_texts(problem.region.model.constraints)
+        self.statements = problem.statements
         self.family_weight = {
             name: self._parts[name].weight if name in self._parts else 0.0 for name in self.family
         }
@@ -106,17 +107,17 @@ class Recommendation(Findings):
         return {name: shares.get(name) for name in self.family}
 
     def _relations(self, chosen: Ints) -> Relations:
-        firm = replace(self.advice.modelled, region=self.advice.start.widest)
+        firm = replace(self.advice.modelled, region=self._region)
         return Relations(firm, chosen, None, self.expected_rank)
 
 
 def _part(advice: Advice, population: Population, weight: float, leaders: Floats) -> Part:
     valuation, rng, values = population.prior.valuation, advice.score_rng(population), []
 
-    def steps(piece: slice) -> Iterator[Floats]:
-        for rows in advice.steps(population, piece):
-            values.append(valuation.values(rows, leaders))
-            yield rows
+    def steps(piece: slice) -> Iterator[Draws]:
+        for draws in advice.steps(population, piece):
+            values.append(valuation.values(draws.rows, leaders))
+            yield draws
 
     pieces = advice.pieces(population)
     total, *rest = (
@@ -138,7 +139,7 @@ def _origin(first: Start, belief: Belief) -> Origin:
         return Origin(
             next(m for m, g in first.methods if g == "heuristic"), "heuristic", first.complaints
         )
-    if belief.evidence.comparisons:
+    if belief.evidence.comparisons or "sequential" in methods:
         return Origin("sequential", "asymptotic", first.complaints)
     method = next(iter(sorted(methods - {"exact"})), "exact")
     return Origin(method, "exact" if guarantees == {"exact"} else "asymptotic", first.complaints)

@@ -10,15 +10,16 @@ from concurrent.futures import Executor, Future
 
 from .._ground import arguments as check
 from .._ground.progress import Progress
+from .._ground.remarks import option
 from .._ground.types import Rng
 from .._problem.problem import Problem
-from .._sampling.methods import Choice
+from .._sampling.methods import FOR_ANY_SPACE, METHODS, Choice
 from .._sampling.supply import Supply
 from .findings import Findings, Origin
+from .joint import Splitter, in_order
 from .settings import Settings, check_executor, repeatable, seed_of
 from .summaries.mixture import Part
 from .summaries.tally import PIECE, Tally, tally_piece
-from .summaries.valuation import Valuation
 
 # Memory for the tallies of pieces that an executor has finished out of turn.
 _BYTES_IN_FLIGHT = 1 << 29
@@ -37,18 +38,21 @@ def analyse(
 ) -> Findings:
     size, rng = check.integer(size, "size", 1), repeatable(rng)
     check_executor(executor)
-    region, compact = problem.region, problem.region.model.family.has_compact_form
+    stated, problem = problem, in_order(problem)
+    region, split = problem.region, Splitter.of(problem)
+    if split.unknown and method in METHODS.keys() - FOR_ANY_SPACE:
+        raise ValueError(f"{option('method', method)} cannot draw the boundaries of categories")
     supply = Supply.open(
         region,
         Choice.of(method),
         rng,
         workers=workers,
-        compact=compact,
+        output=split.output(region.model.basis.width),
         effort=effort,
         progress=progress,
     )
-    valuation = Valuation.of(problem.table, supply.output.order)
-    tallies = _tallies(supply, valuation, size, executor)
+    valuation = split.valuation
+    tallies = _tallies(supply, split, size, executor)
     with Progress(size, progress) as bar:
         total = next(tallies)
         bar.advance(total.count)
@@ -58,15 +62,17 @@ def analyse(
     plan, complaints = supply.plan, tuple(filter(None, [supply.complaint]))
     settings = Settings(size, seed_of(rng), supply.stream.key, method, workers, supply.effort)
     part = Part(total, valuation, size * supply.efficiency)
-    return Findings(problem, [part], settings, Origin(plan.method, plan.guarantee, complaints))
+    origin = Origin(plan.method, plan.guarantee, complaints)
+    return Findings(stated, [part], settings, origin, region)
 
 
 def _tallies(
-    supply: Supply, valuation: Valuation, size: int, executor: Executor | None
+    supply: Supply, split: Splitter, size: int, executor: Executor | None
 ) -> Iterator[Tally]:
     """In the order of the pieces, whatever order they finish in."""
+    valuation = split.valuation
     jobs = (
-        functools.partial(tally_piece, stream, count, valuation, index == 0)
+        functools.partial(tally_piece, stream, count, valuation, split, index == 0)
         for index, (stream, count) in enumerate(supply.split(size, PIECE))
     )
     if executor is None:

@@ -15,7 +15,7 @@ from .._model.bases import Interactions
 from .._model.families import Family
 from .._model.forms import Linear
 from .geometry import Geometry
-from .polytope import Polytope, family_polytope, no_rows, stack
+from .polytope import Polytope, no_rows, stack, unconstrained
 from .programs import Program, projected
 
 # Forms are taken together up to this many entries in their programs.
@@ -63,7 +63,7 @@ def _simplest(geometry: Geometry, objectives: Csr) -> tuple[Polytope, Csr]:
     shares, width = np.arange(1, n * n + 1), n * n + 2
     edges, nothing = np.column_stack([0 * shares, shares]), no_rows(width)
     empty = no_rows(basis.width)
-    total = family_polytope(model.family, n).equalities @ corners
+    total = unconstrained(model).equalities @ corners
     stated = geometry.statements.restrict(Polytope(edges[:0], empty, empty, empty), model.epsilon)
     mixtures = Polytope(edges, nothing, nothing, total.tocsr())
     return (

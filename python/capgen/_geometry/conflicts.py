@@ -10,7 +10,7 @@ from functools import partial
 from .._model.forms import Comparison
 from .._model.model import Model
 from .consistency import irreducible_conflict, model_fits, widest_margin
-from .polytope import Statements, family_polytope
+from .polytope import Statements, unconstrained
 from .repair import quick_repair, smallest_repair
 
 
@@ -32,7 +32,7 @@ class ConflictError(ValueError):
 
 
 def explain(model: Model, statements: Statements) -> ConflictError:
-    family = family_polytope(model.family, model.n)
+    family = unconstrained(model)
     positions = irreducible_conflict(
         statements, family, model.epsilon, range(len(model.constraints))
     )
@@ -93,7 +93,12 @@ def _dominance(conflict: list[Comparison]) -> str | None:
 
 def _out_of_reach(conflict: list[Comparison]) -> str | None:
     slack = conflict[0].slack if len(conflict) == 1 else None
-    if slack is None or len(slack.terms) != 1 or not slack.names:
+    if (
+        slack is None
+        or len(slack.terms) != 1
+        or not slack.names
+        or not next(iter(slack.terms)).scores
+    ):
         return None
     (atom,) = slack.terms
     low, high = atom.reach

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._ground.types import Floats
 from .._model.model import Model
-from .polytope import Polytope, Statements, family_polytope
+from .polytope import Polytope, Statements, unconstrained
 from .programs import Program, extended, is_feasible, projected
 
 # A margin this small beside a row's coefficients is lost in the solver's tolerance.
@@ -21,7 +21,7 @@ def model_fits(model: Model) -> bool:
     if not model.constraints:
         return True
     statements = Statements.lower(model.basis, model.constraints)
-    return fit(statements, family_polytope(model.family, model.n), model.epsilon)
+    return fit(statements, unconstrained(model), model.epsilon)
 
 
 def fit(statements: Statements, family: Polytope, epsilon: float) -> bool:

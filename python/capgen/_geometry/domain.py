@@ -14,7 +14,7 @@ from .elimination import Elimination
 from .geometry import Geometry
 from .increments import increments
 from .polytope import no_rows, stack
-from .programs import Program, widened
+from .programs import Program, side_by_side
 from .region import Region
 
 MOST_DIMENSIONS = 2100
@@ -56,7 +56,7 @@ class Domain:
 
     def padded(self, forms: Sparse) -> Sparse:
         """Forms on the body's coordinates, as forms on all variables."""
-        return widened(forms, no_rows(self.size - forms.shape[1], forms.shape[0]))
+        return side_by_side(forms, no_rows(self.size - forms.shape[1], forms.shape[0]))
 
     @cached_property
     def variance(self) -> Sparse:

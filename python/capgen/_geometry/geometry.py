@@ -15,7 +15,7 @@ from .._model.model import Model
 from . import conflicts
 from .body import FLAT, Body, prepare
 from .consistency import can_be_strict
-from .polytope import Statements, family_polytope
+from .polytope import Statements, unconstrained
 from .programs import Program
 
 _MANY_SUBSETS, _MANY_ROWS = 1_000, 1_000
@@ -27,7 +27,7 @@ class Geometry:
     def __init__(self, model: Model, statements: Statements) -> None:
         self.model, self.basis = model, model.basis
         self.statements = statements
-        self.family = family_polytope(model.family, model.n)
+        self.family = unconstrained(model)
         self.polytope = self.statements.restrict(self.family, model.epsilon)
         body = prepare(
             self.polytope, self._borrowed_centre() if model.constraints else self._known_centre()
@@ -48,7 +48,7 @@ class Geometry:
         pairs = replace(model, family=Family.parse(["2-additive", *family.names], model.n))
         small = prepare(
             Statements.lower(pairs.basis, model.constraints).restrict(
-                family_polytope(pairs.family, model.n), model.epsilon
+                unconstrained(pairs), model.epsilon
             )
         )
         if small is None:

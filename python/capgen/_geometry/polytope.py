@@ -17,6 +17,7 @@ from .._ground.types import Flags, Floats, Ints, Sparse
 from .._model.bases import Basis, Interactions, Levels, Masses, basis_of
 from .._model.families import Family
 from .._model.forms import Comparison
+from .._model.model import Model
 
 # No coordinate of any basis is larger, so a constant beyond it can be cut without effect.
 _REACH = 1024
@@ -52,6 +53,13 @@ def difference_rows(edges: Ints, width: int) -> Sparse:
     """The rows ``y[high] - y[low]``."""
     rows = Csr.of_equal_rows(edges, np.tile([-1.0, 1.0], (len(edges), 1)), width)
     return rows.only(rows.columns > 0).to_scipy()
+
+
+def widened(matrix: Sparse, count: int) -> Sparse:
+    """With ``count`` empty columns before the last."""
+    rows = Csr.view_of(matrix)
+    columns = rows.columns + count * (rows.columns == rows.width - 1)
+    return Csr(rows.starts, columns, rows.values, rows.width + count).to_scipy()
 
 
 def row_sizes(rows: Sparse) -> Floats:
@@ -113,6 +121,22 @@ class Polytope:
         if self.magnitudes.nnz:
             of_rows -= self.magnitudes @ np.abs(y)
         return np.concatenate([y[self.edges[:, 1]] - y[self.edges[:, 0]], of_rows])
+
+    def widened(self, count: int) -> Polytope:
+        """With ``count`` more coordinates before the last, which nothing constrains yet."""
+        columns = np.append(np.arange(self.width - 1, dtype=np.int64), self.width - 1 + count)
+        parts = (self.rows, self.magnitudes, self.equalities)
+        rows, magnitudes, equalities = (widened(part, count) for part in parts)
+        return Polytope(columns[self.edges], rows, magnitudes, equalities)
+
+    def with_boundaries(self, count: int) -> Polytope:
+        """With ``count`` more coordinates, which rise from 0 to 1."""
+        if not count:
+            return self
+        wider, chain = self.widened(count), np.append(0, np.arange(count + 1) + self.width - 1)
+        return replace(
+            wider, edges=np.vstack([wider.edges, np.column_stack([chain[:-1], chain[1:]])])
+        )
 
     def with_rows(self, rows: Sparse, equalities: Sparse) -> Polytope:
         return replace(
@@ -181,6 +205,10 @@ class Statements:
     def restrict(self, polytope: Polytope, epsilon: float) -> Polytope:
         rows = self.with_margin(epsilon).to_scipy()
         return polytope.with_rows(picked(rows, ~self.equal), picked(rows, self.equal))
+
+
+def unconstrained(model: Model) -> Polytope:
+    return family_polytope(model.family, model.n).with_boundaries(model.boundaries)
 
 
 @functools.lru_cache(maxsize=8)

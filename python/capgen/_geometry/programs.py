@@ -78,8 +78,8 @@ class Program:
         costs, bounds = np.zeros(inequalities.shape[1]), self.bounds()
         if extra is not None:
             count = extra.shape[1]
-            inequalities = widened(inequalities, -extra)
-            equalities = widened(equalities, no_rows(count, equalities.shape[0]))
+            inequalities = side_by_side(inequalities, -extra)
+            equalities = side_by_side(equalities, no_rows(count, equalities.shape[0]))
             costs = np.concatenate([costs, -np.ones(count)])
             lowest = -np.inf if limits[0] is None else limits[0]
             bounds = np.vstack([bounds, np.tile([lowest, limits[1]], (count, 1))])
@@ -147,7 +147,7 @@ class Program:
         return bounds
 
 
-def widened(left: Sparse, right: Sparse) -> Sparse:
+def side_by_side(left: Sparse, right: Sparse) -> Sparse:
     return sparse.hstack([left, right], format="csr")
 
 

@@ -10,8 +10,8 @@ from .._ground.types import Floats, Sparse
 from .._model.bases import Interactions
 from .._model.model import Model
 from .consistency import fit, irreducible_conflict
-from .polytope import Statements, family_polytope, no_rows, stack
-from .programs import MOST_SECONDS, Program, interruptibly, projected, widened
+from .polytope import Statements, no_rows, stack, unconstrained
+from .programs import MOST_SECONDS, Program, interruptibly, projected, side_by_side
 
 _MOST_ROUNDS = 500
 # What counts as quick: so many statements, entries of the program, rounds, and nodes in each.
@@ -41,7 +41,7 @@ def _search(model: Model, conflict: list[int], quick: bool) -> list[int] | None:
     each proposal is checked, and a conflict that is left becomes one more row to cover."""
     statements, family = (
         Statements.lower(model.basis, model.constraints),
-        family_polytope(model.family, model.n),
+        unconstrained(model),
     )
     count = len(model.constraints)
     program, rows = _relaxation(model, statements)
@@ -63,7 +63,7 @@ def _relaxation(model: Model, statements: Statements) -> tuple[Program, Sparse]:
     """The family, and all inequalities over its variables and a switch for each statement."""
     basis, count = model.basis, len(model.constraints)
     stated = statements.with_margin(model.epsilon).to_scipy()
-    small, kept = projected(family_polytope(model.family, model.n), stated.indices)
+    small, kept = projected(unconstrained(model), stated.indices)
     program = Program.of(small)
     owners = np.concatenate([np.arange(count), np.flatnonzero(statements.equal)])
     stated = stack([stated, -stated[statements.equal]])[:, kept]
@@ -73,9 +73,9 @@ def _relaxation(model: Model, statements: Statements) -> tuple[Program, Sparse]:
         (largest * abs(stated).sum(axis=1), (np.arange(len(owners)), owners)), (len(owners), count)
     )
     fixed = stack([program.inequalities, program.equalities, -program.equalities])
-    stated = widened(stated, no_rows(len(program.bent), len(owners)))
+    stated = side_by_side(stated, no_rows(len(program.bent), len(owners)))
     return program, stack(
-        [widened(fixed, no_rows(count, fixed.shape[0])), widened(stated, switches)]
+        [side_by_side(fixed, no_rows(count, fixed.shape[0])), side_by_side(stated, switches)]
     )
 
 

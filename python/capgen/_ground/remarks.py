@@ -6,7 +6,7 @@ import contextlib
 import functools
 import inspect
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
@@ -122,6 +122,6 @@ class Remarks:
         elif len(self.warnings) == _MOST_WARNINGS:
             self.warnings.append("There are further doubts, which show once these are settled.")
 
-    def raise_warnings(self) -> None:
-        for text in self.warnings:
+    def raise_warnings(self, known: Container[str] = ()) -> None:
+        for text in (text for text in self.warnings if text not in known):
             warn(InputWarning(text))

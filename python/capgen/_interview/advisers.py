@@ -13,7 +13,7 @@ from .._decisions.smaa import analyse
 from .._geometry.conflicts import ConflictError
 from .._geometry.consistency import model_fits
 from .._ground.errors import MethodError
-from .._model.forms import statement_texts
+from .._ground.remarks import option
 from .._problem.problem import Problem
 
 # Enough draws to choose a question by. The result at the end gets all that were asked for.
@@ -30,6 +30,11 @@ class OneFamily:
         self.found = self._findings(problem)
 
     def _findings(self, problem: Problem) -> Findings:
+        if problem.sorting:
+            raise ValueError(
+                "an interview about one family only looks for the winner, so it cannot sort into "
+                f"categories; name the family in {option('families')} instead"
+            )
         model, drawing = problem.region.model, dict(self._drawing)
         drawing["progress"] = False
         if drawing["method"] == "auto" and model.family.is_general and model.n >= _WALKING_CRITERIA:
@@ -81,10 +86,6 @@ class SeveralFamilies:
 
     def _in_one_call(self, problem: Problem) -> Advice:
         """What ``capgen decide`` gives for the same statements and seed."""
-        if self._final is None or _texts(self._final.problem) != _texts(problem):
+        if self._final is None or self._final.problem.statements != problem.statements:
             self._final = advise(problem, self._assumptions, self._size, **self._drawing)
         return self._final
-
-
-def _texts(problem: Problem) -> tuple[str, ...]:
-    return statement_texts(problem.region.model.constraints)

@@ -75,7 +75,7 @@ class Basis(ABC):
         sizes = np.abs(parts.values)
         if options:
             table = np.array([atom.scores for atom in options])
-            values = self._choquet_forms(table)
+            values = self.choquet_forms(table)
             parts = parts.above(values)
             sizes = np.concatenate([sizes, np.abs(table).max(axis=1).repeat(values.lengths)])
         place = {atom: row for row, atom in enumerate([*others, *options])}
@@ -101,7 +101,7 @@ class Basis(ABC):
         total[:, 0] = 0
         return Csr.from_dense(total)
 
-    def _choquet_forms(self, table: Floats) -> Csr:
+    def choquet_forms(self, table: Floats) -> Csr:
         return Csr.from_dense(self.choquet_rows(table))
 
     def every_mu(self) -> Sparse:
@@ -148,9 +148,9 @@ class Values(Basis):
         return row
 
     def _choquet_rows(self, table: Floats, constants: Floats) -> Sparse:
-        return self._choquet_forms(table, constants).to_scipy()
+        return self.choquet_forms(table, constants).to_scipy()
 
-    def _choquet_forms(self, table: Floats, constants: Floats | float = 0.0) -> Csr:
+    def choquet_forms(self, table: Floats, constants: Floats | float = 0.0) -> Csr:
         sets, steps = subsets.level_sets(table)
         steps[:, :-1] -= steps[:, 1:].copy()
         steps[:, -1] += constants
@@ -359,12 +359,58 @@ class Bent(Basis):
         tents = self.tent(table + constants[:, None])
         return np.column_stack([np.zeros(len(table)), table, tents, constants])
 
-    def _choquet_forms(self, table: Floats) -> Csr:
+    def choquet_forms(self, table: Floats) -> Csr:
         return Csr.from_dense(np.pad(np.hstack([table, self.tent(table)]), [(0, 0), (1, 1)]))
 
     def to_values(self) -> tuple[Csr | None, Transform]:
         masses, transform = self._weights.to_values()
         return masses and masses._replace(width=self.width), transform
+
+
+class WithBoundaries(Basis):
+    """Another basis, and then the unknown boundaries of some categories as overall scores."""
+
+    def __init__(self, inner: Basis, count: int) -> None:
+        super().__init__(inner.n, inner.width + count)
+        self.inner, self.count = inner, count
+        # Where the inner basis's coordinates stand.
+        self.columns = np.append(np.arange(inner.width - 1), self.width - 1)
+
+    def _widened(self, rows: Floats) -> Floats:
+        found = np.zeros((*rows.shape[:-1], self.width))
+        found[..., self.columns] = rows
+        return found
+
+    def mu(self, subset: int) -> Floats:
+        return self._widened(self.inner.mu(subset))
+
+    def interaction(self, subset: int) -> Floats:
+        return self._widened(self.inner.interaction(subset))
+
+    def choquet(self, scores: Floats) -> Floats:
+        return self._widened(self.inner.choquet(scores))
+
+    def _choquet_rows(self, table: Floats, constants: Floats) -> Sparse:
+        return self.choquet_forms(table + constants[:, None]).to_scipy()
+
+    def choquet_forms(self, table: Floats) -> Csr:
+        forms = self.inner.choquet_forms(table)
+        return forms._replace(columns=self.columns[forms.columns], width=self.width)
+
+    def _lower_atom(self, atom: Atom) -> Floats:
+        if atom.kind != "boundary":
+            return super()._lower_atom(atom)
+        return np.eye(1, self.width, self.inner.width - 1 + atom.position)[0]
+
+    def to_values(self) -> tuple[Csr | None, Transform]:
+        raise NotImplementedError(
+            "such a point is split into its capacity and its boundaries first"
+        )
+
+
+@functools.lru_cache(maxsize=32)
+def with_boundaries(basis: Basis, count: int) -> Basis:
+    return WithBoundaries(basis, count) if count else basis
 
 
 @functools.lru_cache(maxsize=32)

@@ -19,11 +19,14 @@ _RELATIONS: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "
 
 
 class Atom(NamedTuple):
-    """mu or the interaction index of a subset, the Choquet value of some scores, or the orness."""
+    """mu or the interaction index of a subset, the Choquet value of some scores, the orness, or an
+    unknown boundary between two categories."""
 
-    kind: Literal["mu", "interaction", "choquet", "orness"]
+    kind: Literal["mu", "interaction", "choquet", "orness", "boundary"]
     subset: int = 0
     scores: tuple[float, ...] = ()
+    # Of a boundary, among the unknown ones.
+    position: int = 0
 
     @property
     def reach(self) -> tuple[float, float]:
@@ -168,6 +171,9 @@ class Whole:
     """A statement such as "A is best", which stands for several comparisons."""
 
     text: str
+    # For an example of a category: the option, and the share of all categories that it allows.
+    example: tuple[float, ...] = ()
+    share: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import Any
 
 from .._ground import arguments as check
 from .._ground import subsets
-from .bases import Basis, basis_of
+from .bases import Basis, basis_of, with_boundaries
 from .families import Family
 from .forms import Comparison
 
@@ -21,6 +21,8 @@ class Model:
     # The margin by which a strict comparison must hold.
     epsilon: float
     constraints: tuple[Comparison, ...] = ()
+    # The unknown boundaries of categories, which are drawn together with the capacity.
+    boundaries: int = 0
 
     @classmethod
     def of(cls, criteria: Any, family: Any = "general", epsilon: Any = 1e-3) -> Model:
@@ -39,11 +41,11 @@ class Model:
 
     @cached_property
     def basis(self) -> Basis:
-        return basis_of(self.family, self.n)
+        return with_boundaries(basis_of(self.family, self.n), self.boundaries)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A basis is shared by all models of its family, so it is looked up again."""
-        return Model, (self.criteria, self.family, self.epsilon, self.constraints)
+        return Model, (self.criteria, self.family, self.epsilon, self.constraints, self.boundaries)
 
     def with_only(self, constraints: Iterable[Comparison]) -> Model:
         return replace(self, constraints=tuple(constraints))

@@ -18,8 +18,19 @@ def percent(share: float) -> str:
     return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
+def chance_in_words(share: float) -> str:
+    if share > 0.99:
+        return "over 99%"
+    return "under 0.1%" if 0 < share < 0.0005 else percent(share)
+
+
 def joined(words: Sequence[str], link: str = "and") -> str:
     return f" {link} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def some(words: Sequence[str], most: int = 12) -> str:
+    """The first few, and how many more there are."""
+    return joined([*words[:most], f"{len(words) - most:,} more"] if len(words) > most else words)
 
 
 def what_was_read(table: Scaled) -> list[str]:

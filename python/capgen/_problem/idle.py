@@ -13,7 +13,10 @@ from .problem import Problem
 
 
 def idle_criteria(problem: Problem) -> list[int]:
-    is_idle = problem.table.constants
+    is_idle = problem.whole.constants
+    if problem.sorting:
+        # A score that has a place on its scale counts towards a category.
+        is_idle &= problem.table.gains == 0
     for comparison in problem.region.model.constraints if is_idle.any() else ():
         atoms = [*comparison.larger.terms, *comparison.smaller.terms]
         if options := [atom.scores for atom in atoms if atom.kind == "choquet"]:
@@ -32,7 +35,9 @@ def without(problem: Problem, idle: list[int]) -> Problem:
 
     def atom_of(atom: Atom) -> Atom:
         subset = sum(1 << kept.index(j) for j in subsets.members(atom.subset))
-        return Atom(atom.kind, subset, atom.scores and tuple(atom.scores[j] for j in kept))
+        return atom._replace(
+            subset=subset, scores=atom.scores and tuple(atom.scores[j] for j in kept)
+        )
 
     def form_of(form: Linear) -> Linear:
         terms = {atom_of(atom): weight for atom, weight in form.terms.items()}
@@ -44,4 +49,6 @@ def without(problem: Problem, idle: list[int]) -> Problem:
 
     constraints = tuple(map(comparison_of, model.constraints))
     region = Region(replace(model, criteria=criteria, constraints=constraints))
-    return replace(problem, table=problem.table.only(kept), region=region)
+    sorting = problem.sorting
+    sorting = sorting and replace(sorting, boundaries=tuple(map(form_of, sorting.boundaries)))
+    return replace(problem, table=problem.table.only(kept), region=region, sorting=sorting)

@@ -13,8 +13,8 @@ from .._statements.writing import name_text, scores_text
 from .scaling import Scaled
 
 
-def check_scaled(table: Scaled, comparisons: Iterable[Comparison]) -> list[str]:
-    """Raises and returns a warning for each. ``Space.choquet`` knows of no table, so it takes its
+def unscaled(table: Scaled, comparisons: Iterable[Comparison]) -> list[str]:
+    """A warning for each. ``Space.choquet`` knows of no table, so it takes its
     scores to be on the common scale already."""
     remarks = Remarks()
     for comparison in comparisons:
@@ -26,7 +26,6 @@ def check_scaled(table: Scaled, comparisons: Iterable[Comparison]) -> list[str]:
                 "them to be scaled already, so this is not about those options. Write it as a "
                 f"statement instead, with {' and '.join(texts)} in place of choquet()."
             )
-    remarks.raise_warnings()
     return remarks.warnings
 
 

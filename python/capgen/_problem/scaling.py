@@ -89,6 +89,13 @@ class Scaled:
         change = _change_of_scale(table, fixed) if used == "minmax" else ""
         return cls(table, scores, gains, minimized, used, ends, selection, change)
 
+    def rows(self, rows: list[int]) -> Scaled:
+        """On the same scale."""
+        if len(rows) == len(self.scores):
+            return self
+        reading = self.reading.part(rows, list(range(len(self.gains))))
+        return replace(self, reading=reading, scores=self.scores[rows])
+
     def only(self, columns: list[int]) -> Scaled:
         reading = self.reading.part(list(range(len(self.scores))), columns)
         return replace(
@@ -141,6 +148,9 @@ class _Alternatives(Alternatives):
     def __init__(self, table: Scaled) -> None:
         super().__init__(zip(table.alternatives, table.scores, strict=True))
         self._table, self.middle = table, sum(table.ends) / 2
+
+    def raw_score(self, criterion: int, text: str) -> float:
+        return read_score(self._table.reading, criterion, text)
 
     def score(self, criterion: int, text: str, warnings: list[str]) -> float:
         table, read = self._table, self._table.reading

@@ -16,7 +16,7 @@ from .._ground.csr import Csr
 from .._ground.errors import MethodError
 from .._ground.remarks import option
 from .._ground.types import Flags
-from .._model.bases import Basis, Interactions, Masses, Terms, Values
+from .._model.bases import Basis, Interactions, Masses, Terms, Values, WithBoundaries
 from .._model.families import Family
 from .._model.model import Model
 from . import costs
@@ -93,6 +93,8 @@ def _best_trial(request: PlanningInputs, affordable: float) -> Trial:
         return Trial(single_point(body, "exact"), 1, 1)
     if plain and body.embedding is None and affordable < math.inf:
         return plain
+    if isinstance(model.basis, WithBoundaries) and isinstance(model.basis.inner, Terms):
+        raise _refusal(f"no exact sampler is known for {model.family} capacities with boundaries")
     if isinstance(model.basis, Terms):
         trials = [_simplex_trial(request, affordable)]
     else:
@@ -131,6 +133,8 @@ def single_point(body: Body, method: str) -> Plan:
 
 @functools.lru_cache(maxsize=32)
 def _unconstrained(family: Family, basis: Basis) -> Plan | None:
+    if isinstance(basis, WithBoundaries):
+        return None
     if family.is_general:
         system = Differences.of_lattice(basis.n)
         return _counting(system) if basis.n <= 6 else coupling(system)

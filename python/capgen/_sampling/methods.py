@@ -22,6 +22,8 @@ METHODS = {
     "irng": ("rank_table", "tighten"),
     "random-node": (),
 }
+# The others are for general capacities alone.
+FOR_ANY_SPACE = ("auto", "exact", "walk")
 
 
 class Choice(NamedTuple):

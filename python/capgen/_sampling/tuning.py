@@ -14,7 +14,7 @@ from .._geometry.rounding import round_body
 from .._ground import core, subsets
 from .._ground.csr import Csr
 from .._ground.types import Floats, Ints, Sparse
-from .._model.bases import Terms, Values
+from .._model.bases import Terms, Values, WithBoundaries
 from . import convergence, costs, kernels
 from .directions import FAIRLY_THIN, Frame, by_thinness, has_few_rows
 from .kernels import Kernel
@@ -123,9 +123,12 @@ class Tuner:
         """Forms that tend to be slow: the mean of each layer, and the user's own rows."""
         geometry = self.request.region.geometry
         basis, statements = geometry.basis, geometry.statements
-        sizes: Ints = np.arange(basis.width)
-        if isinstance(basis, Values | Terms):
-            sizes = subsets.sizes(basis.n) if isinstance(basis, Values) else np.pad(basis.sizes, 1)
+        own = basis.inner if isinstance(basis, WithBoundaries) else basis
+        sizes: Ints = np.arange(own.width)
+        if isinstance(own, Values | Terms):
+            sizes = subsets.sizes(own.n) if isinstance(own, Values) else np.pad(own.sizes, 1)
+        # Any boundaries go into the layer of the constant, which is otherwise empty.
+        sizes = np.pad(sizes, (0, basis.width - own.width), "edge")
         inner = np.arange(1, basis.width - 1)
         # The last layer holds all coordinates.
         owners = np.concatenate([sizes[inner], np.full(len(inner), basis.n + 1)])

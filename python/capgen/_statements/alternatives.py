@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import copy
 import re
+from collections.abc import Container
 
 from numpy.typing import ArrayLike
 
 from .._ground.names import NUMBER, Names
+from .._model.sorting import Sorting
 from .cursor import Cursor, described
 
 
@@ -20,9 +22,16 @@ class Alternatives(dict[str, ArrayLike]):
 
     # Where a criterion stands that an option leaves out.
     middle = 0.5
+    takes_declarations = False
+    sorting: Sorting | None = None
+    # Those that statements may name, though they are not ranked.
+    unranked: Container[str] = ()
 
     def score(self, criterion: int, text: str, warnings: list[str]) -> float:
         """What a typed score comes to on the scale of the others."""
+        return self.raw_score(criterion, text)
+
+    def raw_score(self, criterion: int, text: str) -> float:
         if not re.fullmatch(rf"[-+]?{NUMBER}", text):
             raise ValueError(f"a score must be one number, not {text[:60]!r}")
         return float(text)

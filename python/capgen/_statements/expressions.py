@@ -223,14 +223,18 @@ class Expressions:
         self.unplaced.append(unplaced)
         return forms.alternative(scope.names, text, scores)
 
-    def lacks_a_scale(self) -> str | None:
+    def is_one_option(self, value: Linear) -> bool:
+        return len(self.alternatives) == 1 and [*value.terms.values(), value.constant] == [1, 0]
+
+    def lacks_a_scale(self, alone: bool = False) -> str | None:
         """Why the statement cannot be used, if its options differ where there is no scale. That
-        happens to a saved answer once the table has lost rows."""
+        happens to a saved answer once the table has lost rows. An option that stands ``alone`` has
+        nothing to share its scores with."""
         is_shared = len(self.unplaced) == len(self.alternatives) and all(
             scores.keys() == self.unplaced[0].keys() for scores in self.unplaced
         )
         reasons = (reason for scores in self.unplaced for reason in scores.values())
-        return None if is_shared else next(reasons, None)
+        return None if is_shared and not alone else next(reasons, None)
 
     def _importance(self, criterion: str) -> Linear:
         if self.cursor.at_changes():

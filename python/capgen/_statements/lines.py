@@ -38,7 +38,7 @@ class Line(NamedTuple):
             f"its dash was read as a {reading}. Delete it if it is a bullet, or else the space "
             "after it"
         )
-        return Parsed(parsed.comparisons, [*parsed.warnings, warning])
+        return parsed._replace(warnings=[*parsed.warnings, warning])
 
 
 def read_line(scope: Scope, line: str, origin: str) -> Line:
@@ -71,9 +71,16 @@ def _lenient(scope: Scope, text: str, origin: str) -> Parsed:
     errors = []
     for version in dict.fromkeys(_versions(text)):
         try:
-            return parse(scope, version, origin)
+            parsed = parse(scope, version, origin)
         except ValueError as error:
             errors.append(error)
+            continue
+        # A category's name may be any text, so it would swallow a bullet or a full stop.
+        bare = list(_versions(text))[-1]
+        if parsed.declarations and version != bare:
+            with contextlib.suppress(ValueError):
+                return parse(scope, bare, origin)
+        return parsed
     raise errors[-1]
 
 
@@ -129,7 +136,7 @@ def always_true(comparisons: list[Comparison], epsilon: float) -> str | None:
     def room(comparison: Comparison) -> float:
         slack = comparison.slack
         is_ranking = not slack.constant and not sum(slack.terms.values())
-        if comparison.relation == "==" or is_ranking:
+        if comparison.relation == "==" or is_ranking or comparison.part_of:
             return -1.0
         return slack.reach[0] - comparison.margin(epsilon)
 

@@ -2,19 +2,24 @@
 
 line      = statement (";" statement)*
 statement = list (relation list)+ | name "is" ["the"] superlative
+          | alternative "is" ["at least" | "at most"] category | declaration
 list      = sum ("," sum)*
 """
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from .._ground.names import Names
 from .._model import forms
 from .._model.forms import Comparison, Linear, Whole, compare
 from .cursor import RELATIONS, Cursor
+from .declarations import Declaration, read_declaration, read_limit
 from .expressions import Expressions, Ratio, Scope, Value
 
 MOST_STATEMENTS = 10_000
@@ -26,6 +31,7 @@ _SUPERLATIVES = {
     "most important": ">",
     "least important": "<",
 }
+_HEDGE = re.compile(r"(?i)\s*at\s+(least|most)\b")
 # A number with a unit or with thousands is all but surely meant as a score.
 _MEASURED_LIMIT = re.compile(
     r"[<>=\u2264\u2265]\s*(?:[$\u20ac\u00a3]|\d[\d.]*(?:,\d{3}|\s*[^\W\d]|\s*[$\u20ac\u00a3]))"
@@ -35,6 +41,7 @@ _MEASURED_LIMIT = re.compile(
 class Parsed(NamedTuple):
     comparisons: list[Comparison]
     warnings: list[str]
+    declarations: Sequence[Declaration] = ()
 
 
 class _Side(NamedTuple):
@@ -43,23 +50,44 @@ class _Side(NamedTuple):
 
 
 def parse(scope: Scope, text: str, origin: str) -> Parsed:
-    cursor, found = Cursor(text), Parsed([], [])
+    cursor, declarations = Cursor(text), list[Declaration]()
+    found = Parsed([], [], declarations)
     while not cursor.at_end() or _goes_on(scope, cursor):
-        reader = Expressions(scope, cursor)
+        reader, start = Expressions(scope, cursor), cursor.at
         try:
             comparisons = _statement(reader, origin)
         except ValueError as error:
-            if reader.bare and _MEASURED_LIMIT.search(text):
-                raise ValueError(_no_limits(reader.bare[0])) from error
-            raise
-        found.warnings.extend(reader.warnings)
-        if reason := reader.lacks_a_scale():
-            found.warnings.append(f"this statement was left out, since {reason}")
+            cursor.at = start
+            if declaration := read_declaration(scope, cursor, found.warnings):
+                declarations.append(declaration)
+            else:
+                cursor.at = start
+                raise ValueError(_cause(reader, error)) from None
         else:
-            found.comparisons.extend(comparisons)
+            found.warnings.extend(reader.warnings)
+            if reason := reader.lacks_a_scale():
+                found.warnings.append(f"this statement was left out, since {reason}")
+            else:
+                found.comparisons.extend(comparisons)
         if cursor.peek() == ";":
             cursor.take()
     return found
+
+
+def _cause(reader: Expressions, error: ValueError) -> str:
+    """The statement may be a limit that lacks its first word."""
+    cursor, start = reader.cursor, reader.cursor.at
+    if reader.scope.scores.takes_declarations:
+        with contextlib.suppress(ValueError):
+            name = reader.scope.names[read_limit(reader.scope, cursor).criterion]
+            return (
+                f"for a limit on the scores of {name!r}, write: require "
+                f"{cursor.text[start : cursor.at].strip()}. Its importance is written "
+                f"importance({name}) >= 30%"
+            )
+    if reader.bare and _MEASURED_LIMIT.search(cursor.text):
+        return _no_limits(reader.bare[0])
+    return str(error)
 
 
 def _goes_on(scope: Scope, cursor: Cursor) -> bool:
@@ -133,9 +161,8 @@ def _comparison(scope: Scope, left: _Side, sign: str, right: _Side, origin: str)
 
 def _no_limits(criterion: str) -> str:
     return (
-        f"a limit on the scores of {criterion!r} cannot be stated: take the alternatives that "
-        "break it out of the table. What can be stated is its importance, as in "
-        f"importance({criterion}) >= 30%"
+        f"a limit on the scores of {criterion!r} needs the word require before it, and only works "
+        f"in decide, ask and smaa. Its importance is written importance({criterion}) >= 30%"
     )
 
 
@@ -153,14 +180,17 @@ def _check_bare(reader: Expressions, numbers: list[float]) -> None:
     if numbers and len(reader.bare) == 1 and reader.scope.alternatives.all:
         reader.warnings.append(
             f"{criterion} was read as its importance, not as a limit on its scores. Write "
-            f"importance({criterion}) to confirm that"
+            f"importance({criterion}) to confirm that, or put the word require before a limit"
         )
 
 
 def _superlative(reader: Expressions, subjects: list[_Side], origin: str) -> list[Comparison]:
     cursor, scope = reader.cursor, reader.scope
     cursor.take()
+    start = cursor.at
     phrase = " ".join(cursor.words(cursor.at).casefold().split()).removeprefix("the ")
+    if scope.scores.sorting and (parts := _example(reader, subjects, start, origin)) is not None:
+        return parts
     named = reader.bare if "important" in phrase else reader.alternatives
     value = subjects[0].value
     is_one_name = (
@@ -175,7 +205,8 @@ def _superlative(reader: Expressions, subjects: list[_Side], origin: str) -> lis
     ):
         raise ValueError(
             "only these can be said with 'is': an alternative is best or is last, and a criterion "
-            "is most important or is least important. No other rank can be stated"
+            "is most important or is least important. No other rank can be stated. To use "
+            "categories, list them first, as in categories: reject < review < accept"
         )
     sign, (name,) = _SUPERLATIVES[phrase], named
     if named is reader.bare:
@@ -186,10 +217,48 @@ def _superlative(reader: Expressions, subjects: list[_Side], origin: str) -> lis
         ]
     else:
         others = [
-            _Side(scope.value_of(other), other) for other in scope.alternatives.all if other != name
+            _Side(scope.value_of(other), other)
+            for other in scope.alternatives.all
+            if other != name and other not in scope.scores.unranked
         ]
     parts = [_comparison(scope, _Side(value, name), sign, other, origin) for other in others]
     whole = None if named is reader.bare else Whole(f"{subjects[0].text} is {phrase}")
+    return [replace(part, part_of=whole) for part in parts]
+
+
+def _example(
+    reader: Expressions, subjects: list[_Side], start: int, origin: str
+) -> list[Comparison] | None:
+    """None if what follows "is" is a superlative that is no category."""
+    cursor, sorting, after_phrase = reader.cursor, reader.scope.scores.sorting, reader.cursor.at
+    assert sorting is not None
+    known, endings = Names(sorting.names, "category"), ("", ";", "#")
+    cursor.at, hedge = start, _HEDGE.match(cursor.text, start)
+    typed = " ".join(cursor.text[start:after_phrase].casefold().split())
+    if known.find(typed):
+        hedge = None
+    elif typed.removeprefix("the ") in _SUPERLATIVES:
+        cursor.at = after_phrase
+        return None
+    cursor.at = hedge.end() if hedge else start
+    category, side = sorting.names.index(cursor.name(known, endings)), hedge and hedge[1].casefold()
+    value = subjects[0].value
+    if not (len(subjects) == 1 and isinstance(value, Linear) and reader.is_one_option(value)):
+        raise ValueError("only one alternative or one option can be put into a category")
+    if cursor.peek() not in endings:
+        raise ValueError(f"expected the end of the statement, but found {cursor.peek()!r}")
+    if reason := reader.lacks_a_scale(alone=True):
+        reader.warnings.append(f"this statement was left out, since {reason}")
+        return []
+    low = 0 if side == "most" else category
+    high = len(sorting.boundaries) if side == "least" else category
+    text = f"{subjects[0].text} is {cursor.text[start : cursor.at].strip()}"
+    parts = [compare(value, ">=", sorting.boundaries[low - 1], text, origin)] if low else []
+    if high < len(sorting.boundaries):
+        parts.append(compare(value, "<", sorting.boundaries[high], text, origin))
+    if not parts:
+        reader.warnings.append(f"{text} allows every category, so it has no effect")
+    whole = Whole(text, next(iter(value.terms)).scores, (high - low + 1) / len(sorting.names))
     return [replace(part, part_of=whole) for part in parts]
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -14,12 +15,28 @@ from .._ground.remarks import Remarks
 from .._ground.types import PathLike
 from .._model.forms import Comparison
 from .._model.model import Model
+from .alternatives import Alternatives
 from .cursor import RELATIONS
+from .declarations import KEYWORD, Declaration
 from .expressions import Scope
 from .lines import Line, always_true, read_line
 from .sentences import MOST_STATEMENTS, examples
 
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
+
+
+class Script(NamedTuple):
+    """Statements that are still to be read."""
+
+    items: Sequence[Comparison | str]
+    # The file that they come from, and what there is to say about its encoding.
+    source: str = ""
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def of_file(cls, path: PathLike, encoding: str | None, words: list[str]) -> Script:
+        text, notes = read_text(path, encoding, known_words=words)
+        return cls([text], os.fspath(path), notes)
 
 
 def read_statements(
@@ -59,6 +76,25 @@ def read_statements(
     return _settled(read, model.epsilon, remarks)
 
 
+def read_declarations(
+    model: Model, items: Iterable[Comparison | str], alternatives: Alternatives
+) -> list[Declaration]:
+    """Other statements depend on these, so they are read first. Errors are left for later."""
+    texts = (item for item in items if isinstance(item, str))
+    lines = [line for text in texts for line in _LINE_BREAK.split(text) if KEYWORD.search(line)]
+    if not lines:
+        return []
+    scope, found = Scope(model.criteria, alternatives), list[Declaration]()
+    for line in lines:
+        # A declaration may share its line with an example that needs it.
+        for text in (line, *line.split(";")):
+            with contextlib.suppress(ValueError):
+                found += read_line(scope, text, "").settled(True, False).declarations
+                if text is line:
+                    break
+    return found
+
+
 def _settled(
     read: list[tuple[str, Line | Comparison]], epsilon: float, remarks: Remarks
 ) -> list[Comparison]:
@@ -78,18 +114,6 @@ def _settled(
     return comparisons
 
 
-def read_file(
-    model: Model,
-    path: PathLike,
-    alternatives: Mapping[str, ArrayLike],
-    remarks: Remarks,
-    encoding: str | None = None,
-) -> list[Comparison]:
-    text, notes = read_text(path, encoding, known_words=[*model.criteria, *alternatives])
-    remarks.notes += notes
-    return read_statements(model, [text], alternatives, remarks, os.fspath(path))
-
-
 def is_path(preferences: Any) -> bool:
     """Whether this names a file. A string that compares nothing can only be meant as one."""
     if not isinstance(preferences, str):
@@ -97,5 +121,5 @@ def is_path(preferences: Any) -> bool:
     if os.path.isfile(preferences):
         return True
     is_one_line = bool(preferences.strip()) and "#" not in preferences and "\n" not in preferences
-    is_sentence = re.search(r"(?i) is (?!.*\.\w+$)", preferences)
+    is_sentence = re.search(r"(?i)( is |^require | starts at )(?!.*\.[a-z]\w*$)", preferences)
     return is_one_line and not is_sentence and not any(sign in preferences for sign in RELATIONS)

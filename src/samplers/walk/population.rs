@@ -13,8 +13,6 @@ use crate::random::{Key, Seed};
 use crate::simd::{LANES, Reals, dispatch, lanes_to_rows};
 use crate::sparse::Matrix;
 
-/// More slack than any step can use up.
-const OPEN: f64 = 1e30;
 /// Sweeps of reflections that follow each random sweep.
 const REFLECTIONS: usize = 1;
 /// Vector operations to draw a level under a logistic curve.
@@ -60,6 +58,8 @@ impl Mover {
         require(factors.rows() <= body.rows.rows.len(), "a factor has no row")?;
         let fits = |answer: &Answer| answer.rows > 0 && answer.curves.len() == factors.ways.len();
         require(factors.answers.iter().all(fits), "an answer lacks its rows or its curves")?;
+        let is_sound = |a: &Answer| a.shape != Shape::Between || (a.rows == 2 && a.power == 1.0);
+        require(factors.answers.iter().all(is_sound), "a category needs two rows, and no power")?;
         Ok(Self { moves: Moves::new(&body, directions, stop)?, body, factors })
     }
 
@@ -125,7 +125,9 @@ impl Mover {
             for (answer, curve) in answers.iter().zip(&curves) {
                 let own;
                 (own, rest) = rest.split_at_mut(answer.rows);
-                slice(answer, curve, own, rng.uniforms());
+                let (uniform, power) = (rng.uniforms(), answer.power);
+                let share = if power == 1.0 { uniform } else { (uniform.ln() / power).exp() };
+                curve.slice(answer.shape, own, share);
             }
             let random = sweep % (1 + REFLECTIONS) == 0;
             for along in &self.moves.all {
@@ -149,8 +151,8 @@ impl Mover {
             let (mut log_weight, mut product, mut start) =
                 (Reals::splat(0.0), Reals::splat(chance), 0);
             for answer in &self.factors.answers {
-                let lead = least(&values[start..start + answer.rows]);
-                let chance = Curve::new(|_| answer.curves[way]).at(answer.shape, lead);
+                let rows = &values[start..start + answer.rows];
+                let chance = Curve::new(|_| answer.curves[way]).at(answer.shape, rows);
                 if answer.power == 1.0 && !product.any(|product| product < SMALL) {
                     product = product * chance;
                 } else {
@@ -172,26 +174,6 @@ impl Mover {
             *way = weights.iter().filter(|running| running.0[lane] < mark).count() as u8;
         }
     }
-}
-
-/// Turns the values of an answer's rows into their slacks above a random level of its factor.
-#[inline(always)]
-fn slice(answer: &Answer, curve: &Curve, values: &mut [Reals], uniform: Reals) {
-    let lead = least(values);
-    let share = if answer.power == 1.0 { uniform } else { (uniform.ln() / answer.power).exp() };
-    let bound = curve.least_lead(answer.shape, curve.at(answer.shape, lead) * share).min(lead);
-    for value in values {
-        *value = (*value - bound).min(Reals::splat(OPEN));
-    }
-}
-
-#[inline(always)]
-fn least(values: &[Reals]) -> Reals {
-    let mut found = values[0];
-    for &value in &values[1..] {
-        found = found.min(value);
-    }
-    found
 }
 
 #[cfg(test)]
@@ -243,8 +225,8 @@ mod tests {
     #[test]
     fn each_shape_gives_its_law_of_points_and_ways() {
         let curves = [[0.2, 0.8, 0.05, 0.03], [0.02, 0.6, 0.1, 0.2]];
-        for shape in [Shape::Step, Shape::Rising, Shape::Band] {
-            for power in [1.0, 0.6] {
+        for shape in [Shape::Step, Shape::Rising, Shape::Band, Shape::Between] {
+            for power in if shape == Shape::Between { vec![1.0] } else { vec![1.0, 0.6] } {
                 let mass = |way: usize, end| {
                     let [floor, height, shift, width] = curves[way];
                     let rise = |x: f64, shift: f64| logistic((x - 0.5 + shift) / width);
@@ -252,10 +234,15 @@ mod tests {
                         Shape::Step => f64::from(x >= 0.5),
                         Shape::Rising => rise(x, shift),
                         Shape::Band => rise(x, shift) - rise(x, -shift),
+                        Shape::Between => rise(x, 0.0) - rise(x, -0.2),
                     };
                     [0.3, 0.7][way] * integral(|x| (floor + height * share(x)).powf(power), end)
                 };
-                let rows = &[ABOVE_HALF, BELOW_HALF][..1 + usize::from(shape == Shape::Band)];
+                let rows: &[_] = match shape {
+                    Shape::Step | Shape::Rising => &[ABOVE_HALF],
+                    Shape::Band => &[ABOVE_HALF, BELOW_HALF],
+                    Shape::Between => &[ABOVE_HALF, &[(1, -1.0), (2, 0.7)]],
+                };
                 let answers =
                     vec![Answer { rows: rows.len(), shape, power, curves: curves.into() }];
                 let (low, first) =

@@ -93,7 +93,7 @@ class Belief:
         """For each answer, the chance that it is wrong by more than ``beyond``."""
         evidence = self.evidence
         shares = [
-            evidence.broken(p.leads(evidence, 0, workers), p.ways, beyond).mean(axis=1)
+            evidence.broken(p.row_values(evidence, 0, workers), p.ways, beyond).mean(axis=1)
             for p in self.populations
         ]
         return np.minimum(self.weights @ np.array(shares), 1)
@@ -147,9 +147,12 @@ class Belief:
             step = 1 - power
             if steps < _MOST_STEPS and any(map(np.any, costs)):
                 step = _largest_step(costs, belief.weights, min(step, longest))
-            power = 1.0 if power + step > 1 - 1e-12 else power + step
+            before, power = power, 1.0 if power + step > 1 - 1e-12 else power + step
             powers[first:] = power
             log_weights = [step * cost for cost in costs]
+            if any(answer.curve.shape == "between" for answer in evidence.answers[first:]):
+                old, new = (belief.log_chances(first, budget.workers, p) for p in (before, power))
+                log_weights = list(map(np.subtract, new, old))
             belief = belief.reweighed(log_weights, replace(settings, powers=powers), budget)
             tick()
             if power == 1:
@@ -161,11 +164,11 @@ class Belief:
         settings = replace(settings, evidence=belief.evidence)
         return belief.reweighed(belief.log_chances(first, budget.workers), settings, budget)
 
-    def log_chances(self, first: int, workers: int) -> list[Floats]:
+    def log_chances(self, first: int, workers: int, power: float = 1.0) -> list[Floats]:
         """For each population and draw, that of the answers from ``first`` on."""
         evidence = self.evidence
         return [
-            evidence.log_chances(p.leads(evidence, first, workers), p.ways, first)
+            evidence.log_chances(p.row_values(evidence, first, workers), p.ways, first, power)
             for p in self.populations
         ]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -73,23 +73,33 @@ class Evidence:
         """Those of the answers from ``first`` on."""
         return basis.lower_all(itertools.chain(*(answer.forms for answer in self.answers[first:])))
 
-    def log_chances(self, leads: Floats, ways: Any, first: int) -> Floats:
-        """For each draw, from its ``leads[answer, draw]`` in the answers from ``first`` on."""
+    def _by_answer(self, values: Floats, first: int) -> Iterator[tuple[Curve, Floats]]:
+        starts = self.starts[first:] - self.starts[first]
+        for answer, (start, end) in zip(
+            self.answers[first:], itertools.pairwise(starts), strict=True
+        ):
+            yield answer.curve, values[start:end]
+
+    def log_chances(self, values: Floats, ways: Any, first: int, power: float) -> Floats:
+        """For each draw, from the ``values[row, draw]`` of the answers from ``first`` on, when they
+        are tempered by this power."""
         total = np.zeros(len(ways))
-        for answer, lead in zip(self.answers[first:], leads, strict=True):
+        for curve, rows in self._by_answer(values, first) if power else ():
+            tempered, exponent = curve.tempered(power)
+            leads = rows if curve.shape == "between" else [rows.min(axis=0)]
             with np.errstate(divide="ignore"):
-                total += np.log(answer.curve.picked(ways).at(lead))
+                total += exponent * np.log(tempered.picked(ways).at(*leads))
         return total
 
-    def broken(self, leads: Floats, ways: Any, beyond: float) -> Flags:
+    def broken(self, values: Floats, ways: Any, beyond: float) -> Flags:
         """``[answer, draw]``: whether the answer is wrong, by more than ``beyond`` if it is graded.
         "Equal" is wrong outside the band in which the person would hesitate."""
-        found = np.empty(leads.shape, dtype=bool)
-        for row, (_, _, curve) in enumerate(self.answers):
-            room = {"step": 0.0, "rising": beyond + _ROUNDING}.get(curve.shape)
-            if room is None:
+        found = np.empty((len(self.answers), len(ways)), dtype=bool)
+        for is_wrong, (curve, rows) in zip(found, self._by_answer(values, 0), strict=True):
+            room = 0.0 if curve.shape == "step" else beyond + _ROUNDING
+            if curve.shape == "band":
                 room = (beyond + curve.shift + 2 * curve.width)[ways]
-            found[row] = leads[row] < -room
+            is_wrong[:] = rows.min(axis=0) < -room
         return found
 
 
@@ -97,6 +107,9 @@ def _graded(
     parts: Sequence[Comparison], likelihood: Likelihood, scale_length: float
 ) -> tuple[list[Linear], Curve]:
     leads = [part.slack / (scale_length * _multiple(part.slack)) for part in _telling(parts)]
+    if (whole := parts[0].part_of) and whole.example:
+        leads = [part.slack / scale_length for part in parts]
+        return leads, likelihood.in_categories(whole.share, len(leads) == 2).relative()
     if parts[0].relation == "==":
         return [leads[0], -leads[0]], likelihood.equal().relative()
     if parts[0].relation == ">=":
@@ -112,13 +125,16 @@ def _stepped(
     if relation == "==":
         band = _INDIFFERENCE * _size(slack)
         return [band + slack, band - slack], _step(EQUAL_SLIPS * odds)
-    if relation == ">=":
-        return [slack + _ROUNDING * _size(slack)], _step(odds)
     # With a margin, neither answer would fit the draws within it. That would count against the
     # families whose values lie close together.
     least = 1e-300 if mistakes else max(epsilon, 1e-300)
-    slacks = (part.slack for part in (_telling(parts) if mistakes else parts))
-    return [slack - max(_ROUNDING * _size(slack), least) for slack in slacks], _step(odds)
+
+    def row(part: Comparison) -> Linear:
+        rounding = _ROUNDING * _size(part.slack)
+        return part.slack + rounding if part.relation == ">=" else part.slack - max(rounding, least)
+
+    is_example = bool(parts[0].part_of and parts[0].part_of.example)
+    return list(map(row, _telling(parts) if mistakes and not is_example else parts)), _step(odds)
 
 
 def _step(odds: float) -> Curve:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._ground.types import Floats
 
-Shape = Literal["step", "rising", "band"]
+Shape = Literal["step", "rising", "band", "between"]
 # A slip gives "equal" this share as often as it gives the wrong option.
 EQUAL_SLIPS = 0.1
 
@@ -54,16 +54,27 @@ class Curve(NamedTuple):
     shift: Any
     width: Any
 
-    def at(self, lead: Floats) -> Floats:
+    def at(self, lead: Floats, below_top: Floats | None = None) -> Floats:
+        """Between two boundaries, ``lead`` is over the lower one."""
         if self.shape == "step":
             return self.floor + self.height * (lead >= 0)
         # In terms of tanh, which is quick and cannot overflow.
         rise = np.tanh((lead + self.shift) * (0.5 / self.width))
-        fall = np.tanh((lead - self.shift) * (0.5 / self.width)) if self.shape == "band" else -1
-        rise -= fall
+        if self.shape == "band":
+            rise -= np.tanh((lead - self.shift) * (0.5 / self.width))
+        else:
+            rise += 1 if below_top is None else np.tanh(below_top * (0.5 / self.width))
         rise *= self.height / 2
         rise += self.floor
         return rise
+
+    def tempered(self, power: float) -> tuple[Curve, float]:
+        """A curve and a power that come to 1 at the power 0, and to this curve at the power 1. The
+        moves cannot follow a power of the chance between two boundaries, so its floor rises."""
+        if self.shape != "between":
+            return self, power
+        floor = self.floor**power
+        return self._replace(floor=floor, height=(self.floor + self.height) ** power - floor), 1.0
 
     def picked(self, ways: Any, kind: type = float) -> Curve:
         """For draws with these ways of erring."""
@@ -107,6 +118,14 @@ class Likelihood:
     def no_worse(self) -> Curve:
         floors = (1 + EQUAL_SLIPS) * self.slips
         return Curve("rising", floors, self._heights, self.indifferences, self.widths)
+
+    def in_categories(self, share: float, is_between: bool) -> Curve:
+        """The option is judged with logistic noise, and must then lie in some categories, which are
+        this share of all. A slip may name any category."""
+        floors, heights = 2 * self.slips * share, 1 - 2 * self.slips
+        return Curve(
+            "between" if is_between else "rising", floors, heights, 0 * floors, self.widths
+        )
 
     def best_of(self, count: int) -> Curve:
         """The lead is over the best of the others. A slip may name any of them."""

@@ -47,10 +47,13 @@ class MoveSettings:
     @cached_property
     def answers(self) -> list[tuple[int, str, float, Any]]:
         """As the core takes them."""
-        return [
-            (len(forms), curve.shape, power, np.transpose(curve[1:]).tolist())
-            for (_, forms, curve), power in zip(self.evidence.answers, self.powers, strict=True)
-        ]
+        found = list[tuple[int, str, float, Any]]()
+        for answer, power in zip(self.evidence.answers, self.powers, strict=True):
+            curve, exponent = answer.curve.tempered(power)
+            found.append(
+                (len(answer.forms), curve.shape, exponent, np.transpose(curve[1:]).tolist())
+            )
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +103,10 @@ class Walker:
         return _correlation(before, self._leads(watched, settings.leaders))
 
     def _leads(self, points: Floats, scores: Floats) -> Floats:
-        values = self.prior.values(np.ascontiguousarray(points), scores, 1)
+        valuation, draws = self.prior.valuation, self.prior.draws(np.ascontiguousarray(points), 1)
+        values = np.vstack(
+            [valuation.overall(valuation.values(draws.rows, scores)), draws.boundaries]
+        )
         leads = values - values.mean(axis=0)
         return leads - leads.mean(axis=1, keepdims=True)
 

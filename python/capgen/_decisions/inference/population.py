@@ -56,17 +56,13 @@ class Population:
         added = evidence.rows(self.prior.basis, first).to_scipy() @ self.prior.embedding
         return replace(self, rows=self.rows.above(Csr.from_scipy(added)))
 
-    def leads(self, evidence: Evidence, first: int, workers: int) -> Floats:
-        """``[answer, draw]``, for the answers from ``first`` on."""
-        starts = evidence.starts[first:]
-        rows = self.rows.rows_from(starts[0])
+    def row_values(self, evidence: Evidence, first: int, workers: int) -> Floats:
+        """``[row, draw]``, for the answers from ``first`` on."""
+        rows = self.rows.rows_from(evidence.starts[first])
         values = np.empty((len(self.points), rows.height))
-        if not rows.height:
-            return values.T
-        core.apply_forms(self.points, rows, False, values, workers)
-        if rows.height < len(starts):
-            return values.T
-        return np.minimum.reduceat(values, starts[:-1] - starts[0], axis=1).T
+        if rows.height:
+            core.apply_forms(self.points, rows, False, values, workers)
+        return values.T
 
     def renewed(self, weights: Floats, count: int, settings: MoveSettings) -> Population:
         """``count`` equally weighted draws, in place of these with their ``weights``."""

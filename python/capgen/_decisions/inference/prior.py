@@ -8,15 +8,17 @@ import numpy as np
 
 from ..._capacities.compact import Output
 from ..._geometry.body import Body
-from ..._geometry.polytope import Polytope, no_rows, stack
+from ..._geometry.polytope import Polytope, no_rows, stack, unit_rows, widened
 from ..._geometry.region import Region
 from ..._ground import core
 from ..._ground.csr import Csr
 from ..._ground.libraries import sparse
 from ..._ground.types import Floats, Ints, Sparse
-from ..._model.bases import Basis, Bent
+from ..._model.bases import Basis, Bent, with_boundaries
+from ..._model.sorting import Sorting
 from ..._problem.scaling import Scaled
 from ..._sampling.supply import Supply
+from ..summaries.tally import Draws
 from ..summaries.valuation import Valuation
 
 CURVED = "curved"
@@ -37,6 +39,7 @@ class Prior:
     embedding: Sparse
     output: Output
     valuation: Valuation
+    sorting: Sorting | None = None
 
     @classmethod
     def of(cls, name: str, region: Region, table: Scaled) -> Prior:
@@ -48,6 +51,16 @@ class Prior:
             output = replace(output, map=Csr.from_scipy(whole))
         valuation = Valuation.of(table, output.order)
         return cls(name, model.basis, body.polytope, no_rows(width), embedding, output, valuation)
+
+    def draws(self, points: Floats, workers: int) -> Draws:
+        """Any unknown boundaries are the last coordinates of a point, before its constant."""
+        rows, count = (
+            self.output.rows_of(points, workers),
+            len(self.sorting.unknown) if self.sorting else 0,
+        )
+        return Draws(
+            rows, self.valuation.boundaries(self.sorting, rows, points[:, -1 - count : -1])
+        )
 
     def values(self, points: Floats, scores: Floats, workers: int) -> Floats:
         """``[option, point]``, for options with these scaled scores."""
@@ -80,13 +93,8 @@ def bent(
     old = np.append(np.arange(width - 1, dtype=np.int64), wider - 1)
     weights, bends = weights @ units[old], units[width - 1 : -1]
     placed = sparse.eye_array(n, format="csr")[:, bending] @ bends
-    plain = additive.polytope
-    polytope = Polytope(
-        old[plain.edges],
-        plain.rows @ units[old],
-        no_rows(wider, plain.rows.shape[0]),
-        plain.equalities @ units[old],
-    ).with_rows(stack([weights[bending] + bends, weights[bending] - bends]), no_rows(wider))
+    limits = stack([weights[bending] + bends, weights[bending] - bends])
+    polytope = additive.polytope.widened(len(bending)).with_rows(limits, no_rows(wider))
     prior = Prior(
         CURVED,
         Bent(n, table.ends),
@@ -98,6 +106,48 @@ def bent(
     )
     heights = rng.uniform(-1, 1, (len(points), len(bending)))
     return prior, np.hstack([points[:, :-1], heights * drawn[:, bending], points[:, -1:]])
+
+
+def sorted_into(
+    sorting: Sorting, plain: Prior, points: Floats, rng: np.random.Generator
+) -> tuple[Prior, Floats, Ints]:
+    """The family with categories, its draws with their unknown boundaries, and the positions of the
+    draws whose boundaries are in order. Those are uniform together with the capacity."""
+    count, width = len(sorting.unknown), points.shape[1]
+    embedding = widened(plain.embedding, count)
+    own = unit_rows(width - 1 + np.arange(count), width + count)
+    forms = plain.output.map or Csr.from_scipy(unit_rows(np.arange(width), width))
+    basis = with_boundaries(plain.basis, count)
+    embedding = stack([embedding[:-1], own, embedding[-1:]])
+    order = basis.lower_all(c.slack for c in sorting.order).to_scipy() @ embedding
+    prior = replace(
+        plain,
+        basis=basis,
+        polytope=plain.polytope.with_boundaries(count).with_rows(order, no_rows(width + count)),
+        reciprocals=widened(plain.reciprocals, count),
+        embedding=embedding,
+        output=replace(plain.output, map=Csr.from_scipy(widened(forms.to_scipy(), count))),
+        sorting=sorting,
+    )
+    given = plain.valuation.boundaries(
+        sorting, plain.output.rows_of(points, 1), np.zeros((len(points), count))
+    )
+    drawn = [
+        np.sort(rng.uniform(*_room(sorting, given, run), (len(points), len(run))))
+        for run in np.split(sorting.unknown, np.flatnonzero(np.diff(sorting.unknown) > 1) + 1)
+        if len(run)
+    ]
+    points = np.hstack([points[:, :-1], *drawn, points[:, -1:]])
+    return prior, points, np.flatnonzero((order @ points.T >= 0).all(axis=0))
+
+
+def _room(sorting: Sorting, given: Floats, run: Ints) -> tuple[float, float]:
+    """A range that holds what the given neighbours of some unknown boundaries leave them, in every
+    draw. Drawing from no more than that wastes few draws."""
+    low = given[run[0] - 1].min() if run[0] else 0
+    high = given[run[-1] + 1].max() if run[-1] + 1 < len(sorting.boundaries) else 1
+    low = min(max(low, 0), 1)
+    return low, max(min(high, 1), low)
 
 
 def lines_of(supply: Supply, count: int) -> Ints:

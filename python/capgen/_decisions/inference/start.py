@@ -21,18 +21,18 @@ from ..._ground.remarks import option
 from ..._ground.types import Floats, Ints
 from ..._model.families import NAMES, Family
 from ..._model.model import Model
-from ..._problem.scaling import Scaled
-from ..._sampling.methods import Choice
+from ..._problem.problem import Problem
+from ..._sampling.methods import FOR_ANY_SPACE, Choice
 from ..._sampling.plan import Guarantee, derived_rng
 from ..._sampling.supply import Supply
 from ..settings import Settings
+from ..summaries.mixture import evenly_spaced
 from .belief import Budget
 from .evidence import Evidence
 from .population import Population
-from .prior import CURVED, Prior, bent, in_own_coordinates, lines_of
+from .prior import CURVED, Prior, bent, in_own_coordinates, lines_of, sorted_into
 
 _MOST_GENERAL_CRITERIA = 8
-_FOR_ANY_FAMILY = ("auto", "exact", "walk")
 
 
 def named_families(families: Any, criteria: tuple[str, ...], among: int) -> dict[str, Family]:
@@ -77,7 +77,7 @@ class _Drawn:
 def start(
     firm: Model,
     families: dict[str, Family],
-    table: Scaled,
+    problem: Problem,
     settings: Settings,
     evidence: Evidence,
     executor: Executor | None,
@@ -85,6 +85,7 @@ def start(
 ) -> Start:
     """The ``evidence`` is still to come. Raises ConflictError if no family holds the statements."""
     method, key, budget = settings.method, settings.key, Budget.of(settings)
+    table, sorting = problem.table, problem.sorting
     regions = {family: Region(replace(firm, family=family)) for family in families.values()}
     by_size = sorted(regions.values(), key=lambda region: region.model.basis.width)
     fitting = [region for region in by_size if model_fits(region.model)]
@@ -93,25 +94,41 @@ def start(
     chosen = {name: regions[f] for name, f in families.items() if regions[f] in fitting}
     jobs = []
     for name, region in chosen.items():
-        is_usable = method in _FOR_ANY_FAMILY or region.model.family.is_general
+        is_usable = method in FOR_ANY_SPACE or region.model.family.is_general
         choice, rng = Choice.of(method if is_usable else "auto"), derived_rng(key, name)
         count = budget.draws(1 / len(chosen), region.model.basis.width, evidence.starts[-1])
         check.empty((count, region.model.basis.width), "size")
         jobs.append(partial(_draw, region, choice, count, rng, budget, progress and not executor))
     drawn = _results(jobs, executor)
-    populations = []
+    populations, methods = [], [found.method for found in drawn]
     for (name, region), found in zip(chosen.items(), drawn, strict=True):
         prior, points = Prior.of(name, region, table), aligned(found.points)
         if name == CURVED:
             prior, points = bent(prior, points, table, derived_rng(key, "bends"))
+        lines = found.lines
+        if sorting:
+            prior, points, kept = sorted_into(
+                sorting, prior, points, derived_rng(key, f"ends {name}")
+            )
+            if not len(kept):
+                continue
+            if len(kept) < len(points):
+                copies = kept[evenly_spaced(len(kept), len(points))]
+                points, lines = points[copies], lines[copies]
+                methods.append(("sequential", "asymptotic"))
         chances, rng = evidence.likelihood.chances, derived_rng(key, f"ways {name}")
         ways = rng.choice(len(chances), len(points), p=chances).astype(np.uint8)
-        populations.append(Population.of(prior, points, ways, found.lines))
+        populations.append(Population.of(prior, points, ways, lines))
+    if sorting and not populations:
+        raise ValueError(
+            "the boundaries are out of order, since no weighting was found under which "
+            + " and ".join(map(str, sorting.order))
+        )
     complaints = dict.fromkeys(filter(None, (found.complaint for found in drawn)))
     return Start(
         tuple(families),
         tuple(populations),
-        tuple(d.method for d in drawn),
+        tuple(methods),
         tuple(complaints),
         fitting[-1],
     )

@@ -16,6 +16,8 @@ from .question import Option
 
 # Round scores divide a column's range into at least this many steps.
 _STEPS = 10
+# How far an option whose category is asked for tends to lie from a real one, on each scale.
+_SHIFTS = (0.0, 0.05, 0.1, 0.3)
 _STRETCHES = (1.0, 1.5, 2.0, 3.0, 5.0)
 
 
@@ -31,7 +33,7 @@ class Menus:
     def __init__(self, table: Scaled, contenders: Ints, differ: int) -> None:
         self._table, reading = table, table.reading
         natural = [_natural_scores(reading, contenders, j) for j in range(len(reading.criteria))]
-        self._raw = [np.union1d(own, _round_scores(reading, j)) for j, own in enumerate(natural)]
+        self._raw = [np.union1d(own, round_scores(reading, j)) for j, own in enumerate(natural)]
         # Options that differ on every criterion would only put the decision itself.
         self.most_differences = min(differ, max(len(self._raw) - 1, 2))
         self._sizes = np.array([len(menu) for menu in self._raw])
@@ -73,11 +75,18 @@ class Menus:
         )
         halves *= np.minimum(factors, room.min(axis=1))[:, None]
         middles = np.clip(scores.mean(axis=1), low + np.abs(halves), high - np.abs(halves))
-        wanted, stretched = np.stack([middles + halves, middles - halves], axis=1), picks.copy()
-        for j, size in enumerate(self._sizes):
-            nearest = np.abs(wanted[..., j, None] - self._scaled[j, :size]).argmin(axis=-1)
-            stretched[..., j] = np.where(halves[:, j, None] != 0, nearest, picks[..., j])
-        return stretched
+        stretched = self._nearest(np.stack([middles + halves, middles - halves], axis=1))
+        return np.where(halves[:, None] != 0, stretched, picks)
+
+    def shifted(self, bases: Ints, rng: np.random.Generator) -> Ints:
+        """Real alternatives, most of which are made somewhat better or worse on all criteria."""
+        shifts = rng.normal(0, rng.choice(_SHIFTS, len(bases)))
+        wanted = self.scaled(self._own[bases]) + self._table.scale_length * shifts[:, None]
+        return self._nearest(wanted)
+
+    def _nearest(self, scores: Floats) -> Ints:
+        gaps = (scores[..., j, None] - self._scaled[j, :size] for j, size in enumerate(self._sizes))
+        return np.stack([np.abs(gap).argmin(axis=-1) for gap in gaps], axis=-1)
 
     def varied(self, parents: Candidates, rng: np.random.Generator) -> Candidates:
         """Each with one or two scores changed, mostly on criteria where its options differ."""
@@ -116,7 +125,7 @@ def _natural_scores(table: Reading, rows: Ints, column: int) -> Floats:
     return np.where(is_mean, [round(score, decimals) for score in scores.tolist()], scores)
 
 
-def _round_scores(table: Reading, column: int) -> Floats:
+def round_scores(table: Reading, column: int) -> Floats:
     """Within the column's range. They have no more decimals than the column has."""
     scores = table.scores[:, column]
     low, high = float(scores.min()), float(scores.max())

@@ -29,15 +29,27 @@ class Option:
 
 @dataclass(frozen=True)
 class Question:
-    """Which of two options is better."""
+    """Which of two options is better, or which category one option belongs in."""
 
-    first: Option
-    second: Option
-    choices = ANSWERS
+    options: tuple[Option, ...]
+    choices: tuple[str, ...] = ANSWERS
+
+    @property
+    def first(self) -> Option:
+        return self.options[0]
+
+    @property
+    def second(self) -> Option | None:
+        return self.options[1] if self.options[1:] else None
 
     @property
     def differences(self) -> list[int]:
+        """The criteria that the person must weigh, which are all of a single option's."""
+        if self.second is None:
+            return list(range(len(self.first.scores)))
         return np.flatnonzero(np.not_equal(self.first.scores, self.second.scores)).tolist()
 
     def statement(self, answer: str) -> str:
+        if self.second is None:
+            return f"{self.first.text} is {name_text(answer)}"
         return comparison_line(self.first.text, answer, self.second.text)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._geometry.bounds import bounds
 from ..._geometry.differences import Squeeze
 from ..._geometry.programs import Program, projected
 from ..._ground.csr import Csr
 from ..._ground.types import Flags, Floats, Ints
+from ..._model import forms
 from ..._problem.problem import Problem
 from .valuation import unit_scores
 
@@ -25,9 +27,9 @@ class Relations:
         scores, noise = unit_scores(problem.table.scores)
         scores, self._tie = scores[chosen], max(_TIE, noise)
         geometry = problem.region.geometry
-        forms = Csr.from_rows(map(geometry.basis.choquet, scores), geometry.basis.width).to_scipy()
-        small, kept = projected(geometry.polytope, forms.indices)
-        self._program, self._forms = Program.of(small), forms[:, kept]
+        rows = Csr.from_rows(map(geometry.basis.choquet, scores), geometry.basis.width).to_scipy()
+        small, kept = projected(geometry.polytope, rows.indices)
+        self._program, self._forms = Program.of(small), rows[:, kept]
         self._place = np.argsort(np.argsort(ranks[chosen], kind="stable"))
         # No capacity turns a lead on single criteria into a larger one, which covers dominance.
         ceiling = np.array([(row - scores).max(axis=1) for row in scores])
@@ -65,3 +67,17 @@ class Relations:
         wanted = np.zeros(self._squeeze.seen.shape, dtype=bool)
         wanted[:, 0] = True
         return bool(self._settle(wanted, self._tie)[:, 0].any())
+
+
+def possible_categories(problem: Problem) -> Flags:
+    """``[alternative, category]``. The region is convex, so an alternative that can reach a
+    category's lower end, and can stay below its upper end, can also do both at once."""
+    table, count = problem.table, len(problem.table.scores)
+    if problem.sorting is None:
+        return np.zeros((count, 0), dtype=bool)
+    values = (forms.choquet(table.reading.criteria, row) for row in table.scores)
+    leads = [value - boundary for value in values for boundary in problem.sorting.boundaries]
+    ranges = bounds(problem.region.geometry, leads).reshape(count, -1, 2) / table.scale_length
+    always = np.ones((count, 1), dtype=bool)
+    can_reach = np.hstack([always, ranges[..., 1] >= -_TIE])
+    return can_reach & np.hstack([ranges[..., 0] < -_TIE, always])

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,22 @@ from ..._ground import core
 from ..._ground.types import Floats, Ints
 from ..._sampling.plan import derived_rng
 from ..._sampling.stream import Stream
+from ..goals import Scores
 from .valuation import Valuation
 
 # Draws in one independently seeded piece.
 PIECE = 16_384
 # The most values kept from the first piece, for quantiles and to choose questions by.
 _SAMPLE_VALUES = 1 << 21
+_SAMPLE_DRAWS = 512
 _COUNTING_BYTES = 1 << 29
+
+
+class Draws(NamedTuple):
+    # As the valuation takes them.
+    rows: Floats
+    # `[boundary, draw]`, as overall scores. Without categories it has no rows.
+    boundaries: Floats
 
 
 @dataclass(eq=False)
@@ -41,6 +50,11 @@ class Tally:
     mean_score_sample: Floats
     winner_sample: Ints
     count: int
+    # `[alternative, category]`, and the sum of each boundary.
+    categories: Ints
+    boundary_sums: Floats
+    # With categories, a few of the first draws.
+    draw_sample: Draws
 
     @cached_property
     def rank_sums(self) -> Floats:
@@ -56,6 +70,8 @@ class Tally:
         self.first_sums += other.first_sums
         self.sums += other.sums
         self.value_sums += other.value_sums
+        self.categories += other.categories
+        self.boundary_sums += other.boundary_sums
         shift, (first, second) = other.index_origin - self.index_origin, other.index_sums
         self.index_sums += [
             first + other.count * shift,
@@ -70,15 +86,20 @@ def _counter(most: int) -> np.dtype[Any]:
 
 
 def tally_piece(
-    stream: Stream, size: int, valuation: Valuation, is_first: bool, workers: int | None
+    stream: Stream,
+    size: int,
+    valuation: Valuation,
+    split: Callable[[Floats], Draws],
+    is_first: bool,
+    workers: int | None,
 ) -> Tally:
     threads, rng = check.worker_count(workers), derived_rng(stream.key, "scores")
     steps = stream.pieces(size, threads, step=valuation.step)
-    return tally_rows(steps, size, valuation, is_first, threads, rng)
+    return tally_rows(map(split, steps), size, valuation, is_first, threads, rng)
 
 
 def tally_rows(
-    steps: Iterable[Floats],
+    steps: Iterable[Draws],
     size: int,
     valuation: Valuation,
     is_first: bool,
@@ -101,14 +122,25 @@ def tally_rows(
     values = np.empty((min(size, _SAMPLE_VALUES // alternatives) if is_first else 0, alternatives))
     at_means = values if valuation.cells is None else np.empty(values.shape)
     start, value_sums = 0, np.zeros((2, alternatives))
-    for rows in steps:
+    categories, boundary_sums, samples = [], [], list[Draws]()
+    for rows, boundaries in steps:
         span, start = slice(start, start + len(rows)), start + len(rows)
         scores, totals = valuation.for_draws(len(rows), rng), (ranks, wins, first_sums)
-        by_row = winners[span], values[span]
+        # Categories need the values in every draw.
+        every = np.empty((len(rows), alternatives)) if len(boundaries) else values[span]
+        by_row = winners[span], every
         value_sums += np.transpose(
             core.tally(rows, scores, valuation.tolerance, totals, by_row, threads)
         )
         sums += rows.sum(axis=0)
+        boundary_sums.append(boundaries.sum(axis=1))
+        if len(boundaries):
+            values[span] = every[: len(values[span])]
+            categories.append(Scores(valuation.overall(every).T, boundaries).category_counts())
+        if not samples:
+            few = np.arange(0, len(rows), -(-len(rows) // _SAMPLE_DRAWS))
+            few = few[: len(few) if is_first and len(boundaries) else 0]
+            samples.append(Draws(rows[few], boundaries[:, few]))
         valuation.write_indices(rows, indices[span], threads)
         if at_means is not values:
             core.evaluate(rows[: len(values[span])], valuation.forms, at_means[span], threads)
@@ -129,4 +161,7 @@ def tally_rows(
         at_means,
         winners[: len(values)].copy(),
         size,
+        np.sum(categories, axis=0) if categories else np.zeros((alternatives, 0), dtype=np.int64),
+        np.sum(boundary_sums, axis=0),
+        samples[0],
     )

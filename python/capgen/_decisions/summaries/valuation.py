@@ -14,6 +14,7 @@ from ..._ground import core, subsets
 from ..._ground.csr import Csr, aligned
 from ..._ground.types import Floats, Ints
 from ..._model.bases import Basis, Bent, Masses, Values
+from ..._model.sorting import Sorting
 from ..._problem.scaling import Scaled, Selection
 from ..._tables.cells.laws import Law
 
@@ -106,6 +107,19 @@ class Valuation:
     def overall(self, values: Floats) -> Floats:
         """As overall scores, which are 0 at the worst end of every scale and 1 at the best."""
         return values * self.to_overall[0] + self.to_overall[1]
+
+    def boundaries(self, sorting: Sorting | None, rows: Floats, unknown: Floats) -> Floats:
+        """``[boundary, draw]``, as overall scores. ``unknown`` has a row for each draw."""
+        found = np.empty((len(sorting.boundaries) if sorting else 0, len(rows)))
+        for own, form in zip(found, sorting.boundaries if sorting else (), strict=True):
+            atom = next(iter(form.terms), None)
+            if atom is None:
+                own[:] = self.overall(np.array((form.constant - self.origin) / self.span))
+            elif atom.scores:
+                own[:] = self.overall(self.values(rows, np.array([atom.scores]))[0])
+            else:
+                own[:] = unknown[:, atom.position]
+        return found
 
     def capacity(self, row: Floats) -> Floats | CompactCapacities:
         """A draw, or a mean of draws, on all criteria, as 2^n values wherever n allows that."""

@@ -19,7 +19,7 @@ from ..._model.curves import Curves
 from ..convex import best_step
 from ..domain import Domain
 from ..polytope import difference_rows, no_rows
-from ..programs import widened
+from ..programs import side_by_side
 from . import scaled
 from .design import Design
 from .losses import Loss
@@ -173,7 +173,9 @@ class _State:
             gradient * units,
             sparse.block_diag([objective.rows, task.rises], format="csr"),
             np.concatenate(slacks),
-            widened(objective.equalities, no_rows(len(self.bends), objective.equalities.shape[0])),
+            side_by_side(
+                objective.equalities, no_rows(len(self.bends), objective.equalities.shape[0])
+            ),
             np.append(np.arange(len(self.variables)) > 0, task.is_inner),
         )
 

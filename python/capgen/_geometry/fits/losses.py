@@ -10,7 +10,7 @@ import numpy as np
 from ..._ground.libraries import sparse, special
 from ..._ground.types import Floats, Ints, Sparse
 from ..polytope import no_rows, stack
-from ..programs import widened
+from ..programs import side_by_side
 
 Terms = tuple[Floats, Floats, Floats]
 
@@ -55,7 +55,7 @@ def of_targets(y: Floats, weights: Floats) -> Loss:
     def terms(values: Floats) -> Terms:
         return weights * (values - y) ** 2, 2 * weights * (values - y), 2 * weights
 
-    forms = widened(sparse.eye_array(len(y)), sparse.csr_array(-np.ones((len(y), 1))))
+    forms = side_by_side(sparse.eye_array(len(y)), sparse.csr_array(-np.ones((len(y), 1))))
     return Loss(forms, terms, np.zeros(1), 1e6, weights, lambda mean: 2 * mean)
 
 
@@ -68,9 +68,9 @@ def of_classes(classes: Ints, weights: Floats, score_variance: float) -> Loss:
     sizes = np.bincount(classes, weights)
     rows, cuts = (sparse.eye_array(size, format="csr") for size in (len(classes), len(sizes) - 1))
     has_lower, has_upper = classes > 0, classes < len(sizes) - 1
-    above = widened(rows[has_lower], -cuts[classes[has_lower] - 1])
-    below = widened(-rows[has_upper], cuts[classes[has_upper]])
-    gaps = widened(no_rows(len(classes), len(sizes) - 2), cuts[1:] - cuts[:-1])
+    above = side_by_side(rows[has_lower], -cuts[classes[has_lower] - 1])
+    below = side_by_side(-rows[has_upper], cuts[classes[has_upper]])
+    gaps = side_by_side(no_rows(len(classes), len(sizes) - 2), cuts[1:] - cuts[:-1])
     factors = np.concatenate([weights[has_lower], weights[has_upper], sizes[1:-1]])
 
     def terms(values: Floats) -> Terms:

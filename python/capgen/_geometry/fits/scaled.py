@@ -16,7 +16,7 @@ from ..._ground.libraries import sparse
 from ..._ground.types import Floats, Sparse
 from ..convex import best_step
 from ..polytope import no_rows, stack
-from ..programs import widened
+from ..programs import side_by_side
 from .design import Design
 from .losses import Loss
 
@@ -81,7 +81,7 @@ class Objective:
         domain, own = self.domain, len(loss.start)
         scale = sparse.eye_array(domain.size, format="csr")[[domain.one]]
         self.rows, self.equalities = (
-            widened(rows, no_rows(own, rows.shape[0]))
+            side_by_side(rows, no_rows(own, rows.shape[0]))
             for rows in (stack([domain.rows, scale]), domain.equalities)
         )
 
@@ -118,7 +118,9 @@ class Objective:
         self, variables: Floats, first: Floats, second: Sparse
     ) -> tuple[Floats, Floats]:
         design, count = self.design, self.design.count
-        sums = design.sums(widened(sparse.csr_array(first[:count, None]), second[:count, count:]))
+        sums = design.sums(
+            side_by_side(sparse.csr_array(first[:count, None]), second[:count, count:])
+        )
         gradient = np.concatenate([sums[0], first[count:]])
         gram, own = design.gram(second.diagonal()[:count]), second[count:, count:].toarray()
         hessian = np.block([[gram, sums[1:].T], [sums[1:], own]])

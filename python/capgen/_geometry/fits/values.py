@@ -10,7 +10,7 @@ from ..._ground.types import Floats, Sparse
 from ..convex import best_step
 from ..domain import Domain
 from ..polytope import no_rows, stack
-from ..programs import MOST_SECONDS, interruptibly, widened
+from ..programs import MOST_SECONDS, interruptibly, side_by_side
 from ..region import Region
 from .design import Design
 
@@ -91,7 +91,7 @@ def _penalised(design: Design, penalty: float) -> Floats:
     start, units = errors @ domain.start, sparse.eye_array(count)
 
     def wide(rows: Sparse) -> Sparse:
-        return widened(rows, no_rows(2 * count, rows.shape[0]))
+        return side_by_side(rows, no_rows(2 * count, rows.shape[0]))
 
     curvature = 2 * penalty * count * domain.variance
     step = best_step(

@@ -12,6 +12,7 @@ from ..._ground import arguments as check
 from ..._ground.libraries import optional
 from ..numerals import Numerals
 from ..plain import plain_data
+from . import categories, limits
 from .view import View
 
 _ROWS_AT_ONCE = 64
@@ -21,13 +22,14 @@ _PLAIN = (
     "size effective_size ranking robust_winner next_question rank_acceptability "
     "rank_acceptability_se pairwise_winning pairwise_winning_se expected_rank expected_rank_se "
     "best_rank worst_rank mean_capacity central_capacity overall shapley interaction scores "
-    "first_rank_by_family confidence_factor"
+    "first_rank_by_family confidence_factor rejected categories category_acceptability"
 )
 _TABLES = (
     "summary",
     "rank_acceptability",
     "pairwise_winning",
     "overall",
+    "category_acceptability",
     "shapley",
     "interaction",
     "necessary",
@@ -45,8 +47,9 @@ def _fields(view: View, relations: bool) -> Iterator[tuple[str, Any]]:
         "pairwise_winning": lambda rows: found.pairwise_winning[rows],
         "pairwise_winning_se": found.winning_errors,
     }
-    for name in [*_PLAIN.split(), *["necessary", "possible"] * relations]:
+    for name in [*_PLAIN.split(), *(view.relations() if relations else ())]:
         yield name, squares.get(name) or getattr(found, name)
+    yield "chance_of_breaking", limits.chances_of_breaking(found)
     yield from view.own_fields().items()
 
 
@@ -82,6 +85,8 @@ def as_frame(found: Findings, table: str) -> Any:
         return pandas.DataFrame(found.summary(), alternatives)
     if table == "overall":
         return pandas.DataFrame(plain_data(found.overall), alternatives)
+    if table == "category_acceptability":
+        return pandas.DataFrame(found.category_acceptability, alternatives, found.categories)
     if table == "shapley":
         return pandas.DataFrame(plain_data(found.shapley), criteria)
     if table == "scores":
@@ -96,8 +101,14 @@ def as_frame(found: Findings, table: str) -> Any:
 def csv_lines(found: Findings) -> Iterator[str]:
     summary, numerals = found.summary(), Numerals()
     ranks = [f"rank_{rank + 1}" for rank in range(len(found.alternatives))]
-    yield csv_line(["alternative", *summary, *ranks]) + "\n"
+    sorted_into = ["category", *(f"category_{name}" for name in found.categories)]
+    own = categories.likeliest(found) if found.categories else None
+    yield csv_line(["alternative", *summary, *ranks, *(() if own is None else sorted_into)]) + "\n"
     for i in found.order:
         figures = (repr(column[i].item()) for column in summary.values())
         shares = numerals.joined(found.rank_acceptability[i], ",")
-        yield ",".join([csv_line([found.alternatives[i]]), *figures, shares]) + "\n"
+        cells = [csv_line([found.alternatives[i]]), *figures, shares]
+        if own is not None:
+            chances = numerals.joined(found.category_acceptability[i], ",")
+            cells += [csv_line([found.categories[own[i]]]), chances]
+        yield ",".join(cells) + "\n"

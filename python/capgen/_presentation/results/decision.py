@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._decisions.advice import Advice
-from ..._decisions.goals import SURE_ENOUGH
 from ..._decisions.recommendation import Recommendation
 from ..._ground.names import counted
-from ..._model.forms import statement_texts
-from ..text import aligned, joined, percent
-from .explanations import FAMILY_WORDS, how_it_wins
+from ..text import aligned, chance_in_words, joined, percent
+from .explanations import FAMILY_WORDS
+from .goals import WORDINGS, Wording
 from .tables import Cells
 from .view import Section, View
 
@@ -40,34 +40,48 @@ _ENDINGS = {
 class DecisionView(View):
     found: Recommendation
 
+    @cached_property
+    def _wording(self) -> Wording:
+        return WORDINGS[self.found.advice.goal.name](self.found)
+
+    def pair(self) -> tuple[int, int | None]:
+        return self._wording.pair()
+
     @property
-    def leader(self) -> int:
-        return int(self.found.listing[0])
+    def places(self) -> int:
+        choose = self.found.assumptions.choose
+        return 0 if self.found.categories else 1 if isinstance(choose, str) else choose
 
     def conclusion(self) -> list[str]:
-        found, advice, wins = self.found, self.found.advice, self.found.pairwise_winning
-        if len(found.alternatives) == 1:
-            return [f"Choose {found.labels[0]}, the only alternative."]
-        tied = [i for i in found.listing if not (wins[self.leader, i] or wins[i, self.leader])]
-        who = joined([found.labels[i] for i in tied], "or") + (", which tie" if tied[1:] else "")
-        opening = "Choose" if advice.confidence >= SURE_ENOUGH else "The best guess so far is"
+        found, wording = self.found, self._wording
+        if len(found.alternatives) == 1 and not found.categories:
+            return [WORDINGS["best"](found).headline(), *self.about_limits()]
         return [
-            f"{opening} {who}. The chance that this choice is right is "
-            f"{_in_words(advice.confidence)}.",
-            _stakes(found),
-            *_change(found, self.leader, self.rival),
-            self.ending(advice),
+            wording.headline(),
+            _stakes(found, wording),
+            *wording.details(),
+            *self.about_limits(),
+            self.ending(found.advice),
             *_by_weights(found),
             *_slips(found),
         ]
 
+    def overall_text(self, alternative: int) -> str:
+        mean = super().overall_text(alternative)
+        if self.found.assumptions.choose != "all":
+            return mean
+        overall = self.found.overall
+        return f"{mean} ({overall.low[alternative]:.2f} to {overall.high[alternative]:.2f})"
+
+    def about_overall(self) -> str:
+        ranges = " The range in brackets holds it with a chance of 90%."
+        return super().about_overall() + (ranges if self.found.assumptions.choose == "all" else "")
+
     @staticmethod
     def standing(found: Advice) -> str:
-        said = statement_texts(found.problem.region.model.constraints)
-        leader = found.problem.table.alternatives[found.order[0]]
         return (
-            f"With {counted(len(said), 'statement')}, {leader} leads. The chance that it is the "
-            f"right choice is {_chance(found.confidence)}."
+            f"With {counted(len(found.problem.statements), 'statement')}, "
+            f"{WORDINGS[found.goal.name].standing(found)} is {_chance(found.confidence)}."
         )
 
     @staticmethod
@@ -109,7 +123,7 @@ class DecisionView(View):
     def own_fields(self) -> dict[str, Any]:
         found, given, question = self.found, self.found.assumptions, self.found.advice.question
         return {
-            "advice": [found.alternatives[i] for i in found.advice.chosen],
+            "advice": found.advice.names,
             "confidence": found.advice.confidence,
             "settled": found.settled,
             "family_weight": found.family_weight,
@@ -119,35 +133,38 @@ class DecisionView(View):
             "question": question
             and {
                 "first": question.first.scores,
-                "second": question.second.scores,
+                "second": question.second and question.second.scores,
+                "choices": question.choices,
                 "statements": {choice: question.statement(choice) for choice in question.choices},
             },
             "weights": given.weights and given.weights.values,
             "tolerance": given.tolerance,
             "mistakes": given.mistakes,
-            "margin": given.goal.margin,
+            "margin": given.margin,
+            "choose": given.choose,
             "differ": given.differ,
         }
 
     def own_lines(self) -> list[str]:
         found, lines = self.found, list[str]()
-        if found.assumptions.weights:
+        if found.assumptions.weights and not found.categories:
             lines += [_about_stable_weights(found), *aligned(_stable_weights(found), 0), ""]
         return [*lines, *aligned(_models(found), 0), ""]
 
     def own_sections(self) -> Iterator[Section]:
         if len(self.found.alternatives) == 1:
             return
-        yield Section(
-            "How far each weight can move",
-            _about_stable_weights(self.found),
-            tables=[Cells.of("figures", _stable_weights(self.found))],
-        )
+        if not self.found.categories:
+            yield Section(
+                "How far each weight can move",
+                _about_stable_weights(self.found),
+                tables=[Cells.of("figures", _stable_weights(self.found))],
+            )
+        last = " The last column is the leader's chance if that model is the right one."
         yield Section(
             "Models of the decision maker",
             "People combine criteria in different ways. Each model counts by how well it explains "
-            "the comparisons. The last column is the leader's chance if that model is the right "
-            "one.",
+            f"the comparisons.{'' if self.found.categories else last}",
             tables=[Cells.of("figures", _models(self.found))],
         )
 
@@ -157,50 +174,25 @@ def _chance(share: float) -> str:
     return ">99%" if share > 0.99 else percent(share)
 
 
-def _in_words(share: float) -> str:
-    if share > 0.99:
-        return "over 99%"
-    return "under 0.1%" if 0 < share < 0.0005 else percent(share)
-
-
-def _stakes(found: Recommendation) -> str:
+def _stakes(found: Recommendation, wording: Wording) -> str:
     """What right means, and what being wrong would cost."""
-    margin, loss = found.assumptions.goal.margin, found.advice.likely_loss
+    margin, loss = found.assumptions.margin, found.advice.verdict.likely_loss
     by = f" by more than {margin:g}" if margin else ""
-    meaning = (
-        f"Right means that no other alternative is better{by} in overall score, which runs from 0 "
-        "to 1."
-    )
+    meaning = f"Right means that {wording.meaning}{by} in overall score, which runs from 0 to 1."
     if loss is None:
         return meaning
-    cost = f"If it is wrong, it probably costs you about {loss:.2g}"
-    return f"{meaning} {cost}{_in_own_units(found, loss)}."
+    return f"{meaning} {wording.cost} {loss:.2g}{_in_own_units(found, loss)}."
 
 
 def _in_own_units(found: Recommendation, loss: float) -> str:
     """A difference in overall score, on the most important criterion that is a number."""
-    table = found.problem.table
+    table = found.problem.whole
     read, worths = table.reading, found.shapley.mean * np.abs(table.gains) / table.scale_length
     for j in np.argsort(-found.shapley.mean, kind="stable").tolist():
         if read.criteria[j] not in read.words and loss <= worths[j] * np.ptp(read.spans[:, j]):
             amount = read.figure(float(f"{loss / worths[j]:.2g}"), j)
             return f", which is like a difference of {amount} in {read.criteria[j]}"
     return ""
-
-
-def _change(found: Recommendation, leader: int, rival: int | None) -> Iterator[str]:
-    if rival is None:
-        return
-    name, share = found.labels[rival], found.rank_acceptability[rival, 0]
-    if share:
-        how = " ".join(how_it_wins(found, leader, rival))
-        yield f"The main rival is {name}, whose chance of being best is {_in_words(share)}. {how}"
-        return
-    is_ahead = (found.scores > found.scores[leader]).any()
-    cause = "other scores, or a change in what you have said" if is_ahead else "other scores"
-    if is_ahead and not (found.statements or found.assumptions.weights):
-        cause = "other scores, or very unusual weights"
-    yield f"No other alternative came first in any draw. That would take {cause}."
 
 
 def _by_weights(found: Recommendation) -> Iterator[str]:
@@ -214,6 +206,8 @@ def _by_weights(found: Recommendation) -> Iterator[str]:
         if tolerance
         else f"This takes the importances to be exactly {source}."
     )
+    if found.categories:
+        return
     best = joined([found.labels[i] for i in plain.best])
     line = (
         f"By a plain weighted sum with exactly those weights, {best} "
@@ -246,7 +240,7 @@ def _slips(found: Recommendation) -> Iterator[str]:
     for text in questioned[:_MOST_DOUBTS]:
         yield (
             "Check this comparison, whose chance of being a slip is "
-            f"{_in_words(found.doubt[text])}: {text}"
+            f"{chance_in_words(found.doubt[text])}: {text}"
         )
     if rest := len(questioned[_MOST_DOUBTS:]):
         yield f"The report and the JSON list {counted(rest, 'more doubtful comparison')}."
@@ -286,4 +280,4 @@ def _models(found: Recommendation) -> list[tuple[str, ...]]:
             else (_chance(found.family_weight[name]), _chance(first[leader]))
         )
         rows.append((FAMILY_WORDS.get(name, name), *figures))
-    return rows
+    return [row[:2] for row in rows] if found.categories else rows

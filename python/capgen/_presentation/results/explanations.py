@@ -20,6 +20,12 @@ FAMILY_WORDS = {
 _SAFE_FROM_LUCK = 0.95
 
 
+def rival_of(found: Findings, leader: int) -> int | None:
+    """The likeliest winner among those that do not always tie with the leader."""
+    wins = found.pairwise_winning
+    return next((int(i) for i in found.order if wins[leader, i] or wins[i, leader]), None)
+
+
 def why(found: Findings, leader: int, rival: int) -> str:
     gains = found.explain(leader, rival)
     order = np.argsort(-np.abs(gains), kind="stable")

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._decisions.findings import Findings
 from ..._ground import arguments as check
-from ..._ground.types import Floats
+from ..._ground.libraries import optional
+from ..._ground.types import Floats, Ints
 from ..figures import INK, LITERAL, canvas
 from ..text import shortened
 
@@ -17,7 +18,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_KINDS = ("rank_acceptability", "pairwise_winning", "shapley", "interaction", "necessary")
+_KINDS = (
+    "rank_acceptability",
+    "pairwise_winning",
+    "shapley",
+    "interaction",
+    "necessary",
+    "category_acceptability",
+)
 _MOST_NAMED = 40
 _MOST_ANNOTATED = 20
 
@@ -29,6 +37,8 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
         return _importance(found, axes)
     if kind == "interaction":
         return interaction_map(found.interaction.mean, found.criteria, "Mean interaction", axes)
+    if kind == "category_acceptability":
+        return _categories(found, order, axes)
     names = tuple(found.alternatives[i] for i in order)
     if kind == "rank_acceptability":
         shares = 100 * found.rank_acceptability[order, : len(order)]
@@ -156,4 +166,30 @@ def _importance(found: Findings, given: Axes | None) -> Figure:
     axes.set(xlabel="Importance (Shapley value)", ylim=(-0.6, n - 0.4))
     axes.set_xlim(left=0)
     axes.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def _categories(found: Findings, order: Ints, given: Axes | None) -> Figure:
+    if not found.categories:
+        raise ValueError("there are no categories; state them as in categories: reject < accept")
+    count, is_named = len(order), len(order) <= _MOST_NAMED
+    figure, axes = canvas(given, 6.4, 1.3 + 0.28 * min(count, _MOST_NAMED))
+    shares = 100 * found.category_acceptability[order]
+    colours = optional("matplotlib", "plot").colormaps["viridis_r"](
+        np.linspace(0.05, 0.8, shares.shape[1])
+    )
+    lefts, bars = shares.cumsum(axis=1) - shares, []
+    for widths, left, colour in zip(shares.T, lefts.T, colours, strict=True):
+        bars.append(axes.barh(range(count), widths, 0.8 if is_named else 1, left, color=colour))
+    if is_named:
+        names = [shortened(found.alternatives[i], 32) for i in order]
+        axes.set_yticks(range(count), names, fontsize=9, **LITERAL)
+    else:
+        axes.set_ylabel("Alternatives, by mean overall score")
+    axes.set(xlim=(0, 100), ylim=(count - 0.5, -0.5), xlabel="Share of draws (%)")
+    # Matplotlib would drop a label that starts with an underscore, so the texts are set afterwards.
+    place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "frameon": False}
+    legend = axes.legend(bars, ["name"] * len(bars), ncols=min(len(bars), 4), **place)
+    for label, name in zip(legend.get_texts(), found.categories, strict=True):
+        label.set(text=shortened(name, 20), **LITERAL)
     return figure

@@ -16,7 +16,7 @@ from ..._ground import core, display
 from ..._ground.types import PathLike
 from .. import text
 from ..figures import house_style, render
-from . import explanations, plots, tables
+from . import categories, explanations, plots, tables
 from .view import Section, View
 
 _OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
@@ -39,14 +39,14 @@ def fragment(view: View) -> str:
 
 
 def page(view: View) -> str:
-    found, table = view.found, view.found.problem.table
+    found, table = view.found, view.found.problem.whole
     sections = [
-        _ranking(view),
+        *(_categories(view) if found.categories else [_ranking(view)]),
+        *_rejected(found),
         *_reasons(view),
         *view.own_sections(),
         *_inputs(view),
-        *_ranks(found),
-        *view.proofs(),
+        *(() if found.categories else (*_ranks(found), *view.proofs())),
         *_weights(view),
         Section(
             "Method",
@@ -84,18 +84,38 @@ def _picture(found: Findings, kind: str, top: int | None) -> dict[str, Any]:
 
 
 def _ranking(view: View) -> Section:
-    meaning = (
-        "\u201cOverall\u201d is the mean overall score, which is 0 for an option at the worst end "
-        f"of every scale and 1 for one at the best end. {view.about_ranking()}"
-    )
+    meaning = f"{view.about_overall()} {view.about_ranking()}"
     if view.found.scores_vary:
         meaning += " The confidence factor is how often it wins with the weights that suit it best."
     return Section("Ranking", meaning, tables=[view.ranking(tables.MOST_SHOWN)])
 
 
+def _categories(view: View) -> Iterator[Section]:
+    yield Section(
+        "Categories",
+        "Each bar shows how often the draws put an alternative in each category. "
+        + view.about_overall(),
+        tables=[view.ranking(tables.MOST_SHOWN)],
+        maps=("category_acceptability", "Bars of each alternative's chance of each category"),
+    )
+    if misses := list(categories.near_misses(view.found)):
+        help_text = (
+            "What would lift an alternative, with its other scores and the scales as they are."
+        )
+        yield Section("Near misses", help_text, bullets=misses)
+
+
+def _rejected(found: Findings) -> Iterator[Section]:
+    if found.rejected:
+        rows = list(found.rejected.items())
+        shown = rows[: tables.MOST_SHOWN]
+        cells = tables.Cells("scores", ("Alternative", "Limit"), shown, (), len(rows) - len(shown))
+        yield Section("Rejected", "These break a limit. They still set the scales.", tables=[cells])
+
+
 def _reasons(view: View) -> Iterator[Section]:
     found = view.found
-    leader, rival = view.leader, view.rival
+    leader, rival = view.pair()
     if rival is None:
         return
     a, b = found.labels[leader], found.labels[rival]
@@ -106,6 +126,8 @@ def _reasons(view: View) -> Iterator[Section]:
         [explanations.why(found, leader, rival)],
         bars=tables.contributions(found, leader, rival),
     )
+    if view.places > 1:
+        return
     yield Section(
         f"What it would take for {b} to win",
         "A weighting says how much each criterion, and each combination of them, counts.",
@@ -114,7 +136,7 @@ def _reasons(view: View) -> Iterator[Section]:
 
 
 def _inputs(view: View) -> Iterator[Section]:
-    found, table, said = view.found, view.found.problem.table, view.statements()
+    found, table, said = view.found, view.found.problem.whole, view.statements()
     yield Section(
         "The table as it was read",
         "Check this first if the result surprises you.",

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..._decisions.findings import Findings
 from ..._decisions.summaries.other_families import FAMILIES
 from ..._ground.names import counted
 from ..._ground.types import Floats
 from ..text import joined, percent
+from . import categories
 from .explanations import FAMILY_WORDS
 from .tables import LEADERS, MOST_SHOWN
 from .view import Section, View
@@ -21,7 +24,8 @@ _SENSITIVE = 0.1
 
 class SmaaView(View):
     def conclusion(self) -> list[str]:
-        return _conclusion(self.found)
+        words = _sorted(self.found) if self.found.categories else _conclusion(self.found)
+        return [*words, *self.about_limits()]
 
     @staticmethod
     def standing(found: Findings) -> str:
@@ -46,6 +50,9 @@ class SmaaView(View):
             "\u00b1 is the standard error of that share."
         )
 
+    def relations(self) -> tuple[str, ...]:
+        return (*super().relations(), *(["possible_category"] if self.found.categories else []))
+
     def is_ruled_out(self, rival: int, leader: int) -> bool:
         return not self.found.can_beat(rival, leader)
 
@@ -64,6 +71,19 @@ class SmaaView(View):
                 f"weighting that fits. {basis}",
                 maps=("necessary", "Map of the necessary preference relation"),
             )
+
+
+def _sorted(found: Findings) -> list[str]:
+    steady = np.count_nonzero(found.category_acceptability.max(axis=1) >= _NEAR_CERTAIN)
+    return [
+        f"Of {counted(len(found.alternatives), 'alternative')}, {steady:,} "
+        f"{'stays' if steady == 1 else 'stay'} in one category in {_NEAR_CERTAIN:.0%} of the draws "
+        "or more. Each is listed under its most frequent category.",
+        *categories.members(found),
+        categories.starts(found),
+        f"These shares count {found.problem.region.model.family} weightings, and believe every "
+        "statement. For the chance that a category is right for you, run capgen decide.",
+    ]
 
 
 def _leaders(found: Findings) -> list[int]:

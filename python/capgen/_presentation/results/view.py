@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,24 +13,13 @@ import numpy as np
 from ..._decisions.findings import Findings
 from ..._ground.names import printable
 from ..text import aligned, percent, what_was_read
-from . import explanations
+from . import categories, explanations, limits
 from .tables import Bar, Cells
 
 _MOST_LISTED = 30
-_RANKING_HEADER = (
-    "",
-    "Alternative",
-    "Overall",
-    "First",
-    "\u00b1",
-    "Top 3",
-    "Mean rank",
-    "Ranks seen",
-)
-_RANKING_KEY = (
-    "Overall is the mean overall score: 0 at the worst end of every scale, and 1 at the best.",
-    "First is how often an alternative is best, and \u00b1 is the standard error of that.",
-)
+_MOST_MISSES = 3
+_FIRST = "First is how often an alternative is best, and \u00b1 is the standard error of that."
+_CATEGORIES = "The last columns give each category's share of the draws."
 _GUARANTEES = {
     "exact": "exactly uniform and independent",
     "asymptotic": "uniform in the limit",
@@ -57,15 +47,28 @@ class View(ABC):
     def __init__(self, found: Findings) -> None:
         self.found = found
 
-    @property
-    def leader(self) -> int:
-        return int(self.found.order[0])
+    def pair(self) -> tuple[int, int | None]:
+        """The two alternatives whose difference says most about the result."""
+        leader = int(self.found.order[0])
+        return leader, None if self.found.categories else explanations.rival_of(self.found, leader)
 
     @property
-    def rival(self) -> int | None:
-        """The likeliest winner among those that do not always tie with the leader."""
-        leader, wins = self.leader, self.found.pairwise_winning
-        return next((int(i) for i in self.found.order if wins[leader, i] or wins[i, leader]), None)
+    def places(self) -> int:
+        """How many alternatives are to be chosen."""
+        return 0 if self.found.categories else 1
+
+    def about_limits(self) -> list[str]:
+        place = "be on the shortlist" if self.places > 1 else "lead"
+        return list(limits.sentences(self.found, self.places, place))
+
+    def overall_text(self, alternative: int) -> str:
+        return f"{round(self.found.mean_overall[alternative], 3) + 0:.3f}"
+
+    def about_overall(self) -> str:
+        return (
+            "Overall is the mean overall score: 0 at the worst end of every scale, and 1 at the "
+            "best."
+        )
 
     @abstractmethod
     def conclusion(self) -> list[str]:
@@ -100,6 +103,10 @@ class View(ABC):
     def own_fields(self) -> dict[str, Any]:
         """The keys of the JSON that only this kind of result has."""
         return {}
+
+    def relations(self) -> tuple[str, ...]:
+        """The keys of the JSON that take linear programs, and only come on request."""
+        return "necessary", "possible"
 
     def own_lines(self) -> list[str]:
         """What only this kind of result prints."""
@@ -141,19 +148,22 @@ class View(ABC):
         )
 
     def small_print(self) -> list[str]:
-        return [*what_was_read(self.found.problem.table), *self.notes(), self.provenance()]
+        return [*what_was_read(self.found.problem.whole), *self.notes(), self.provenance()]
 
     def ranking(self, most: int) -> Cells:
         found, rows = self.found, list[Sequence[str]]()
+        if found.categories:
+            return categories.table(found, most, self.share)
+        top = self.places if self.places > 1 else 3
         for place, i in enumerate(found.listing[:most], 1):
             best, worst = found.best_rank[i], found.worst_rank[i]
             row = [
                 str(place),
                 found.labels[i],
-                f"{round(found.mean_overall[i], 3) + 0:.3f}",
+                self.overall_text(i),
                 self.share(found.rank_acceptability[i, 0]),
                 f"{found.first_rank_se[i]:.1%}",
-                self.share(round(found.rank_acceptability[i, :3].sum(), 12)),
+                self.share(round(found.rank_acceptability[i, :top].sum(), 12)),
                 f"{found.expected_rank[i]:.2f}",
                 f"{best}-{worst}" if worst > best else str(best),
             ]
@@ -161,21 +171,32 @@ class View(ABC):
                 factor = found.confidence_factor.get(found.alternatives[i])
                 row.append("" if factor is None else self.share(factor))
             rows.append(row)
-        header = (*_RANKING_HEADER, "Confidence factor") if found.scores_vary else _RANKING_HEADER
+        header = ["", "Alternative", "Overall", "First", "\u00b1", f"Top {top}", "Mean rank"]
+        header += ["Ranks seen", "Confidence factor"] if found.scores_vary else ["Ranks seen"]
         shares = found.mean_overall[found.listing[:most]].clip(0, 1).tolist()
         return Cells("ranking", header, rows, shares, len(found.alternatives) - len(rows))
 
     def text(self, with_warnings: bool = True) -> str:
         """For a terminal."""
         found, ranking = self.found, self.ranking(_MOST_LISTED)
-        read = [*(self.warnings() if with_warnings else ()), *what_was_read(found.problem.table)]
+        read = [*(self.warnings() if with_warnings else ()), *what_was_read(found.problem.whole)]
         concluded = self.conclusion()
-        if self.rival is not None:
-            concluded.append(explanations.why(found, self.leader, self.rival))
+        leader, rival = self.pair()
+        if rival is not None:
+            concluded.append(explanations.why(found, leader, rival))
+        if found.categories:
+            concluded += itertools.islice(categories.near_misses(found), _MOST_MISSES)
         lines = [*self.opening(read, concluded), "", *aligned([ranking.header, *ranking.rows], 1)]
         if ranking.left_out:
             lines.append(f"... and {ranking.left_out} more, which the CSV and the JSON list.")
-        lines += [*_RANKING_KEY, "", *self._importances(), "", *self.own_lines()]
+        lines += [
+            self.about_overall(),
+            _CATEGORIES if found.categories else _FIRST,
+            "",
+            *self._importances(),
+            "",
+            *self.own_lines(),
+        ]
         lines += [f"Statements used: {len(found.statements)}.", *self.notes(), self.provenance()]
         return "\n".join(printable(line).replace("\n", " ") for line in lines)
 

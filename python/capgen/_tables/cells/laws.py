@@ -92,6 +92,25 @@ class Law(NamedTuple):
             return 0 < self.shape[0] < self.shape[1] - 1
         return self.scale > 0 and self.shape != (0,) if self.kind == "lognormal" else self.scale > 0
 
+    def chance_below(self, score: float) -> float:
+        """For a law that varies, and is no level."""
+        x = (score - self.location) / self.scale
+        if math.isinf(x):
+            return float(x > 0)
+        within = min(max(x, 0.0), 1.0)
+        match self.kind, self.shape:
+            case "normal", _:
+                return float(special.ndtr(x))
+            case "lognormal", (sigma,):
+                return float(special.ndtr(math.log(x) / sigma)) if x > 0 else 0.0
+            case "triangular", (mode,) if 0 < x < 1:
+                return x**2 / mode if x < mode else 1 - (1 - x) ** 2 / (1 - mode)
+            case "beta", (a, b):
+                return float(special.betainc(a, b, within))
+            case "scipy", _:
+                return float(self.frozen.cdf(x))
+        return within
+
     def frozen_samples(self, size: int, rng: np.random.Generator) -> Floats:
         if hasattr(self.frozen, "rvs"):
             return self.frozen.rvs(size=size, random_state=rng)

@@ -156,7 +156,11 @@ def excluded_scores(table: Headed, roles: Roles) -> dict[str, list[float]]:
     every = sorted({*roles.rows, *scored})
     given = [labels[row] or ("" if roles.naming else None) for row in every]
     odd = {every[finding.position] for finding in rules.odd_rows_of(values[every], given)}
-    ordinary = values[[row for row in scored if row not in odd]]
+    ordinary, own = values[[row for row in scored if row not in odd]], values[roles.rows]
+    if len(roles.criteria) > 2:
+        # A row of thresholds or weights lies outside nearly every column's range.
+        is_outside = (ordinary < np.fmin.reduce(own)) | (ordinary > np.fmax.reduce(own))
+        ordinary = ordinary[is_outside.mean(axis=1) < 0.8]
     return {
         table.labels[j]: column[~np.isnan(column)].tolist()
         for j, column in zip(roles.criteria, ordinary.T, strict=True)

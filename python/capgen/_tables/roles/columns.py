@@ -198,7 +198,7 @@ def account_for(
         why = "it has no scores" if request.criteria is None else "it was not among those chosen"
         remarks.set_aside(table.body.column_name(j), why)
     if unused:
-        what = "ColumnRoles without scores" if request.criteria is None else "Other columns"
+        what = "Columns without scores" if request.criteria is None else "Other columns"
         remarks.note(f"{what} were set aside: {', '.join(repr(table.handle(j)) for j in unused)}.")
     for j in unused if request.criteria is None else []:
         if reason := _looks_like_scores(table, rows, j, columns.kinds[j]):

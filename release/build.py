@@ -46,8 +46,9 @@ def output(*command: str | Path) -> str:
 
 
 def stage(folder: Path, repository: str | None) -> None:
-    """The build works on a copy, so that the checkout's own README stays as it is."""
-    for name in output("git", "ls-files", "-zco", "--exclude-standard").split("\0"):
+    """The build works on a copy, so that the checkout's own README stays as it is. Only tracked
+    files go in, since others may be private."""
+    for name in output("git", "ls-files", "-z").split("\0"):
         if (ROOT / name).is_file():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(ROOT / name, folder / name)

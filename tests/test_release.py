@@ -2,6 +2,8 @@
 
 import re
 import runpy
+import shutil
+import subprocess
 
 import pytest
 from support import ROOT
@@ -22,3 +24,20 @@ def test_links_and_the_picture_lead_into_the_repository():
 @pytest.mark.parametrize("repository", [None, ""])
 def test_without_a_repository_no_link_is_left_to_break(repository):
     assert "](" not in for_an_index(README, repository, "abc")
+
+
+def test_only_tracked_files_are_packed(tmp_path):
+    checkout, staged = tmp_path / "checkout", tmp_path / "staged"
+    shutil.copytree(ROOT / "release", checkout / "release")
+    (checkout / "README.md").write_text("Hello")
+    author = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    for command in (["init", "-q"], ["add", "README.md"], [*author, "commit", "-qm", "Start"]):
+        subprocess.run(["git", *command], cwd=checkout, check=True)
+    (checkout / "answers.txt").write_text("A > B")
+    runpy.run_path(str(checkout / "release/build.py"))["stage"](staged, None)
+    assert [path.name for path in staged.iterdir()] == ["README.md"]
+
+
+def test_only_a_pushed_tag_publishes():
+    job = (ROOT / ".github/workflows/release.yml").read_text().partition("  publish:\n")[2]
+    assert job.startswith("    if: github.event_name == 'push' && github.ref_type == 'tag'\n")

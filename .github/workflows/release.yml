@@ -51,7 +51,7 @@ jobs:
           path: dist
 
   publish:
-    if: github.ref_type == 'tag'
+    if: github.event_name == 'push' && github.ref_type == 'tag'
     needs: build
     runs-on: ubuntu-24.04
     environment: pypi

@@ -16,6 +16,7 @@ from ._api.space import Space, region_of, with_preferences
 from ._capacities.indices import shapley
 from ._geometry.region import Region
 from ._ground import arguments as check
+from ._ground.categoricals import declared_order
 from ._ground.errors import InputWarning, warn
 from ._ground.libraries import optional
 from ._ground.names import picked_costs
@@ -286,7 +287,7 @@ class ChoquetClassifier(ClassifierMixin, _ChoquetEstimator):  # type: ignore[mis
         is weighed against the mean log loss. With any positive penalty, the chances are also kept
         cautious where rows are few. With 0, the fit is by plain maximum likelihood.
     order : sequence, optional
-        The classes from the worst to the best. By default it is that of an ordered pandas
+        The classes from the worst to the best. By default it is that of an ordered
         categorical, or else the sorted order. Give it for tools that recode the labels, such as
         ``cross_val_predict``.
     class_weight : dict or "balanced", optional
@@ -371,9 +372,7 @@ class ChoquetClassifier(ClassifierMixin, _ChoquetEstimator):  # type: ignore[mis
         array([0, 1])
         """
         self._forget()
-        order, kind = classes.listed_order(self.order), getattr(y, "dtype", None)
-        if order is None and getattr(kind, "ordered", False):
-            order = list(getattr(kind, "categories", ()))
+        order = declared_order(y) if self.order is None else classes.listed_order(self.order)
         table, given = validate_data(self, X, y, dtype=np.float64)
         check_classification_targets(given)
         self.classes_, places = np.unique(given, return_inverse=True)

@@ -118,7 +118,7 @@ def test_sample_takes_every_option_of_a_sampler(function):
 
 
 def test_nothing_else_is_exposed():
-    assert {name for name in vars(capgen) if not name.startswith("_")} == {*capgen.__all__, "learn"}
+    assert {name for name in dir(capgen) if not name.startswith("_")} == {*capgen.__all__, "learn"}
 
 
 def test_the_manual_mentions_every_name_and_flag():

@@ -177,3 +177,14 @@ def test_every_option_that_it_suggests_is_taken(fit, gap):
         assert remedies
         for remedy in remedies:
             assert "Importance" in fit(frame, *options, *shlex.split(remedy)).out
+
+
+def test_a_repeated_feature_may_bend(run):
+    path = ROOT / "tests/learning/repeated-feature.csv"
+    assert json.loads(run("fit", path, "--target", "y", "--curves", "--json").out)["curves"]
+
+
+def test_a_target_of_words_asks_for_their_order(run, tmp_path):
+    (tmp_path / "t.csv").write_text("a,b,y\n1,5,reject\n7,4,accept\n2,1,reject\n9,8,accept\n")
+    error = run("fit", tmp_path / "t.csv", "--target", "y", status=2).err
+    assert "holds the words 'accept', 'reject'. Give their order" in error

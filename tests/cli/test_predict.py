@@ -125,14 +125,14 @@ def test_a_long_file_is_read_in_pieces(predict, monkeypatch, separator, mark, en
     whole = frame_of(predict(STORED, data))
     for module in ("_files.decoding", "_tables.formats.files"):
         monkeypatch.setattr(f"capgen.{module}.CHUNK", 1001)
-    monkeypatch.setattr("capgen._tables.stream._CELLS_AT_ONCE", 300)
+    monkeypatch.setattr("capgen._tables.scores.stream._CELLS_AT_ONCE", 300)
     assert frame_of(predict(STORED, data)).equals(whole) and len(whole) == 1200
 
 
 def test_memory_does_not_grow_with_the_rows(run, tmp_path, monkeypatch):
     for module in ("_files.decoding", "_tables.formats.files"):
         monkeypatch.setattr(f"capgen.{module}.CHUNK", 4096)
-    monkeypatch.setattr("capgen._tables.stream._CELLS_AT_ONCE", 1000)
+    monkeypatch.setattr("capgen._tables.scores.stream._CELLS_AT_ONCE", 1000)
 
     def peak(copies):
         pd.concat([FLATS] * copies).to_csv(tmp_path / "new.csv", index=False)
@@ -189,3 +189,36 @@ def test_a_damaged_model_file_names_its_cause(predict, tmp_path):
     for text, message in [*cases, (STORED.read_text()[:200], "not valid JSON")]:
         (tmp_path / "bad.json").write_text(text)
         assert message in predict(tmp_path / "bad.json", FLATS, status=2).err
+
+
+def test_an_unclosed_quote_loses_no_rows(predict):
+    text = 'Flat,Rent,Commute,Area,Quiet,Note\nx,980,40,71,8,"nice\ny,1400,20,78,7,ok\n'
+    assert "line 2: a quote is not closed" in predict(STORED, text, status=2).err
+
+
+def test_a_short_file_has_the_limits_of_a_long_one(predict):
+    header, row = "Flat,Rent,Commute,Area,Quiet", "x,980,40,71,8"
+    wide = header + "".join(f",k{j}" for j in range(600)) + f"\n{row}{',1' * 600}" * 3
+    assert len(frame_of(predict(STORED, wide))) == 3
+    assert (
+        len(frame_of(predict(STORED, "Rent,Commute,Area,Quiet" + "\n9,4,7,8" * 250_000))) == 250_000
+    )
+
+
+def test_roles_pick_the_rows_and_the_names(predict):
+    text = "Rent,Commute,Area,Quiet\nid,Lot,Rent,Commute,Area,Quiet\n,,,,,3\n1,17,980,40,71,8\n"
+    found = frame_of(
+        predict(STORED, text, "--role", "2=header", "--role", "3=skip", "--role", "B=names")
+    )
+    assert list(found.Lot) == [17] and found.prediction[0] == pytest.approx(7.8802994158)
+
+
+def test_a_model_of_fractions_takes_percentages(run, predict, tmp_path):
+    rows = [f"{a},{b},{a + b / 50}" for a in (0.1, 0.2, 0.6) for b in (10, 45, 30)]
+    (tmp_path / "d.csv").write_text("\n".join(["a,b,y", *rows]))
+    run("fit", tmp_path / "d.csv", "--target", "y", "-o", tmp_path / "m.json")
+    assert (
+        predict(tmp_path / "m.json", "a,b\n20%,30\n").out
+        == predict(tmp_path / "m.json", "a,b\n0.2,30\n").out
+    )
+    assert "no unit" in predict(tmp_path / "m.json", "a,b\n0.2,30%\n", status=2).err

@@ -108,3 +108,12 @@ def test_a_loop_of_links_and_a_closed_output_get_one_line(run, tmp_path):
     command = shlex.join(command_line("sample", "-n", 2)) + " >&-"
     done = subprocess.run(command, shell=True, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr) == (2, "capgen: error: standard output is closed\n")
+
+
+def test_an_unreadable_file_shows_all_its_rows_and_a_command_that_works(run, tmp_path):
+    rows = [f"x{i},{i * 7 % 11},{i * 5 % 13}" for i in range(40)]
+    (tmp_path / "t.csv").write_text("\n".join([*rows, "Flat,Rent,Area"]))
+    out = run("read", tmp_path / "t.csv", status=2).out
+    assert all(f" x{i} " in out for i in range(40))
+    command = shlex.split(re.search("(?m)^  capgen (.*)", out)[1])
+    assert "Read 40 alternatives and 2 criteria" in run(*command).out

@@ -333,3 +333,14 @@ import sys, capgen
 print("sklearn" in sys.modules, capgen.learn.ChoquetRegressor(), hasattr(capgen, "lern"))
 """
     assert run_python(code).stdout.split() == ["False", "ChoquetRegressor()", "False"]
+
+
+@pytest.mark.filterwarnings("ignore:A column-vector y")
+@pytest.mark.parametrize("kind", ["enum", "polars frame", "pandas frame"])
+def test_a_declared_order_of_classes_is_kept(kind):
+    order, X = ["poor", "fair", "best"], np.arange(12.0)[:, None]
+    y = pl.Series("y", np.repeat(order, 4), pl.Enum(order))
+    y = {"enum": y, "polars frame": y.to_frame(), "pandas frame": y.to_frame().to_pandas()}[kind]
+    if kind == "pandas frame":
+        y["y"] = pd.Categorical(y["y"], order, ordered=True)
+    assert list(ChoquetClassifier().fit(X, y).predict([[0], [5.5], [11]])) == order

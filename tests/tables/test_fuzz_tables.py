@@ -3,10 +3,10 @@
 import capgen
 import numpy as np
 import pytest
+from capgen._analysis.draw_files import read_draws
 from capgen._ground.labels import subset_columns
-from capgen._ground.remarks import Remarks
-from capgen._tables.draws import read_draws
 from capgen._tables.request import Request
+from capgen._tables.trail import Trail
 from hypothesis import given
 from hypothesis import strategies as st
 from support import fuzz
@@ -97,7 +97,7 @@ def test_the_file_readers(tmp_path, data, options):
     path = tmp_path / "input"
     path.write_bytes(data)
     try:
-        draws = read_draws(path, Request.of(**options), Remarks())
+        draws = read_draws(path, Request.of(**options), Trail())
         columns = subset_columns(draws.header)
     except ValueError as error:
         check_refusal(error, path)

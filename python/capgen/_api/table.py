@@ -119,6 +119,7 @@ def read_table(
     header: bool = True,
     levels: Mapping[str, Sequence[str | float]] | None = None,
     missing: Literal["error", "range"] = "error",
+    roles: Mapping[str, str] | None = None,
 ) -> Table:
     """Reads a table of alternatives, and sets aside what is not part of it.
 
@@ -153,6 +154,11 @@ def read_table(
         For each criterion that is given in words, its levels from the worst to the best.
     missing : {"error", "range"}, default "error"
         With ``"range"``, a missing score may lie anywhere in its column's range.
+    roles : mapping, optional
+        What some rows and columns hold, such as ``{"1": "weights", "D,F": "skip", "8:10":
+        "skip"}``. Rows go by number and columns by letter, as the table shows them in a notebook.
+        The roles are ``"header"``, ``"names"``, ``"scores"``, ``"weights"``, ``"directions"``,
+        ``"groups"``, ``"people"`` and ``"skip"``. The rest is inferred around them.
 
     Returns
     -------
@@ -187,6 +193,7 @@ def read_table(
         sheet=sheet,
         levels=levels,
         missing=missing,
+        roles=roles,
     )
     return _table_of(reading_of(table, request))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._analysis.draw_files import Draws, read_draws
 from .._api.audit import audit
 from .._capacities.compact import CompactCapacities
 from .._capacities.transforms import in_binary_order
@@ -20,20 +21,20 @@ from .._ground.types import Floats
 from .._model.families import Family
 from .._presentation.figures import house_style, render
 from .._presentation.plain import plain_data
-from .._tables.draws import Draws, read_draws
 from .._tables.request import Request
+from .._tables.trail import Trail
 from .inputs import SpaceAndWarnings, family_of, refuse_without_table, request_of, space_of
 from .output import check_paths, emit, kind_of, note, picture_kind
 
 # Without --table, these apply to the file of draws.
-_FOR_DRAWS = ("names", "exclude", "cells", "transpose", "header", "encoding", "sheet")
+_FOR_DRAWS = ("names", "exclude", "roles", "cells", "transpose", "header", "encoding", "sheet")
 
 
 def run(arguments: Namespace) -> int:
     check_paths(arguments)
     refuse_without_table(arguments, _FOR_DRAWS)
     kind, picture = kind_of(arguments, ("txt", "json")), picture_kind(arguments.plot)
-    remarks = Remarks()
+    remarks = Trail()
     request = Request(encoding=arguments.encoding) if arguments.table else request_of(arguments)
     draws = read_draws(arguments.file, request, remarks)
     mu, layout, (space, warnings) = _interpreted(draws, arguments, remarks)

@@ -13,7 +13,7 @@ from .._api.space import Space, with_preferences
 from .._api.table import reading_of
 from .._ground import arguments as check
 from .._ground.names import several
-from .._ground.remarks import READING_OPTIONS
+from .._ground.remarks import READING_OPTIONS, option
 from .._presentation.text import what_was_read
 from .._problem.problem import Problem
 from .._tables.contents import Reading
@@ -80,7 +80,7 @@ def refuse_without_table(arguments: Namespace, allowed: Sequence[str] = ("encodi
     for name in (*_READING, "minimize", "range"):
         is_given = getattr(arguments, name) not in _UNSET.get(name, (None, False))
         if is_given and name not in allowed and arguments.table is None:
-            raise ValueError(f"--{'no-header' if name == 'header' else name} needs --table")
+            raise ValueError(f"{option(name, False if name == 'header' else None)} needs --table")
 
 
 def space_of(

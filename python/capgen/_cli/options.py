@@ -11,6 +11,7 @@ from .._capacities.transforms import LAYOUTS
 from .._ground import core
 from .._problem.scaling import SCALES
 from .._sampling.methods import METHODS
+from .._tables.cells.places import ROLES
 from .._tables.request import MISSING
 from . import person
 
@@ -45,6 +46,8 @@ class _Assignments(argparse.Action):
         try:
             if not (name and value):
                 raise ValueError
+            if self.dest == "roles" and (namespace.roles or {}).get(name.strip(), value) != value:
+                parser.error(f"the roles overlap: {name} is given two")
             setattr(
                 namespace,
                 self.dest,
@@ -111,6 +114,14 @@ def _reading(parser: argparse.ArgumentParser, takes_model: bool = False) -> None
             metavar="NAME",
             help=f"{purpose}; separate names by commas or spaces",
         )
+    group.add_argument(
+        "--role",
+        dest="roles",
+        action=_Assignments,
+        const=str,
+        metavar="8:10=skip",
+        help=f"what rows (8:10) or columns (D,F) hold: {', '.join(ROLES)}; repeat it for others",
+    )
     group.add_argument(
         "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,"
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +14,8 @@ from .._ground.remarks import READING_OPTIONS
 from .._ground.types import Floats
 from .._learning.model import between
 from .._learning.saved import Saved, load
-from .._tables.request import MOST_DATA_ROWS, Request
-from .._tables.stream import Piece, read_pieces
+from .._tables.request import Request
+from .._tables.scores.stream import LARGEST_FRACTION, Piece, read_pieces
 from .._tables.trail import Trail
 from .output import check_paths, destination, kind_of, note
 
@@ -29,10 +28,10 @@ def run(arguments: Namespace) -> int:
     kind_of(arguments, ("csv",))
     saved, remarks = load(arguments.model), Trail()
     given = {name: getattr(arguments, name) for name in READING_OPTIONS if name != "levels"}
-    request = replace(Request.of(**given, levels=saved.levels), most_rows=MOST_DATA_ROWS)
+    request = Request.of(**given, levels=saved.levels)
     gaps, far, model = 0, dict[str, tuple[int, int]](), saved.model
     with open(arguments.table, "rb") as table, destination(arguments.output) as file:
-        pieces = read_pieces(table, model.criteria, saved.units, request, remarks)
+        pieces = read_pieces(table, model.criteria, _units(saved), request, remarks)
         first = next(pieces)
         file.write((csv_line(_header(first.heading, saved)) + "\n").encode())
         for piece in itertools.chain([first], pieces):
@@ -53,6 +52,15 @@ def run(arguments: Namespace) -> int:
         note(message)
     remarks.raise_warnings()
     return 0
+
+
+def _units(saved: Saved) -> list[tuple[str, ...]]:
+    """A model that was fitted on fractions also takes percentages."""
+    sizes = np.maximum(np.abs(saved.model.worst), np.abs(saved.model.best))
+    return [
+        (unit, "%") if not unit and size <= LARGEST_FRACTION else (unit,)
+        for unit, size in zip(saved.units, sizes, strict=True)
+    ]
 
 
 def _header(heading: str, saved: Saved) -> list[str]:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 from dataclasses import replace
+from functools import partial
 
 from .._files.atomic import replacing
 from .._ground.names import printable
 from .._ground.remarks import Remarks
 from .._presentation import sheet, text
+from .._presentation.clean_table import cleaned
 from .._presentation.plain import plain_data
 from .._problem.scaling import Scaled
-from .._tables.clean import cleaned
 from .._tables.contents import Reading, Role, Survey
 from .._tables.read_table import read
 from .inputs import request_of
@@ -22,7 +23,8 @@ from .output import check_paths, emit, kind_of, note, streams_are_joined
 def run(arguments: Namespace) -> int:
     check_paths(arguments)
     kind = kind_of(arguments, ("csv", "json"))
-    table = read(arguments.table, request_of(arguments), _show_blocks if kind == "csv" else None)
+    show = partial(_show_unread, arguments.table) if kind == "csv" else None
+    table = read(arguments.table, request_of(arguments), show)
     remarks = Remarks()
     scaled = Scaled.of(table, arguments.minimize, arguments.scale, arguments.range, remarks)
     remarks.raise_warnings()
@@ -44,8 +46,9 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _show_blocks(survey: Survey) -> None:
-    emit("\n".join([*sheet.grid_text(survey), "", *sheet.blocks_text(survey)]), None)
+def _show_unread(path: str, survey: Survey) -> None:
+    ways = [*sheet.blocks_text(survey), *sheet.first_command(survey, path)]
+    emit("\n".join([*sheet.grid_text(survey), "", *ways]), None)
 
 
 def _with_directions(survey: Survey, table: Reading, minimize: tuple[str, ...]) -> Survey:

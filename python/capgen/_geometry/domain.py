@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +26,7 @@ _ROUNDING = 1e-14
 # A constraint that fails by this much shows that the solver has failed.
 _GROSS = 1e-6
 _MOST_REPAIRS = 5
+_TIE_ROOM = 1e-8
 
 
 class Domain:
@@ -101,7 +103,13 @@ class Domain:
         rows = self.rows if signs is None else stack([self.rows, signs])
         # Rounding may have left z just outside, and the step of zero must be feasible.
         slacks, held = np.maximum(rows @ z, 0), sparse.csr_array(echelon)
-        return z + best_step(self.variance, self.variance @ z, rows, slacks, held, self.free)
+        # Where the data nearly fix z, the points that tie with it may have no interior, which the
+        # solver needs. `point` takes back the room that is then given, and z itself is a best fit.
+        for room in (0, _TIE_ROOM):
+            with contextlib.suppress(MethodError):
+                pull = self.variance @ z
+                return z + best_step(self.variance, pull, rows, slacks + room, held, self.free)
+        return z
 
     def point(self, z: Floats) -> Floats:
         """In the coordinates of the basis, and inside the space despite the solver's rounding."""

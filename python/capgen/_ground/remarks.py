@@ -17,6 +17,7 @@ from .errors import InputWarning, suggestion, warn
 READING_OPTIONS = (
     "names",
     "exclude",
+    "roles",
     "cells",
     "transpose",
     "header",
@@ -46,7 +47,9 @@ def option(name: str, value: Any = None) -> str:
     if not _in_command.get():
         keyword = _keyword(name, value)
         return f"read_table(..., {keyword})" if name in READING_OPTIONS else keyword
-    name = "range" if name == "ranges" else name.replace("_", "-")
+    name = {"ranges": "range", "roles": "role"}.get(name, name.replace("_", "-"))
+    if isinstance(value, Mapping):
+        return " ".join(option(name, f"{key}={item}") for key, item in value.items())
     if value is None or isinstance(value, bool):
         return f"--no-{name}" if value is False else f"--{name}"
     values = value if isinstance(value, list) else [value]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import shlex
+
 from .._ground.display import in_notebook
 from .._ground.names import counted, printable
 from .._ground.remarks import option
+from .._tables.cells.places import ROLES, column_letters
 from .._tables.contents import Reading, Role, Survey
-from .._tables.request import column_letters
 from .text import aligned, shortened, size_of
 
 _WIDEST_CELL = 18
@@ -72,3 +74,18 @@ def html(table: Reading, notes: tuple[str, ...]) -> str:
     survey = table.survey or _plain_survey(table)
     rows = _rows(survey, 40)
     return in_notebook("sheet.html", size=size_of(table), survey=survey, rows=rows, notes=notes)
+
+
+def first_command(survey: Survey, path: str) -> list[str]:
+    """For a file that could not be read: its fullest row of words, and its first column."""
+    numbered = [
+        (number, cells)
+        for (number, _), cells in zip(survey.rows, survey.cells, strict=True)
+        if number
+    ]
+    header = max(numbered, key=lambda row: sum(cell[:1].isalpha() for cell in row[1]))[0]
+    roles = {str(header): "header", column_letters(survey.columns[0][0] or 1): "names"}
+    return [
+        f"To say what each row and column holds, start here. The roles are {', '.join(ROLES)}.",
+        printable(f"  capgen read {shlex.quote(path)} {option('roles', roles)}"),
+    ]

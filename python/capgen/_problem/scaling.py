@@ -14,7 +14,7 @@ from .._ground.remarks import Remarks, option, ranges_option
 from .._ground.types import Flags, Floats
 from .._statements.alternatives import Alternatives, NoScaleError
 from .._tables.contents import Reading
-from .._tables.scores.typed import read_score
+from .typed_scores import read_score
 
 SCALES = ("auto", "minmax", "common")
 # A made-up score so many lengths of the scale from its middle is likely in the wrong unit.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._ground.types import Floats
-from .cells.laws import Law
+from .._model.laws import Law
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,36 +3,37 @@
 from __future__ import annotations
 
 import collections
+import datetime
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files.workbooks.sheet import CellsByRow, Uncalculated
 from .._ground.remarks import option
 from .._ground.types import Flags, Ints
-from .cells import laws, uncertain, vocabulary
+from .._model import laws
+from .cells import uncertain, vocabulary
 from .cells.numbers import Cell, text_of
-from .request import Request, Window, level_key
+from .cells.places import Span, Window, roles_at
+from .request import Request, level_key
 
 MOST_COLUMNS = 500
-# The rows that hold anything, by their number in the file.
-CellsByRow: TypeAlias = dict[int, list[Cell]]
 # Excel's own limit. Whatever is longer is no name and no score.
 _LONGEST_CELL = 32_767
 _MOST_LINES = 1_100_000
 # Room for titles, directions and totals.
 _SPARE_ROWS = 100
-
-
-class Uncalculated(str):
-    """A formula that has no value yet."""
+_LABELS = ("header", "names", "people")
 
 
 def cell_of(value: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
         return float(value)
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
     if isinstance(value, Uncalculated | uncertain.Frozen):
         return value
     if laws.is_distribution(value):
@@ -100,6 +101,9 @@ class Grid:
     columns: Ints
     # Rises by more than 1 across an empty row, but not across a hidden one.
     steps: Ints
+    # The role that is stated for each row and each column, or the empty text.
+    row_roles: NDArray[Any]
+    column_roles: NDArray[Any]
     is_transposed: bool = False
 
     @classmethod
@@ -116,9 +120,9 @@ class Grid:
         places = np.array(list(rows), dtype=np.int64)
         steps = places - np.searchsorted(sorted(hidden), places)
         columns = np.arange(first_column, first_column + width)
-        return cls(
-            source, cells, parsed, cells != "", _numeric(cells, parsed), places, columns, steps
-        )
+        numeric = _numeric(cells, parsed)
+        roles = roles_at((), True, places), roles_at((), False, columns)
+        return cls(source, cells, parsed, cells != "", numeric, places, columns, steps, *roles)
 
     @property
     def height(self) -> int:
@@ -138,16 +142,47 @@ class Grid:
             rows=self.rows[rows],
             columns=self.columns[columns],
             steps=self.steps[rows],
+            row_roles=self.row_roles[rows],
+            column_roles=self.column_roles[columns],
         )
+
+    def without(self, rows: Flags, columns: Flags) -> Grid:
+        """As if these had been hidden, so that they leave no gap."""
+        return replace(self, steps=self.steps - np.cumsum(rows)).part(~rows, ~columns)
+
+    def with_cells(self, cells: NDArray[Any]) -> Grid:
+        new = Grid.of(self.source, dict(enumerate(cells.tolist())))
+        changed = replace(self, cells=new.cells, numbers=new.numbers, filled=new.filled)
+        return changed.with_numeric(new.numeric)
+
+    def with_roles(self, spans: Sequence[Span]) -> Grid:
+        """Without the rows and columns to skip. A name that is merged over one of those passes to
+        the blank cell beside it."""
+        rows, columns = roles_at(spans, True, self.rows), roles_at(spans, False, self.columns)
+        stated, cells = replace(self, row_roles=rows, column_roles=columns), self.cells.copy()
+        sides = (cells, self.numeric, rows, columns), (cells.T, self.numeric.T, columns, rows)
+        for lines, numeric, own, across in sides:
+            is_used = (lines[own != "skip"] != "").any(axis=0) | (across == "skip")
+            heirs = np.flatnonzero((across[:-1] == "skip") & is_used[1:]) + 1
+            is_text = ~numeric.any(axis=1) & (lines[:, across != "skip"] != "").any(axis=1)
+            is_label = np.isin(own, (*_LABELS, "groups")) | ((own == "") & is_text)
+            for i in np.flatnonzero(is_label) if len(heirs) else ():
+                for j in heirs[lines[i, heirs] == ""]:
+                    lines[i, j] = lines[i, j - 1]
+        stated = replace(stated, cells=cells, filled=cells != "").with_numeric(self.numeric)
+        return stated.without(rows == "skip", columns == "skip")
+
+    def with_numeric(self, numeric: Flags) -> Grid:
+        """A number that is stated to be a name is no score."""
+        is_label = np.isin(self.row_roles, _LABELS)[:, None] | np.isin(self.column_roles, _LABELS)
+        return replace(self, numeric=numeric & ~is_label)
 
     def with_levels(self, levels: Iterable[str]) -> Grid:
         """Counts these words as scores, so that a table of nothing else is still found."""
         known = set(map(level_key, levels))
         is_level = np.frompyfunc(lambda cell: level_key(cell) in known, 1, 1)
         return (
-            replace(self, numeric=self.numeric | is_level(self.cells).astype(bool))
-            if known
-            else self
+            self.with_numeric(self.numeric | is_level(self.cells).astype(bool)) if known else self
         )
 
     def compacted(self) -> Grid:
@@ -156,10 +191,16 @@ class Grid:
 
     def transposed(self) -> Grid:
         cells, parsed, steps = self.cells.T, self.numbers.T, np.arange(self.width)
-        numeric = _numeric(cells, parsed)
-        return Grid(
-            self.source, cells, parsed, self.filled.T, numeric, self.columns, self.rows, steps, True
-        )
+        lines = self.columns, self.rows, steps, self.column_roles, self.row_roles
+        turned = Grid(self.source, cells, parsed, self.filled.T, self.numeric.T, *lines, True)
+        return turned.with_numeric(_numeric(cells, parsed))
+
+    def rows_as(self, *roles: str) -> list[int]:
+        """Those that are stated to have one of these roles."""
+        return np.flatnonzero(np.isin(self.row_roles, roles)).tolist()
+
+    def columns_as(self, *roles: str) -> list[int]:
+        return np.flatnonzero(np.isin(self.column_roles, roles)).tolist()
 
     def texts(self, row: int) -> list[str]:
         return list(map(text_of, self.cells[row]))

@@ -14,11 +14,11 @@ import numpy as np
 from .._files.decoding import read_bytes
 from .._ground.remarks import Remarks
 from .contents import Reading, Survey
-from .formats.workbooks.choice import is_workbook
+from .formats.sheets import is_workbook
 from .remedies import Remedies
 from .request import Request
+from .roles.survey import survey_of
 from .steps import File, attempt
-from .survey import survey_of
 from .trail import Trail
 
 # A workbook takes about so many times as long to read as the same cells in text.

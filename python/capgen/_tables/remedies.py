@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from .._ground.names import counted
 from .._ground.remarks import options
+from .cells.places import Window
 from .contents import Reading
-from .request import Request, Window
+from .request import Request
 from .trail import Offer, RefusalError, Trail
 
 # All trials together read at most this many cells.
@@ -33,49 +34,70 @@ class Remedies:
 
     def for_warning(self, warning: str, trail: Trail, reading: Reading | None) -> list[str]:
         """A sentence for each of the warning's offers that settles it."""
-        return list(self._sentences(trail.offers.get(warning, ()), warning, reading))
+        known = set(trail.warnings if reading else ()) - {warning}
+        tried = self._tried(trail.offers.get(warning, ()), known, warning, reading)
+        return [sentence for flaws, sentence in tried if reading or flaws < 2]
 
     def for_error(self, error: ValueError, trail: Trail) -> list[str]:
-        """Where the error's own offers fail, one of the file's other blocks may be the table."""
+        """Another sheet may hold the table. Where the error's own offers fail, so may a block."""
         own = error.offers if isinstance(error, RefusalError) else ()
+        sheets = [] if self._request.sheet or self._request.roles else trail.sheets[1:_MOST_BLOCKS]
         blocks = sorted(trail.blocks, key=lambda block: -int(block.numeric.sum()))[:_MOST_BLOCKS]
         others = [Offer("For one block alone", "cells", block.extent) for block in blocks]
-        return list(self._sentences(own)) or list(self._sentences(others * (len(blocks) > 1)))
+        found = self._best(own) or self._best(others * (len(blocks) > 1))
+        return found + self._best([Offer("For another sheet", "sheet", name) for name in sheets])
 
-    def _sentences(
-        self, offers: Iterable[Offer], warning: str = "", before: Reading | None = None
-    ) -> Iterator[str]:
+    def _best(self, offers: Iterable[Offer]) -> list[str]:
+        tried = list(self._tried(offers, (), "", None))
+        return [sentence for flaws, sentence in tried if flaws == min(tried)[0]]
+
+    def _tried(
+        self, offers: Iterable[Offer], known: Container[str], warning: str, before: Reading | None
+    ) -> Iterator[tuple[int, str]]:
+        """``known`` are the other warnings, which have remedies of their own."""
         for offer in offers:
-            given, reading = self._followed(offer)
+            given, reading, flaws = self._followed(offer, known)
             if reading and warning not in reading.warnings and _is_sound(reading, before):
                 criteria = counted(len(reading.criteria), "criterion", "criteria")
                 size = f"{counted(len(reading.alternatives), 'alternative')} and {criteria}"
-                yield f"{offer.purpose}: {options(given)} reads {size}."
+                rest = ", but another warning remains" if reading.warnings else ""
+                yield flaws, f"{offer.purpose}: {options(given)} reads {size}{rest}."
 
-    def _followed(self, offer: Offer) -> tuple[Given, Reading | None]:
+    def _followed(self, offer: Offer, known: Container[str]) -> tuple[Given, Reading | None, int]:
+        """With whatever must be added until no new fault is left, as far as that is no guess. The
+        number is 0 if the offer leaves no new warning, 1 if it can be mended, and otherwise 2."""
         given: Given = {}
-        purpose = offer.purpose
+        purpose, best = offer.purpose, None
         for _ in range(_LONGEST_CHAIN):
             if not self._trials:
                 break
             self._trials -= 1
-            given[offer.name] = self._joined(given, offer)
+            given = given | {offer.name: self._joined(given, offer)}
             try:
-                return given, self._attempt(_changed(self._request, given), Trail())
+                reading = self._attempt(_changed(self._request, given), trail := Trail())
             except RefusalError as refusal:
-                alike = (other for other in refusal.offers if other.purpose == purpose)
                 # Options that are guesses, such as a decimal mark, are never slipped in.
-                harmless = (other for other in refusal.offers if other.name == "missing")
-                following = next(alike, None) or next(harmless, None)
-                if following is None or following.value == given.get(following.name):
-                    break
-                offer = following
+                alike = [other for other in refusal.offers if other.purpose == purpose]
+                following = alike + [other for other in refusal.offers if other.name == "missing"]
             except (ValueError, TypeError):
                 break
-        return given, None
+            else:
+                if not (new := [text for text in reading.warnings if text not in known]):
+                    return given, reading, int(best is not None)
+                best = best or (given, reading, 2)
+                first = trail.offers.get(new[0], ())[:1]
+                following = [
+                    other for other in first if other.name == "exclude" and "drop" in other.purpose
+                ]
+            if not following or following[0].value == given.get(following[0].name):
+                break
+            offer = following[0]
+        return best or (given, None, 2)
 
     def _joined(self, given: Given, offer: Offer) -> Any:
-        """What is to be excluded adds to what already is."""
+        """Roles, and what is to be excluded, add to those that there are."""
+        if offer.name == "roles":
+            return {**given.get("roles", self._request.roles), **offer.value}
         if offer.name != "exclude":
             return offer.value
         parts = (given.get("exclude", self._request.exclude), offer.value)
@@ -89,7 +111,8 @@ def _changed(request: Request, given: Given) -> Request:
         changes["window"] = Window.parse(changes.pop("cells"))
     for name in changes.keys() & {"exclude", "names", "criteria"}:
         changes[name] = (changes[name],) if isinstance(changes[name], str) else tuple(changes[name])
-    return replace(request, **changes)
+    roles = changes.pop("roles", {})
+    return replace(request, **changes).stating(roles)
 
 
 def _is_sound(reading: Reading, before: Reading | None) -> bool:

@@ -4,54 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import numbers
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 from .._ground import arguments as check
 from .._ground.names import Names, plain, several
 from .._ground.remarks import option
 from .cells.numbers import text_of
+from .cells.places import Span, Window, are_criteria_rows, spans_of
 
 MOST_ALTERNATIVES, MOST_DATA_ROWS = 5_000, 200_000
 MISSING = ("error", "range")
-_CORNER = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"
-
-
-class Window(NamedTuple):
-    """Rows and columns of a file, counted from 1."""
-
-    rows: range
-    columns: range
-
-    @classmethod
-    def parse(cls, text: Any) -> Window:
-        found = isinstance(text, str) and re.fullmatch(
-            f"{_CORNER} ?: ?{_CORNER}", text.strip().upper()
-        )
-        if not found:
-            raise ValueError(
-                f"{text!r} is no block of cells; an example is {option('cells', 'B3:F12')}"
-            )
-        top, bottom = sorted(map(int, found.group(2, 4)))
-        left, right = sorted(map(column_number, found.group(1, 3)))
-        return cls(range(top, bottom + 1), range(left, right + 1))
-
-    def __str__(self) -> str:
-        return ":".join(f"{column_letters(self.columns[end])}{self.rows[end]}" for end in (0, -1))
-
-
-def column_number(letters: str) -> int:
-    number = 0
-    for letter in letters:
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number
-
-
-def column_letters(number: int) -> str:
-    higher, last = divmod(number - 1, 26)
-    return (column_letters(higher) if higher else "") + chr(ord("A") + last)
 
 
 @dataclass(frozen=True)
@@ -59,6 +24,8 @@ class Request:
     criteria: tuple[Any, ...] | None = None
     names: tuple[Any, ...] = ()
     exclude: tuple[str, ...] = ()
+    # As the caller gave them, such as {"8:10": "skip"}.
+    roles: Mapping[str, str] = field(default_factory=dict)
     window: Window | None = None
     transpose: bool = False
     header: bool = True
@@ -67,6 +34,8 @@ class Request:
     sheet: str | None = None
     # The levels of each ordinal criterion, from the worst up.
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The levels of a table of signs, which all its criteria share.
+    signs: tuple[str, ...] = ()
     missing: str = "error"
     # Columns that the caller speaks of elsewhere, and so knows to be criteria.
     vouched: tuple[Any, ...] = ()
@@ -81,6 +50,7 @@ class Request:
         criteria: Any = None,
         names: Any = None,
         exclude: Any = (),
+        roles: Any = None,
         cells: Any = None,
         transpose: Any = False,
         header: Any = True,
@@ -97,12 +67,20 @@ class Request:
             raise TypeError("exclude must hold labels of rows or columns")
         if not isinstance(sheet, str | None):
             raise TypeError(f"sheet must be the name of a sheet, not {type(sheet).__name__}")
+        spans = spans_of({} if roles is None else roles)
+        if (is_turned := are_criteria_rows(spans)) is False and transpose:
+            raise ValueError(
+                f"{option('transpose')} puts the criteria in rows, but the roles do not"
+            )
+        if header is False and any(span.role == "header" for span in spans):
+            raise ValueError(f"{option('header', False)} contradicts the role header")
         return cls(
+            roles={str(places): role for places, role in roles.items()} if spans else {},
             criteria=None if criteria is None else tuple(several(criteria)),
             names=tuple(several(names)),
             exclude=tuple(map(text_of, labels)),
             window=None if cells is None else Window.parse(cells),
-            transpose=check.flag(transpose, "transpose"),
+            transpose=check.flag(transpose, "transpose") or bool(is_turned),
             header=check.flag(header, "header"),
             encoding=encoding,
             decimal=None if decimal is None else check.choice(decimal, "decimal", (".", ",")),
@@ -111,6 +89,26 @@ class Request:
             missing=check.choice(missing, "missing", MISSING),
             vouched=tuple(several(vouched)),
         )
+
+    @cached_property
+    def spans(self) -> tuple[Span, ...]:
+        return spans_of(self.roles)
+
+    @property
+    def knows_orientation(self) -> bool:
+        is_stated = self.transpose or are_criteria_rows(self.spans) is not None
+        return is_stated or bool(self.names) or self.criteria is not None
+
+    def check_height(self, count: int, source: str, spare: int = 0) -> None:
+        if count > self.most_rows + spare:
+            raise ValueError(
+                f"{source} has {count:,} alternatives; the limit is {self.most_rows:,}"
+            )
+
+    def stating(self, roles: Mapping[str, str]) -> Request:
+        """With these roles too."""
+        joined = replace(self, roles={**self.roles, **roles})
+        return replace(joined, transpose=self.transpose or bool(are_criteria_rows(joined.spans)))
 
     def ordinal(self, labels: Sequence[str]) -> dict[int, tuple[str, ...]]:
         """The levels, by the position of their column."""

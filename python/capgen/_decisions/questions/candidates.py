@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._ground.types import Floats, Ints
 from ..._problem.scaling import Scaled
+from ..._problem.typed_scores import written_score
 from ..._statements.writing import scores_text
 from ..._tables.contents import Reading
-from ..._tables.scores.typed import written_score
 from .question import Option
 
 # Round scores divide a column's range into at least this many steps.

@@ -14,9 +14,9 @@ from ..._ground import core, subsets
 from ..._ground.csr import Csr, aligned
 from ..._ground.types import Floats, Ints
 from ..._model.bases import Basis, Bent, Masses, Values
+from ..._model.laws import Law
 from ..._model.sorting import Sorting
 from ..._problem.scaling import Scaled, Selection
-from ..._tables.cells.laws import Law
 
 # The most values in one step of work.
 _STEP_VALUES = 1 << 22

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from ..._ground.names import RAISED_DIGIT, plain
-from .laws import Law
+from ..._model.laws import Law
 
 Cell: TypeAlias = str | float
 

@@ -6,7 +6,8 @@ import re
 from typing import Any
 
 from ..._ground.names import plain
-from . import laws, numbers
+from ..._model import laws
+from . import numbers
 from .numbers import Cell, Number
 
 _CALL = re.compile(r"([A-Za-z][A-Za-z-]+) ?\((.*\d.*)\)")

@@ -139,7 +139,7 @@ _YES_NO = [
 _GRADES = _words(
     """very low medium high poor fair good excellent bad average moderate small large weak strong
     niedrig mittel hoch gut schlecht sehr faible moyen élevé bon mauvais très bajo medio alto bueno
-    malo muy baixo basso"""
+    malo muy muito baixo basso"""
 )
 
 
@@ -194,7 +194,7 @@ def names_a_method(label: str) -> bool:
 
 def is_symbol_of_workings(label: str) -> bool:
     """Such as D+, Ci* or "net flow"."""
-    return bool(_WORKINGS.fullmatch(_folded(label)))
+    return bool(_WORKINGS.fullmatch(without_unit(_folded(label))))
 
 
 def range_end(label: str) -> tuple[str, int | None]:

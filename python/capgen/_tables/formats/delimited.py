@@ -13,6 +13,8 @@ from ..cells import uncertain
 from ..grid import MOST_COLUMNS
 
 DELIMITERS = "\t;,|"
+# A fence around a table, or the rule under its header.
+_MARKDOWN = re.compile(r"\s*(?:(?:```|~~~)[`~\w ]*|\|? ?:?---[-: ]*\|[-:| ]*)\s*")
 _SAMPLE, _MOST_LINES = 200_000, 1_200_000
 
 
@@ -23,19 +25,40 @@ def text_rows(text: str, delimiter: str, source: str = "") -> Iterator[list[str]
 def rows_of_lines(
     lines: Iterable[str], start: str, delimiter: str, source: str
 ) -> Iterator[list[str]]:
-    """``start`` is the beginning of the text, or all of it."""
+    """``start`` is the beginning of the text, or all of it. Without a ``source`` the text is only a
+    sample, which may end anywhere."""
+    lines, copies = itertools.tee(lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    may_split_laws = delimiter == "," and ("(" in start or "[" in start)
+    may_split_laws, done, widest = delimiter == "," and ("(" in start or "[" in start), 0, 0
     try:
         for row in reader:
-            if reader.line_num == 1 and start[:4].lower() == "sep=":
+            own, widest = (
+                list(itertools.islice(copies, reader.line_num - done)),
+                max(widest, len(row)),
+            )
+            if own[1:] and source:
+                _check_quotes(own, delimiter, widest)
+            done = reader.line_num
+            if (done == 1 and start[:4].lower() == "sep=") or _MARKDOWN.fullmatch(own[0]):
                 yield []
             else:
                 yield uncertain.rejoined(row) if may_split_laws and len(row) < 1 << 17 else row
     except csv.Error as error:
         raise ValueError(
-            f"{source}, row {reader.line_num}: {error}; is a quote not closed?"
+            f"{source}, line {done + 1}: a quote is not closed, so the lines after it would be "
+            f"lost. Close it or delete it ({error})"
         ) from None
+
+
+def _check_quotes(lines: list[str], delimiter: str, width: int) -> None:
+    """A cell may hold line breaks, but not whole rows of scores."""
+    if "".join(lines[1:]).strip():
+        tidy = (re.sub(r'" +(?=\W|$)', '"', line) for line in lines)
+        next(csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True))
+    for line in lines[1:]:
+        cells = re.sub(r'^[^"]*"(?!\s*$).*', "", line).split(delimiter)
+        if len(cells) >= max(width, 2) and any(map(_is_score, cells)):
+            raise csv.Error("a cell holds a row")
 
 
 def hinted_delimiter(text: str) -> str | None:

@@ -11,14 +11,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._ground.categoricals import declared_order
 from ..._ground.names import Names
 from ..._ground.remarks import Remarks
 from ..._ground.subsets import default_names
-from ..cells import laws, numbers, uncertain
+from ..._model import laws
+from ..cells import numbers, uncertain
 from ..grid import Grid, collect
 from ..request import Request
 
 _SOURCE = "table"
+# For the directions.
+_SPARE_ROW = 1
+_UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
 class _Column(NamedTuple):
@@ -84,17 +89,13 @@ def read_frame(table: Any, request: Request, remarks: Remarks) -> FrameCells:
     if has_index and request.names == () and not request.transpose:
         # A blank corner makes even numbers name the alternatives.
         header[0] = ""
-    _check_height(max((len(column.values) for column in columns), default=0), request)
+    request.check_height(
+        max((len(column.values) for column in columns), default=0), _SOURCE, _SPARE_ROW
+    )
     lines = zip(*(_cells(column, request, remarks) for column in columns), strict=True)
     return FrameCells(
         Grid.of(_SOURCE, collect(enumerate([header, *lines]), _SOURCE, request)), index
     )
-
-
-def _check_height(count: int, request: Request) -> None:
-    # One more row may give the directions.
-    if count > request.most_rows + 1:
-        raise ValueError(f"table has {count:,} alternatives; the limit is {request.most_rows:,}")
 
 
 def _joined(label: Any) -> str:
@@ -103,13 +104,8 @@ def _joined(label: Any) -> str:
 
 
 def _from_pandas(frame: Any, request: Request) -> tuple[list[_Column], list[str]]:
-    _check_height(len(frame), request)
-    columns = []
-    for label, series in frame.items():
-        order = list(series.dtype.categories) if getattr(series.dtype, "ordered", False) else None
-        columns.append(
-            _Column(label, series.astype(object).where(series.notna(), None).tolist(), order)
-        )
+    request.check_height(len(frame), _SOURCE, _SPARE_ROW)
+    columns = [_column(label, series) for label, series in frame.items()]
     return columns, list(map(_joined, frame.index))
 
 
@@ -123,20 +119,38 @@ def _from_others(table: Any, request: Request) -> list[_Column]:
         frame = narwhals.from_native(table)
     if isinstance(frame, narwhals.LazyFrame):
         frame = frame.head(request.most_rows + 2).collect()
-    _check_height(len(frame), request)
+    request.check_height(len(frame), _SOURCE, _SPARE_ROW)
 
-    def levels(series: Any) -> list[Any] | None:
-        if isinstance(series.dtype, narwhals.Enum):
-            # Older versions of narwhals ask polars for these by a method that it has dropped.
-            return list(series.dtype.categories)
-        is_ordered = narwhals.is_ordered_categorical(series)
-        return series.cat.get_categories().to_list() if is_ordered else None
-
-    columns = [_Column(each.name, each.to_list(), levels(each)) for each in frame.iter_columns()]
-    # What was pandas' index comes last, under a name of its own. Text there names the rows.
-    index = [column for column in columns if re.fullmatch(r"__index_level_\d+__", column.label)]
-    names = [c._replace(label="") for c in index if any(isinstance(v, str) for v in c.values)]
+    columns = [
+        _Column(c.name, c.to_list(), declared_order(c.to_native())) for c in frame.iter_columns()
+    ]
+    # What was pandas' index comes last. It names the rows if it has a name, or holds text.
+    described = getattr(getattr(table, "schema", None), "pandas_metadata", None) or {}
+    levels = described.get("index_columns", [])
+    index = [c for c in columns if c.label in levels or _UNNAMED_INDEX.fullmatch(c.label)]
+    index += [
+        _Column(level["name"], range(level["start"], level["stop"], level["step"]))
+        for level in levels
+        if isinstance(level, dict) and level["name"]
+    ]
+    names = [
+        c._replace(label="" if not request.names else c.label)
+        for c in index
+        if len(c.values) == len(frame)
+        and (not _UNNAMED_INDEX.fullmatch(c.label) or any(isinstance(v, str) for v in c.values))
+    ]
     return [*names, *(column for column in columns if not any(column is c for c in index))]
+
+
+def _column(label: Any, values: Any) -> _Column:
+    if hasattr(values, "notna"):
+        return _Column(
+            label,
+            values.astype(object).where(values.notna(), None).tolist(),
+            declared_order(values),
+        )
+    cells = values.to_pylist() if hasattr(values, "to_pylist") else list(values)
+    return _Column(label, cells, declared_order(values))
 
 
 def _from_builtins(table: Any) -> list[_Column]:
@@ -150,7 +164,7 @@ def _from_builtins(table: Any) -> list[_Column]:
     for label, column in table.items():
         if isinstance(column, str) or not isinstance(column, Iterable):
             raise TypeError(f"table: the column {label!r} must be a sequence of scores")
-    columns = [_Column(label, list(column)) for label, column in table.items()]
+    columns = [_column(label, column) for label, column in table.items()]
     for column in columns:
         if len(column.values) != len(columns[0].values):
             raise ValueError(
@@ -165,16 +179,15 @@ def _matched_by_label(table: Mapping[Any, Any]) -> list[_Column]:
     keys = [[key for key, _ in column] for column in pairs.values()]
     rows = keys[0]
     if all(labels == rows for labels in keys):
-        matched = [_Column(label, [value for _, value in items]) for label, items in pairs.items()]
+        matched = [[value for _, value in items] for items in pairs.values()]
     elif any(len(set(labels)) < len(labels) for labels in keys):
         raise ValueError("table: the columns label their rows differently, and repeat a label")
     else:
         rows = list(dict.fromkeys(key for labels in keys for key in labels))
-        matched = [
-            _Column(label, list(map(dict(items).get, rows))) for label, items in pairs.items()
-        ]
+        matched = [list(map(dict(items).get, rows)) for items in pairs.values()]
+    columns = list(map(_Column, table, matched, map(declared_order, table.values())))
     is_numbered = rows == list(range(len(rows)))
-    return matched if is_numbered else [_Column("", list(map(_joined, rows))), *matched]
+    return columns if is_numbered else [_Column("", list(map(_joined, rows))), *columns]
 
 
 def _rises(levels: Sequence[Any]) -> bool:
@@ -198,8 +211,6 @@ def _cells(column: _Column, request: Request, remarks: Remarks) -> list[Any]:
 
 
 def _plain_value(value: Any) -> Any:
-    if isinstance(value, datetime.timedelta):
-        return value.total_seconds()
     if isinstance(value, np.timedelta64):
         value = value / np.timedelta64(1, "s")
     if isinstance(value, bool | np.bool_ | np.number | decimal.Decimal):

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
 from ..cells import vocabulary
 from ..cells.numbers import is_missing, text_of
+from ..cells.places import SETTINGS
 from ..grid import Grid
 from ..trail import Offer, Trail
 from .directions import is_worded
+from .header import could_name_criteria
 
 # More rows of numbers than this above a header are a table of their own kind, not its settings.
 _MOST_SETTINGS = 3
@@ -19,32 +22,55 @@ _COMPARED_COLUMNS = 12
 
 
 def split(grid: Grid, remarks: Trail) -> tuple[Grid, list[Grid]]:
-    """The block with the table, and the others."""
-    blocks = [block for panel in _panels(grid) for tier in _tiers(panel) for block in _panels(tier)]
+    """The block with the table, and the others. Whatever has a stated role is in the table."""
+    free = grid.without(np.isin(grid.row_roles, SETTINGS), np.isin(grid.column_roles, SETTINGS))
+    blocks = [block for panel in _panels(free) for tier in _tiers(panel) for block in _panels(tier)]
     heads = [_heads(block) for block in blocks]
     sizes = [int(block.numeric[_ordinary(block)].sum()) for block in blocks]
     largest = sorted(range(len(blocks)), key=sizes.__getitem__)[-_MOST_SETTINGS:]
+    heights = [np.count_nonzero(block.numeric.any(axis=1)) for block in blocks]
     for i, block in enumerate(blocks):
+        if heights[i] == 1 < heights[largest[-1]]:
+            sizes[i] = 0
         # A block with a row for each criterion of another holds that one's weights or directions.
         if any(k != i and sizes[k] and _mostly_in(_labels(block), heads[k]) for k in largest):
             sizes[i] = 0
     enough, remarks.blocks = max(sizes) / 3, [block.compacted() for block in blocks]
-    chosen = blocks.pop(next(i for i, size in enumerate(sizes) if size >= enough))
-    _question_gaps(chosen, remarks)
-    return chosen.compacted(), [block.compacted() for block in blocks]
+    others = list(remarks.blocks)
+    merits = [(_stated_lines(b), size >= enough) for b, size in zip(others, sizes, strict=True)]
+    _question_gaps(blocks[best := merits.index(max(merits))], remarks)
+    chosen = others.pop(best)
+    if not _stated_lines(grid):
+        return chosen, others
+    rows = np.isin(grid.rows, chosen.rows) | (grid.row_roles != "")
+    table = grid.part(rows, np.isin(grid.columns, chosen.columns) | (grid.column_roles != ""))
+    for i, block in enumerate(others):
+        is_taken = np.isin(block.rows, table.rows)[:, None] & np.isin(block.columns, table.columns)
+        others[i] = replace(block, filled=block.filled & ~is_taken).compacted()
+    return table.compacted(), [block for block in others if block.height]
 
 
-def account_for(others: list[Grid], table: str, alternatives: set[str], remarks: Trail) -> None:
+def _stated_lines(block: Grid) -> int:
+    count = np.count_nonzero(block.row_roles != "") + np.count_nonzero(block.column_roles != "")
+    return int(count) if block.numeric.any() else -1
+
+
+def account_for(
+    others: list[Grid], table: Grid, extent: str, alternatives: set[str], remarks: Trail
+) -> None:
     """Workings repeat the alternatives' names. Other numbers may be the table that was meant."""
     for block in others:
         what = f"The cells {block.extent}, from {block.first_text(0)[:40]!r} on,"
         labels = _labels(block)
         is_table = block.numeric[_ordinary(block)].any() and block.width > 1
-        if is_table and not _mostly_in(labels, alternatives):
+        is_stated = table.rows_as("scores") or table.columns_as("scores")
+        if is_table and not (is_stated or _mostly_in(labels, alternatives)):
+            first = block.row_name(int(block.numeric.any(axis=1).argmax()))
             remarks.question(
                 f"{what} hold other numbers, and were set aside.",
                 Offer("If they are the table", "cells", block.extent),
-                Offer("To confirm the table that was read", "cells", table),
+                *[Offer.of_role("If they are weights", "weights", first)] * (len(labels) == 1),
+                Offer("To confirm the table that was read", "cells", extent),
             )
         else:
             remarks.note(f"{what} are apart from the table, and were set aside.")
@@ -114,7 +140,8 @@ def _question_gaps(block: Grid, remarks: Trail) -> None:
     used = block.filled.sum(axis=0) > 0
     scored = block.numeric.sum(axis=0) > 0
     for j in range(1, block.width):
-        if used[j] and not used[j - 1] and not scored[j] and scored[:j].any() and scored[j:].any():
+        is_label = used[j] and not scored[j] and not block.column_roles[j]
+        if is_label and not used[j - 1] and scored[:j].any() and scored[j:].any():
             left = block.part(columns=slice(j)).compacted().extent
             remarks.question(
                 f"Another table may begin in {block.column_name(j)}, but it was read as part of "
@@ -146,9 +173,16 @@ def _tiers(grid: Grid) -> list[Grid]:
         if scored[row]:
             labels.add(grid.first_text(row))
             scores = max(scores, int(grid.numeric[row].sum()))
-        elif not scores:
+        elif not scores and _could_be_header(grid, row):
             heads.update(filter(None, grid.texts(row)))
     return [grid.part(slice(a, b)) for a, b in itertools.pairwise([*cuts, grid.height])]
+
+
+def _could_be_header(grid: Grid, row: int) -> bool:
+    """Directions and groups repeat their words."""
+    words = list(filter(None, grid.texts(row)))
+    is_distinct = len(set(words)) == len(words) and could_name_criteria(grid, row)
+    return is_distinct or bool(grid.numeric[row + 1 : row + 3].any(axis=1).all())
 
 
 def _begins_block(grid: Grid, row: int, heads: set[str], labels: set[str], scores: int) -> bool:
@@ -166,7 +200,10 @@ def _begins_block(grid: Grid, row: int, heads: set[str], labels: set[str], score
     if is_scored:
         widest = int(grid.filled[[row, *run]].sum(axis=1).max())
         is_wider = bool(run) and not heads and int(grid.numeric[run].sum(axis=1).max()) > scores
-        return repeats or is_wider or (widest <= (scores + 1) / 2 and not after_title)
+        is_workings = bool(run) and _mostly_in(names, heads)
+        return (
+            repeats or is_workings or is_wider or (widest <= (scores + 1) / 2 and not after_title)
+        )
     words = [text for text in grid.texts(row) if not is_missing(text)]
     if _mostly_in(words, heads) or (apart and run and _mostly_in(names[1:], heads)):
         return True
@@ -175,5 +212,6 @@ def _begins_block(grid: Grid, row: int, heads: set[str], labels: set[str], score
         return False
     covered = grid.filled[row, grid.numeric[following]].mean() > 0.5
     if not heads:
-        return bool(covered) and (apart or len(labels) <= _MOST_SETTINGS)
+        is_header = bool(covered) and could_name_criteria(grid, row)
+        return is_header and (apart or len(labels) <= _MOST_SETTINGS)
     return bool(covered) and not is_worded(grid, row) and ((apart and bool(run)) or repeats)

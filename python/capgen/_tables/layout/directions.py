@@ -16,6 +16,8 @@ from ..cells.numbers import Cell, text_of
 from ..grid import Grid
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# For beneficial, non-beneficial and cost.
+_INITIALS = {"b": 1, "nb": -1, "c": -1}
 
 
 class DirectionCells(NamedTuple):
@@ -29,7 +31,7 @@ def sign_of(cell: Cell) -> int | None:
     """1 to maximise, -1 to minimise, and None for a cell that says neither."""
     number = numbers.parse(cell)
     if number is None:
-        return vocabulary.direction_word(cell)
+        return vocabulary.direction_word(cell) or _INITIALS.get(str(cell).casefold())
     values = set(number.readings.values())
     return int(values.pop()) if values in ({1.0}, {-1.0}) and not number.unit else None
 
@@ -49,6 +51,9 @@ def is_worded(grid: Grid, row: int) -> bool:
         return False
     if len(filled) == 1 and grid.numeric[row].any():
         return False
+    initials = [str(cell).casefold() for cell in filled]
+    if _INITIALS.keys() >= set(initials) and ("nb" in initials or len(set(initials)) < len(filled)):
+        return bool(initials)
     worded = [cell for cell in filled if vocabulary.direction_word(cell)]
     return 2 * len(worded) > len(filled) and not all(map(numbers.is_missing, worded))
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..._ground.names import without_unit
 from ..._ground.remarks import Remarks
 from ..._ground.subsets import default_names
 from ..._ground.types import Ints
 from ..cells import vocabulary
+from ..cells.places import SETTINGS
 from ..grid import Grid
 from ..request import Request
 from ..trail import Offer, RefusalError
@@ -55,9 +57,25 @@ def find_header(block: Grid, request: Request, remarks: Remarks) -> Headed:
     columns = np.flatnonzero(2 * counts > counts.max())
     spans = block.numeric[:, columns].sum(axis=1)
     first = int((2 * spans > spans.max()).argmax())
+    if stated := block.rows_as("header"):
+        return _stated_header(block, stated)
+    if settings := block.rows_as(*SETTINGS):
+        table = find_header(
+            block.part(np.delete(np.arange(block.height), settings)), request, remarks
+        )
+        above = np.isin(block.rows, table.above.rows) | np.isin(block.row_roles, SETTINGS)
+        return replace(table, above=block.part(above))
     if not request.header:
         return _headless(block, first, columns)
+    first = min([first, *block.rows_as("scores")])
     row = _worded_header(block, first, columns)
+    if row is None and not block.rows_as("scores"):
+        # Weights may come before the header.
+        later = range(first + 1, min(first + 4, block.height - 1))
+        spanning = (k for k in later if (block.filled & ~block.numeric)[k, columns].all())
+        row = next(
+            (k for k in spanning if could_name_criteria(block, k) and len(columns) > 1), None
+        )
     if row is None and _is_numeric_header(block, first, columns, request):
         row = first
         remarks.note(f"The numbers in {block.row_name(row)} were read as the names of criteria.")
@@ -66,9 +84,29 @@ def find_header(block: Grid, request: Request, remarks: Remarks) -> Headed:
             f"{block.source}, {block.row_name(first)}: the scores start here, but no header above "
             "names the criteria",
             Offer("If there is none", "header", False),
-            Offer("If this row is the header", "names", block.texts(first)[0]),
+            Offer.of_role("If this row is the header", "header", block.row_name(first)),
         )
     return Headed.at(block, row)
+
+
+def _stated_header(block: Grid, rows: list[int]) -> Headed:
+    """The labels of several rows are joined. The scores follow them, unless only others do."""
+    *upper, last = map(block.texts, rows)
+    parts = zip(*map(spread, upper), last, strict=True)
+    labels = [" ".join(dict.fromkeys(filter(None, own))) for own in parts]
+    is_open, is_below = block.row_roles == "", np.arange(block.height) > rows[-1]
+    is_below |= not block.numeric[is_open & is_below].any() and not block.rows_as("scores")
+    is_body = (block.row_roles == "scores") | (is_open & is_below)
+    above = block.part(~is_body & (block.row_roles != "header"))
+    return Headed(above, labels, block.row_name(rows[-1]), block.part(is_body), block.extent)
+
+
+def spread(labels: list[str]) -> list[str]:
+    """A label covers the blank cells to its right, as a merged cell does."""
+    found = labels[:1]
+    for label in labels[1:]:
+        found.append(label or found[-1])
+    return found
 
 
 def _headless(block: Grid, first: int, columns: Ints) -> Headed:
@@ -84,14 +122,14 @@ def _headless(block: Grid, first: int, columns: Ints) -> Headed:
     )
 
 
-def _could_name_criteria(block: Grid, row: int) -> bool:
+def could_name_criteria(block: Grid, row: int) -> bool:
     """Cost and Profit are fair names for criteria, but directions are rarely all different."""
     words = [text for text in block.texts(row)[1:] if text]
     if not is_worded(block, row):
         return True
     is_noun = all(
         len(word) > 3 and word.isalpha() and not word.lower().startswith(("min", "max"))
-        for word in words
+        for word in map(without_unit, words)
     )
     return (
         is_noun
@@ -103,7 +141,7 @@ def _could_name_criteria(block: Grid, row: int) -> bool:
 def _worded_header(block: Grid, first: int, columns: Ints) -> int | None:
     """The fullest row above the scores. Titles do not span their columns."""
     inner = columns[1:] if len(columns) > 1 else columns
-    above = [row for row in range(first) if _could_name_criteria(block, row)]
+    above = [row for row in range(first) if could_name_criteria(block, row)]
     above = [row for row in above if not is_worded(block, row)] + [
         row for row in above if is_worded(block, row)
     ]
@@ -114,6 +152,11 @@ def _worded_header(block: Grid, first: int, columns: Ints) -> int | None:
     if columns.tolist() == [0]:
         return above[-1]
     best, *rivals = (row for row in above if filled[row] == most)
+    if len(set(block.cells[best, inner]) - {""}) < most:
+        # Groups, and directions in unknown words, repeat.
+        distinct = (row for row in rivals if len(set(block.cells[row, inner]) - {""}) == most)
+        best = next((k for k in distinct if block.filled[k, 0] >= block.filled[best, 0]), best)
+        rivals = [row for row in rivals if row > best]
     for row in rivals:
         # A full line of titles stands apart from the header, as a row of units does not.
         is_units = all(map(vocabulary.is_unit, block.cells[row, columns]))

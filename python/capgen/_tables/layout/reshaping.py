@@ -15,7 +15,7 @@ from ..contents import Role
 from ..grid import MOST_COLUMNS, Grid
 from ..request import Request
 from ..trail import Offer, Trail
-from .header import Headed
+from .header import Headed, spread
 
 # So large a share of all pairs of an alternative and a criterion must have a row of their own.
 _FULLNESS = 0.75
@@ -25,7 +25,8 @@ _HEADER_DEPTH = 6
 def widened(table: Headed, request: Request, trail: Trail) -> Headed:
     """A long table, with a row for each score, becomes one with a row for each alternative."""
     body = table.body
-    if request.names or request.target or body.height < 4 or not 3 <= body.width <= 8:
+    is_stated = request.names or body.columns_as("names", "scores") or body.rows_as("scores")
+    if is_stated or request.target or body.height < 4 or not 3 <= body.width <= 8:
         return table
     columns = [list(map(text_of, column)) for column in body.cells.T]
     found = next(_long_layouts(table, columns), None)
@@ -142,10 +143,8 @@ class _Group(NamedTuple):
 
 def _stacked(block: Grid, row: int) -> list[str]:
     """A name in the row above also covers the blank cells to its right."""
-    labels, name = [], ""
-    above = block.texts(row - 1)
-    for j, (top, end) in enumerate(zip(above, block.texts(row), strict=True)):
-        name = top or name
+    labels, above = [], block.texts(row - 1)
+    for j, (top, name, end) in enumerate(zip(above, spread(above), block.texts(row), strict=True)):
         is_shared = not top or above[j + 1 : j + 2] in ([""], [top]) or above[j - 1] == top
         labels.append(f"{name} {end}" if is_shared and end else "")
     return labels
@@ -167,6 +166,8 @@ def _is_range(block: Grid, row: int, group: _Group, request: Request) -> bool:
     if request.mentioned([block.texts(row)[j] for j in group.columns]) or request.target:
         return False
     below = block.part(slice(row + 1, None), list(group.columns))
+    if any(below.column_roles):
+        return False
     scored = below.numeric.all(axis=1)
     for cells in below.cells[~scored]:
         if len({vocabulary.direction_word(cell) for cell in cells} - {None}) > 1:
@@ -219,9 +220,4 @@ def _joined(block: Grid, row: int, is_stacked: bool, groups: list[_Group], trail
         # A column that is named only in the lower row keeps that name.
         cells[row - 1] = np.where(cells[row - 1] == "", cells[row], cells[row - 1])
         lines[row], trail.roles[block.row_name(row)] = False, Role("header")
-    part = block.part(lines, kept)
-    parsed = Grid.of(block.source, dict(enumerate(cells[lines][:, kept].tolist())))
-    steps = part.steps - (np.flatnonzero(lines) > row) * is_stacked
-    return replace(
-        parsed, rows=part.rows, columns=part.columns, steps=steps, is_transposed=part.is_transposed
-    )
+    return block.without(~lines, ~kept).with_cells(cells[lines][:, kept])

@@ -3,37 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..._ground.names import Names
-from ..._ground.remarks import opening, option
+from ..._ground.remarks import opening
 from ..._ground.types import Floats
-from ..cells import numbers
+from ..cells import numbers, vocabulary
 from ..contents import Role
 from ..layout import directions
-from ..layout.directions import DirectionCells
 from ..layout.header import Headed
 from ..layout.notation import Notation, estimates
 from ..request import Request
 from ..trail import Offer, Trail
 from . import columns, odd_columns, orientation, rows, rules
-
-
-@dataclass(frozen=True)
-class Roles:
-    rows: list[int]
-    # For every row of the body, whether it is kept or not.
-    names: list[str]
-    naming: list[int]
-    criteria: list[int]
-    stated: DirectionCells | None
-    notation: Notation
-    # Rows that their label or their numbers showed to be no alternatives.
-    aside: tuple[int, ...] = ()
-    # Rows that the caller excluded.
-    excluded: tuple[int, ...] = ()
+from .odd_rows import kind_of_row
+from .roles import Roles
 
 
 def by_text(
@@ -67,15 +53,18 @@ def by_text(
     )
     if not found.criteria:
         columns.check_titles(table, found.criteria, kept)
-    unused = set(range(body.width)) - {*found.naming, *found.criteria, *dropped_columns}
+    used = {*found.naming, *found.criteria, *dropped_columns, *body.columns_as("people")}
+    unused = set(range(body.width)) - used
     columns.account_for(table, found, telling, sorted(unused), request, remarks)
 
     labels = _labels(table, found.naming)
-    row, stated = rows.find_directions(table, kept, labels, found.criteria, bool(found.naming)) or (
-        None,
-        None,
-    )
-    if row is not None:
+    row, stated = None, None
+    if given := table.above.rows_as("directions"):
+        if given[1:]:
+            raise ValueError(f"only one row or column can give the directions, not {len(given)}")
+        stated = directions.in_row(table.above, given[0])
+    elif inferred := rows.find_directions(table, kept, labels, found.criteria, bool(found.naming)):
+        row, stated = inferred
         remarks.roles[body.row_name(row)] = Role("directions")
     kept = rows.without_text(
         table, [other for other in kept if other != row], labels, found.criteria, request, remarks
@@ -115,7 +104,7 @@ def _labels(table: Headed, naming: Sequence[int]) -> list[str]:
 def by_numbers(table: Headed, roles: Roles, request: Request, remarks: Trail) -> Roles:
     """Sets aside or questions what the numbers show to be no alternative or no criterion."""
     values = estimates(table.body, roles.criteria, roles.notation)
-    is_settled = request.transpose or request.names or request.criteria is not None or roles.stated
+    is_settled = request.knows_orientation or roles.directions
     sign = (
         None
         if is_settled
@@ -168,22 +157,21 @@ def excluded_scores(table: Headed, roles: Roles) -> dict[str, list[float]]:
 
 
 def _keep_rows(
-    table: Headed,
-    roles: Roles,
-    labels: list[str],
-    values: Floats,
-    request: Request,
-    remarks: Trail,
+    table: Headed, roles: Roles, labels: list[str], values: Floats, request: Request, remarks: Trail
 ) -> list[int]:
     def title(row: int) -> str:
         return table.body.row_name(row) + (f" ({labels[row][:40]!r})" if labels[row] else "")
 
     given = [labels[row] or ("" if roles.naming else None) for row in roles.rows]
+    if given and vocabulary.mentions(last := " ".join(table.body.texts(roles.rows[-1])), "mean"):
+        given[-1] = given[-1] if vocabulary.mentions(given[-1] or "", "mean") else last
     aside, questioned = set(), []
     keep = Offer("To keep every row", "cells", table.extent)
     for finding in rules.odd_rows_of(values[roles.rows], given):
         row = roles.rows[finding.position]
         what, name = f"{opening(title(row))} {finding.reason}", table.body.row_name(row)
+        if table.body.row_roles[row]:
+            continue
         if not finding.is_uncertain:
             remarks.note(f"{what}, so it is no alternative and was set aside.")
         elif request.window:
@@ -210,7 +198,14 @@ def _keep_rows(
             for row, _ in questioned
         ]
         drop = Offer(f"To drop {'them' if questioned[1:] else 'it'}", "exclude", handles)
-        remarks.question(f"Not every row may be an alternative: {reasons}.", drop, keep)
+        light = [table.body.row_name(row) for row, reason in questioned if "weights" in reason]
+        weigh = [Offer.of_role("If it holds weights", "weights", *light)] * (
+            len(questioned) == len(light) == 1
+        )
+        lines = [table.body.row_name(row) for row, _ in questioned]
+        remarks.question(
+            f"Not every row may be an alternative: {reasons}.", drop, *weigh, keep, about=lines
+        )
     return [row for row in roles.rows if row not in aside]
 
 
@@ -220,14 +215,23 @@ def _keep_columns(
     labels = [table.labels[j] for j in roles.criteria]
     vouched = request.mentioned(labels)
     leads = not roles.naming or roles.criteria[0] < roles.naming[0]
-    aside, questioned = set(), dict[str, str]()
+    aside, questioned, handles = set(), dict[str, str](), []
     # The others are meant to explain a target, so it is no evidence against any of them.
     target = request.target and Names(filter(None, labels), "column").find(request.target)
     values = np.where([label == target for label in labels], np.nan, values)
-    for finding in rules.odd_columns_of(values, labels, leads):
+    labels_of_rows = _labels(table, roles.naming) if roles.aside else []
+    weighing = [(table.above, row) for row in table.above.rows_as("weights")]
+    weighing += [
+        (table.body, row) for row in roles.aside if kind_of_row(labels_of_rows[row]) == "weights"
+    ]
+    weights = (
+        estimates(grid.part([row]), roles.criteria, roles.notation)[0] for grid, row in weighing
+    )
+    for finding in rules.odd_columns_of(values, labels, leads, next(weights, None)):
         j, label = roles.criteria[finding.position], labels[finding.position]
-        has_direction = roles.stated and directions.sign_of(roles.stated.cells.get(j, ""))
-        if label in vouched or has_direction or directions.has_marker(label) or not label:
+        has_direction = roles.directions and directions.sign_of(roles.directions.cells.get(j, ""))
+        is_stated = label in vouched or table.body.column_roles[j]
+        if is_stated or has_direction or directions.has_marker(label) or not label:
             continue
         what, name = f"{table.column_title(j)} {finding.reason}", table.body.column_name(j)
         if finding.is_set_aside:
@@ -238,24 +242,28 @@ def _keep_columns(
             remarks.note(f"{opening(what)}, but was kept as one of the cells asked for.")
         elif finding.could_name and not roles.naming:
             remarks.roles[name] = Role("criterion?", f"it {finding.reason}")
-            _question_columns([what], Offer("If it names the rows", "names", label), remarks)
+            _question_columns({name: what}, Offer("If it names the rows", "names", label), remarks)
         else:
             remarks.roles[name] = Role("criterion?", f"it {finding.reason}")
-            questioned[label] = what
-    if handles := list(questioned):
+            questioned[name] = what
+            handles.append(label if labels.count(label) == 1 else name)
+    if handles:
         drop = Offer(
             f"To drop {'them' if len(questioned) > 1 else 'it'}",
             "exclude",
             handles if handles[1:] else handles[0],
         )
-        _question_columns(list(questioned.values()), drop, remarks)
+        _question_columns(questioned, drop, remarks)
     return [j for j in roles.criteria if j not in aside]
 
 
-def _question_columns(findings: list[str], offer: Offer, remarks: Trail) -> None:
-    each = "each was" if findings[1:] else "was"
+def _question_columns(findings: dict[str, str], offer: Offer, remarks: Trail) -> None:
+    """``findings`` go by names such as "column 2"."""
+    each = "each was" if len(findings) > 1 else "was"
     remarks.question(
-        f"{opening('; '.join(findings))}, but {each} read as a criterion where more is better. If "
-        f"that is right, name it in {option('criteria')}, or give it a direction.",
+        f"{opening('; '.join(findings.values()))}, but {each} read as a criterion where more is "
+        "better.",
         offer,
+        Offer.of_role("To confirm that", "scores", *findings),
+        about=list(findings),
     )

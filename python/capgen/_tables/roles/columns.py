@@ -7,12 +7,13 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ..._files.workbooks.sheet import Uncalculated
 from ..._ground.names import Names, picked, plain
 from ..._ground.remarks import opening, option
 from ..cells import numbers, vocabulary
 from ..cells.numbers import Cell, Number, text_of
-from ..grid import Uncalculated
 from ..layout.header import Headed
+from ..layout.marks import COMMENTED
 from ..request import Request
 from ..trail import Offer, RefusalError, Trail
 
@@ -35,8 +36,8 @@ def kinds_of(table: Headed, rows: Sequence[int], ordinal: Container[int]) -> lis
     filled = table.body.filled[rows].any(axis=0)
     first = int(filled.argmax())
     return [
-        "scores" if j in ordinal else _kind(table, rows, j, j == first)
-        for j in range(table.body.width)
+        "scores" if j in ordinal or role == "scores" else _kind(table, rows, j, j == first)
+        for j, role in enumerate(table.body.column_roles)
     ]
 
 
@@ -88,8 +89,12 @@ def _is_measure(word: str) -> bool:
 def assign(
     table: Headed, kinds: list[Kind], rows: Sequence[int], excluded: set[int], request: Request
 ) -> ColumnRoles:
-    left = [j for j in range(len(kinds)) if j not in excluded]
-    naming = _chosen_names(table, request) if request.names else _naming(table, kinds, rows, left)
+    left = [
+        j
+        for j, role in enumerate(table.body.column_roles)
+        if j not in excluded and role != "people"
+    ]
+    naming = _stated_names(table, request) or _naming(table, kinds, rows, left)
     left = [j for j in left if j not in naming]
     # A titled column of missing scores is an error to report, not a column to pass over.
     scored = [j for j in left if kinds[j] == "scores" or (kinds[j] == "empty" and table.labels[j])]
@@ -109,9 +114,10 @@ def assign(
     return ColumnRoles(kinds, [j for j in naming if j not in criteria], criteria)
 
 
-def _chosen_names(table: Headed, request: Request) -> list[int]:
-    handles = list(map(table.handle, range(table.body.width)))
-    return picked(request.names, handles, "names", "column")
+def _stated_names(table: Headed, request: Request) -> list[int]:
+    handles = list(map(table.handle, range(table.body.width))) if request.names else []
+    chosen = picked(request.names, handles, "names", "column") if request.names else []
+    return list(dict.fromkeys(chosen + table.body.columns_as("names")))
 
 
 def _naming(table: Headed, kinds: list[Kind], rows: Sequence[int], among: list[int]) -> list[int]:
@@ -169,6 +175,20 @@ def check_titles(table: Headed, criteria: Sequence[int], rows: Sequence[int]) ->
     _check_distinct(table, criteria)
 
 
+def check_not_pairs(
+    table: Headed, criteria: Sequence[int], rows: Sequence[int], names: Sequence[str]
+) -> None:
+    by_label = {table.labels[j].casefold(): j for j in criteria}
+    own = [table.body.cells[i, by_label[n]] for i in rows if (n := names[i].casefold()) in by_label]
+    is_square = len(own) > 1 and len(own) >= 0.7 * max(len(rows), len(criteria))
+    if is_square and len(set(own)) == 1 and not table.body.rows_as("scores"):
+        raise RefusalError(
+            f"{table.body.source} compares pairs, since its rows and its columns have the same "
+            "names. capgen needs a score for each alternative on each criterion",
+            Offer.of_role("If these are such scores", "scores", table.body.row_name(rows[0])),
+        )
+
+
 def _check_distinct(table: Headed, columns: Sequence[int]) -> None:
     seen: dict[str, int] = {}
     for j in columns:
@@ -179,6 +199,7 @@ def _check_distinct(table: Headed, columns: Sequence[int]) -> None:
                 f"{body.source}, {table.origin}, {body.column_name(j)}: the name "
                 f"{table.labels[j]!r} is repeated from {body.column_name(first)}. Rename one",
                 Offer("To drop this one", "exclude", body.column_name(j)),
+                Offer("To drop the other", "exclude", body.column_name(first)),
             )
 
 
@@ -190,7 +211,7 @@ def account_for(
     request: Request,
     remarks: Trail,
 ) -> None:
-    if len(columns.naming) > 1 and not request.names:
+    if len(columns.naming) > 1 and not _stated_names(table, request):
         titles = " and ".join(repr(table.handle(j)) for j in columns.naming)
         remarks.note(f"Names repeat, so {titles} name the alternatives together.")
     unused = [j for j in unused if table.labels[j] or table.body.filled[:, j].any()]
@@ -201,7 +222,7 @@ def account_for(
         what = "Columns without scores" if request.criteria is None else "Other columns"
         remarks.note(f"{what} were set aside: {', '.join(repr(table.handle(j)) for j in unused)}.")
     for j in unused if request.criteria is None else []:
-        if reason := _looks_like_scores(table, rows, j, columns.kinds[j]):
+        if reason := _looks_like_scores(table, rows, j, columns.kinds[j], unused):
             remarks.question(
                 f"{opening(table.column_title(j))} {reason}, but was set aside. To use it, write "
                 f"numbers, or list its words from the worst to the best in {option('levels')}.",
@@ -209,16 +230,22 @@ def account_for(
             )
 
 
-def _looks_like_scores(table: Headed, rows: Sequence[int], column: int, kind: Kind) -> str | None:
+def _looks_like_scores(
+    table: Headed, rows: Sequence[int], column: int, kind: Kind, unused: list[int]
+) -> str | None:
     cells = [
         text_of(cell) for cell in table.body.cells[rows, column] if not numbers.is_missing(cell)
     ]
     if kind != "text" or vocabulary.heads_names(table.labels[column]):
         return None
-    if all(map(vocabulary.is_grade, set(cells))):
+    # In any language, columns that share a few words are graded in them.
+    words = set(cells)
+    others = (set(table.body.cells[rows, j]) for j in unused if j != column and len(words) <= 9)
+    is_shared = len(words) < len(cells) and any(len(words & other) > 1 for other in others)
+    if is_shared or all(map(vocabulary.is_grade, words)):
         return "holds grades"
     figures = sum(
-        bool(re.fullmatch(r"[^\w\s]{0,2} ?\d[^a-z]*(?: ?\w{1,4})?", cell))
+        bool(re.fullmatch(r"[^\w\s]{0,2} ?\d[^a-z]*(?: ?\w{1,4})?", cell) or COMMENTED.match(cell))
         and not _DATE.fullmatch(cell)
         for cell in cells
     )

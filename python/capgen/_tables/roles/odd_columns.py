@@ -9,6 +9,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import lgamma, log
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from .odd_rows import Finding
 
 _MOST_TERMS = 60
 _MOST_FITS = 6
+# The rows in which a relation between columns is looked for, before it is checked in all.
+_SCREENED = 200
 # Bounds and distances stand within so many columns of what they belong to.
 _NEAR = 4
 
@@ -28,6 +31,8 @@ class JudgedColumns:
     values: Floats
     labels: Sequence[str]
     leads: bool
+    # The table's row of weights, if it has one.
+    weights: Floats | None = None
     found: dict[int, Finding] = field(default_factory=dict)
 
     @cached_property
@@ -148,6 +153,37 @@ def results(columns: JudgedColumns, fewest_rows: float) -> Iterator[Finding]:
                 yield from (Finding(k, "is a distance of another method", is_named) for k in (a, b))
 
 
+def functions(columns: JudgedColumns, coincidence: float) -> Iterator[Finding]:
+    left = [j for j in columns.usable if j not in columns.found and np.ptp(columns.values[:, j])]
+    values, labels = columns.values[:, left], [columns.labels[j] for j in left]
+    if len(values) < 3 or len(left) < 2:
+        return
+    ranked = dict(_ranked_columns(values))
+    ties = (np.unique(values[:, j], return_counts=True)[1] for j in ranked)
+    surprise = sum(lgamma(len(values) + 1) - sum(map(lgamma, own + 1)) for own in ties)
+    for j, k in ranked.items():
+        is_named = vocabulary.mentions(labels[j], "rank")
+        if is_named or labels[k] in labels[j] or surprise > log(len(left) / coincidence):
+            yield Finding(left[j], f"ranks {labels[k]!r}", is_named)
+    for terms in (values, 1 / values):
+        likeness = np.corrcoef(values[:_SCREENED], terms[:_SCREENED], rowvar=False)
+        pairs = np.argwhere(np.tril(np.abs(likeness[: len(left), len(left) :]) > 0.999, -1))
+        for j, k in pairs[:_MOST_TERMS].tolist():
+            design, most = np.column_stack([terms[:, k], np.ones(len(values))]), coincidence
+            if not _are_shares(values[:, [k, j]]) and _fits(values[:, j], design, most, 1):
+                yield Finding(left[j], f"follows from {labels[k]!r}")
+
+
+def _ranked_columns(values: Floats) -> Iterator[tuple[int, int]]:
+    """Each column of places that has the order and the ties of another, with that other."""
+    places = [j for j, own in enumerate(values.T) if 1 <= own.min() <= own.max() <= len(own)]
+    others = sorted(set(range(values.shape[1])) - set(places)) if places else []
+    orders = {_ranks(sign * values[:, k]).tobytes(): k for k in others for sign in (1, -1)}
+    for j in places if others else ():
+        if (k := orders.get(_ranks(values[:, j]).tobytes())) is not None:
+            yield j, k
+
+
 def ranks(columns: JudgedColumns, most_rows: float) -> Iterator[Finding]:
     has_total = any(
         finding.rule in ("total", "result of a method") for finding in columns.found.values()
@@ -211,13 +247,16 @@ def totals(columns: JudgedColumns, coincidence: float) -> Iterator[Finding]:
     left = [j for j in columns.usable if j not in (*columns.found, *closing) and kinds[j] != "rank"]
     named = [j for j in left if kinds[j] in ("total", "mean", "score")]
     terms = [j for j in left if j not in named]
+    weights = np.full(len(labels), np.nan) if columns.weights is None else columns.weights
     for j in named[:_MOST_FITS]:
-        if _is_combination(values[:, j], values[:, terms], True, coincidence):
+        sums = np.outer([1, 1 / weights[terms].sum()], values[:, terms] @ weights[terms])
+        is_weighted = (np.abs(sums - values[:, j]) <= _rounding(values[:, j])[0]).all(axis=1).any()
+        if is_weighted or _is_combination(values[:, j], values[:, terms], True, coincidence):
             yield Finding(j, "sums up the other columns", True)
         elif kinds[j] == "total":
             yield Finding(j, "is labelled like a total")
     for _ in range(min(_MOST_FITS, len(terms) - 2)):
-        last = terms.pop()
+        last = terms.pop(_likeliest_sum(values[:_SCREENED, terms]))
         says_so = any(
             vocabulary.mentions(labels[last], kind) for kind in ("total", "mean", "score")
         )
@@ -226,7 +265,19 @@ def totals(columns: JudgedColumns, coincidence: float) -> Iterator[Finding]:
             values[:, last], values[:, terms], says_so, coincidence
         ):
             break
-        yield Finding(last, "is a weighted sum of other columns")
+        yield Finding(last, "is a weighted sum or mean of other columns")
+
+
+def _likeliest_sum(values: Floats) -> int:
+    """The one column that stands against all others in their closest linear relation, or the last.
+    Any column of such a relation follows from the rest, but only that one with positive weights."""
+    if not _MOST_TERMS >= values.shape[1] < len(values) - 1:
+        return -1
+    centred = values - values.mean(axis=0)
+    relation = np.linalg.svd(centred / np.maximum(centred.std(axis=0), 1e-300), False)[2][-1]
+    sides = [np.flatnonzero(sign * relation > 0.02) for sign in (1, -1)]
+    lone, rest = sorted(sides, key=len)
+    return int(lone[0]) if len(lone) == 1 < len(rest) else -1
 
 
 def _are_shares(values: Floats) -> bool:
@@ -235,33 +286,54 @@ def _are_shares(values: Floats) -> bool:
     return any((np.abs(sums / whole - 1) <= 0.031).all(axis=0).any() for whole in (1, 100))
 
 
+def _rounding(column: Floats) -> tuple[float, float]:
+    """How far it may have moved a score, and the chance that an ordinary one lands on a value."""
+    rounding = 0.51 * last_place(column).min() + 1e-9 * np.abs(column).max()
+    return rounding, min(max(2 * rounding, common_step(column[:, None])[0]) / np.ptp(column), 1.0)
+
+
 def _is_combination(column: Floats, terms: Floats, is_expected: bool, coincidence: float) -> bool:
-    """Whether a column is the sum, the mean or a weighted sum of the terms, up to its rounding."""
+    """Whether a column is a sum or a mean of the terms, with or without weights."""
     rows, count = terms.shape
     if count < 2 or not np.ptp(column):
         return False
-    rounding = 0.51 * last_place(column).min() + 1e-9 * np.abs(column).max()
-    # The chance that an ordinary score lands on a given value.
-    hit = min(max(2 * rounding, common_step(column[:, None])[0]) / np.ptp(column), 1.0)
+    rounding, hit = _rounding(column)
     if (np.abs(column - terms.sum(axis=1)) <= rounding).all():
         return is_expected or rows > 2
     if (np.abs(column - terms.mean(axis=1)) <= rounding).all():
         return is_expected or (hit**rows < coincidence and bool(np.ptp(terms, axis=1).any()))
-    if count > _MOST_TERMS:
-        return False
+    most = 0.1 if is_expected else coincidence / 10
     # Scores are often rescaled before they are weighted, which adds a constant and can flip signs.
-    for design in (terms, np.column_stack([terms, np.ones(rows)])):
-        scaled = design / np.maximum(np.abs(design).max(axis=0), 1e-300)
-        weights, _, rank, _ = np.linalg.lstsq(scaled, column, rcond=1e-9)
-        shares = np.abs(weights[:count]) * np.ptp(scaled[:, :count], axis=0)
-        fits = np.abs(scaled @ weights - column).max() <= 1.5 * rounding
-        is_weighting = design is not terms or (weights >= 0).all()
-        most = 0.1 if is_expected else coincidence / 10
-        if (
-            fits
-            and is_weighting
-            and (shares > 2 * rounding).sum() > 1
-            and hit ** (rows - rank) < most
-        ):
-            return True
-    return False
+    return count <= _MOST_TERMS and (
+        _fits(column, terms, most, 2, is_weighting=True)
+        or _fits(column, np.column_stack([terms, np.ones(rows)]), most, 2)
+        or _fits(
+            column, np.log(np.column_stack([terms, np.full(rows, 2)])), most, 2, is_product=True
+        )
+    )
+
+
+def _fits(
+    column: Floats,
+    design: Floats,
+    coincidence: float,
+    fewest_terms: int,
+    is_weighting: bool = False,
+    is_product: bool = False,
+) -> bool:
+    """Whether the column, or its logarithm, is a linear combination, up to its rounding."""
+    # Rounding moves the logarithm of a large score less.
+    target, sizes = (np.log(column), column) if is_product else (column, np.ones(len(column)))
+    if not (np.isfinite(design).all() and np.isfinite(target).all() and np.ptp(column)):
+        return False
+    scaled = design / np.maximum(np.abs(design).max(axis=0), 1e-300)
+    weights, _, rank, _ = np.linalg.lstsq(scaled * sizes[:, None], target * sizes, rcond=1e-9)
+    errors = (np.exp(scaled @ weights) if is_product else scaled @ weights) - column
+    if np.abs(errors).max() > np.ptp(column) / 2 or (is_weighting and (weights < 0).any()):
+        return False
+    rounding, hit = _rounding(column)
+    shares = np.abs(weights) * np.ptp(scaled, axis=0) * np.ptp(column) / np.ptp(target)
+    is_telling = (shares > 2 * rounding).sum() >= fewest_terms and hit ** (
+        len(column) - rank
+    ) < coincidence
+    return bool(is_telling and np.abs(errors).max() <= 1.5 * rounding)

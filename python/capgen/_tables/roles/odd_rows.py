@@ -6,7 +6,7 @@ These are the judges of the rules for rows, which `rules` lists.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -44,23 +44,7 @@ _PROMISES = {
 # The letters of the outranking methods' parameters.
 _LETTERS = {"w": "weights", "W": "weights", "q": "threshold", "p": "threshold", "v": "threshold"}
 # Labels that people, products and options also bear, so that alone they say nothing.
-_COMMON_NAMES = (
-    "max",
-    "min",
-    "best",
-    "target",
-    "standard",
-    "se",
-    "sd",
-    "dev",
-    "ci",
-    "var",
-    "sigma",
-    "som",
-    "media",
-    "norm",
-    "norma",
-)
+_COMMON_NAMES = re.compile("max|min|best|target|standard|se|sd|dev|ci|var|sigma|som|media|norma?")
 # The letters that other methods give their parameters, where several of them stand together.
 _PARAMETERS = frozenset("fpqsvw\u03c3")
 _MOST_SUMMARIES = 8
@@ -115,18 +99,46 @@ def explained(rows: JudgedRows, coincidence: float) -> Iterator[Finding]:
         yield Finding(remaining[place], reason, is_unnamed, not is_unnamed)
 
 
-def lettered(rows: JudgedRows, shortest: float) -> Iterator[Finding]:
+def rough_means(rows: JudgedRows, share: float) -> Iterator[Finding]:
+    """Such a mean was often taken over more rows, or with weights."""
+    last = len(rows.labels) - 1
+    if last > 2 and rows.complete[-1] and vocabulary.mentions(rows.labels[-1] or "", "mean"):
+        others = np.ma.masked_invalid(rows.values[:-1])
+        if (np.abs(rows.values[-1] - others.mean(axis=0)) <= share * np.ptp(others, axis=0)).all():
+            is_sure = rows.values.shape[1] > 2
+            yield Finding(last, "holds a summary of the others", is_sure, not is_sure)
+
+
+def strays(rows: JudgedRows, factor: float) -> Iterator[Finding]:
     labels = [label or "" for label in rows.labels]
-    is_lettered = [x in _PARAMETERS or vocabulary.is_symbol_of_workings(x) for x in labels]
-    others = [row for row in rows.remaining() if not is_lettered[row]]
-    if len(others) < 2 or min(len(labels[row]) for row in others) < shortest:
-        return
-    # A+ is also a grade, but then so are the other names.
-    if any(re.fullmatch(r"[A-G][-+]*", labels[row]) for row in others):
-        return
-    for row in np.flatnonzero(is_lettered).tolist():
-        if not others[0] < row < others[-1]:
-            yield Finding(row, "is named like a parameter of another method")
+    open_rows = [i for i in range(len(labels)) if i not in rows.found or rows.found[i].is_uncertain]
+    for order in (open_rows, open_rows[::-1]) if len(open_rows) > 2 else ():
+        kinds = [_kind_of_label(labels[i], i) for i in order]
+        count = next((k for k, kind in enumerate(kinds) if kind != kinds[0]), len(kinds))
+        rest, run = order[:count], order[count:]
+        if count < 2 or not 0 < len(run) <= _MOST_SUMMARIES or None in kinds[count:]:
+            continue
+        usual, own = np.ma.masked_invalid(rows.values[rest]), rows.values[run]
+        low, high = usual.min(axis=0), usual.max(axis=0)
+        far = ((factor * own <= low) & (low > 0)) | ((own >= factor * high) & (high > 0))
+        letters = [labels[i].rpartition(" ")[2] for i in run]
+        named = {
+            x for x in letters if x.lower() in _PARAMETERS or vocabulary.is_symbol_of_workings(x)
+        }
+        # One capital alone may be a name, and so may any letter among letters or grades.
+        is_named = len(named) > 1 or any(not x.isalpha() or x.islower() for x in named)
+        is_lettered = any(re.fullmatch(r".[-+]*", labels[i]) for i in rest)
+        if (is_named and not is_lettered) or far.sum() >= max(own.size / 2, 3):
+            yield from (Finding(i, "looks like a parameter of another method") for i in run)
+            return
+
+
+def _kind_of_label(label: str, row: int) -> str | int | None:
+    """The same for labels of one series, such as A, B and C, or a1 and a2. None for a full name."""
+    code = label.partition(" ")[0].rstrip("0123456789")
+    if len(code) > 2 and not vocabulary.is_symbol_of_workings(code):
+        return None
+    return ord(label) - row if len(label) == 1 and label.isalpha() else code
 
 
 def remote(rows: JudgedRows, ranges: float) -> Iterator[Finding]:
@@ -157,7 +169,7 @@ def _judge(
     factor: float,
 ) -> Finding | None:
     kind, known = kind_of_row(label) or "", ~np.isnan(values)
-    is_weak = label in _LETTERS or label.casefold().strip(". ") in _COMMON_NAMES
+    is_weak = label in _LETTERS or _COMMON_NAMES.fullmatch(label.casefold().strip(". "))
     values, others = values[known], others[:, known]
     what = {"weights": "weights", "threshold": "thresholds"}.get(kind, "a summary of the others")
     agreed, said = (
@@ -177,7 +189,7 @@ def _judge(
         return agreed if kind in ("total", "mean") and not is_weak else None
     # An alternative called Norma could equal the greatest scores or the ranges by chance.
     promised = _SUMS if is_weak and kind == "norm" else _PROMISES[kind]
-    matches = np.any([_matches(values, others, name) for name in promised], axis=0)
+    matches = np.any(list(_matches(values, others, promised)), axis=0)
     low, high = others.min(axis=0), others.max(axis=0)
     encloses = (values <= low).all() if kind == "least" else (values >= high).all()
     if matches.all() or (kind in ("least", "greatest") and has_pair and encloses):
@@ -190,10 +202,11 @@ def _judge(
     return said._replace(is_set_aside=bool(could_be_mean and is_at_edge))
 
 
-def _matches(values: Floats, others: Floats, statistic: str) -> Flags:
-    is_exact = statistic in ("least", "greatest", "range")
-    rounding = 0.0 if is_exact else 0.51 * last_place(values)
-    return np.abs(values - _STATISTICS[statistic](others)) <= rounding + 1e-9 * np.abs(values)
+def _matches(values: Floats, others: Floats, statistics: Iterable[str]) -> Iterator[Flags]:
+    rounding = 0.51 * last_place(values)
+    for name in statistics:
+        room = 1e-9 * np.abs(values) + (0 if name in ("least", "greatest", "range") else rounding)
+        yield np.abs(values - _STATISTICS[name](others)) <= room
 
 
 def adds_up(values: Floats) -> bool:
@@ -242,7 +255,9 @@ def _chance(values: Floats, others: Floats, statistic: str) -> float:
         and (values > others.max(axis=0)).all()
     ):
         return 0.0
-    return float(np.prod(np.clip(np.maximum(step / (np.ptp(both, axis=0) + step), ties), 0, 1)))
+    chances = np.clip(np.maximum(step / (np.ptp(both, axis=0) + step), ties), 0, 1)
+    # Columns that hold the same numbers match together.
+    return float(np.prod(chances[np.unique(np.sort(both.T), axis=0, return_index=True)[1]]))
 
 
 def _explain(values: Floats, others: Floats) -> tuple[str, float] | None:
@@ -250,8 +265,8 @@ def _explain(values: Floats, others: Floats) -> tuple[str, float] | None:
         return f"adds up to {round(values.sum())} far off the columns' scale, as weights do", 0.0
     if _is_small(values, others):
         return "is far below the columns' scale, as weights and thresholds are", 0.0
-    for statistic in _STATISTICS:
-        if _matches(values, others, statistic).all():
+    for statistic, matches in zip(_STATISTICS, _matches(values, others, _STATISTICS), strict=True):
+        if matches.all():
             # A copy of the best or the middle alternative is only a tie.
             is_copy = (others == values).all(axis=1).any()
             return f"equals each column's {statistic}", 1.0 if is_copy else _chance(

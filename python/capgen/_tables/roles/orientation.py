@@ -10,6 +10,7 @@ import numpy as np
 from ..._ground.types import Floats
 from ..cells import vocabulary
 from ..layout.header import Headed
+from .odd_rows import kind_of_row
 
 
 def sign_of_transposition(
@@ -25,9 +26,17 @@ def sign_of_transposition(
         cells = set(table.body.cells[rows, j]) if j not in criteria else set()
         if len(rows) > 1 and cells - {"-"} and all(map(vocabulary.direction_word, cells)):
             return f"{table.column_title(j)} holds directions"
-    if len(rows) < 2 or len(criteria) < 2 or np.isnan(values).any():
+    texts = [table.body.first_text(row) for row in rows]
+    is_plain = [kind_of_row(text) is None for text in texts]
+    has_totals = "total" in map(kind_of_row, texts)
+    if has_totals and not table.labels[0] and vocabulary.kind_of(labels[0]) == "weights":
+        return f"{table.column_title(criteria[0])} holds weights"
+    # A row of weights has a scale of its own in any table.
+    values = values[is_plain & ~np.isclose(values.sum(axis=1), 1)]
+    if len(values) < 2 or len(criteria) < 2 or np.isnan(values).any():
         return None
-    for k in (0, len(criteria) - 1):
+    weighted = [k for k, label in enumerate(labels) if vocabulary.kind_of(label) == "weights"]
+    for k in (0, len(criteria) - 1, *(k for k in weighted if values[:, k].sum() in (1, 100))):
         if _holds_weights(values[:, k], np.delete(values, k, axis=1), labels[k]):
             return f"{table.column_title(criteria[k])} holds weights"
     if _rows_have_own_scales(values) and not any(map(str.isdecimal, labels)):

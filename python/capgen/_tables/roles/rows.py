@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._files.workbooks.sheet import Uncalculated
 from ..._ground.names import plain
 from ..._ground.remarks import listed, option
 from ..cells import numbers, vocabulary
-from ..grid import Uncalculated
 from ..layout import directions
 from ..layout.directions import DirectionCells
 from ..layout.header import Headed
@@ -29,7 +29,8 @@ def telling(table: Headed) -> list[int]:
     ordinary = [
         row
         for row, label in zip(scored, labels, strict=True)
-        if not (
+        if body.row_roles[row]
+        or not (
             vocabulary.kind_of(label)
             or vocabulary.is_direction_label(label)
             or directions.is_worded(body, row)
@@ -41,7 +42,7 @@ def telling(table: Headed) -> list[int]:
 def without_remarks(table: Headed, rows: Sequence[int], remarks: Trail) -> list[int]:
     """A lone cell is a remark if it says so, or stands apart below the table."""
     body = table.body
-    is_lone = (body.filled.sum(axis=1) == 1) & ~body.numeric.any(axis=1)
+    is_lone = (body.filled.sum(axis=1) == 1) & ~body.numeric.any(axis=1) & (body.row_roles == "")
     last = max((row for row in rows if not is_lone[row]), default=-1)
     kept, is_apart = [], False
     for row in rows:
@@ -71,16 +72,16 @@ def find_directions(
     columns: Sequence[int],
     has_names: bool,
 ) -> tuple[int, DirectionCells] | None:
-    body = table.body
-    found = [row for row in rows if directions.is_worded(body, row)]
+    body, free = table.body, [row for row in rows if not table.body.row_roles[row]]
+    found = [row for row in free if directions.is_worded(body, row)]
     found += [
         row
-        for row in rows
+        for row in free
         if row not in found
         and vocabulary.is_direction_label(labels[row])
         and any(map(directions.sign_of, body.cells[row, columns]))
     ]
-    flags = [row for row in rows if row not in found and _flags(table, row, labels[row], columns)]
+    flags = [row for row in free if row not in found and _flags(table, row, labels[row], columns)]
     if flags and not found and not _all_within(table, rows, columns, flags, {0, 1}):
         sign, marks = (
             vocabulary.direction_word(labels[flags[0]]) or 1,
@@ -136,7 +137,9 @@ def _unlabelled_signs(
     signed = [
         row
         for row in rows
-        if body.numeric[row, columns[0]] and all(map(directions.sign_of, body.cells[row, columns]))
+        if body.numeric[row, columns[0]]
+        and not body.row_roles[row]
+        and all(map(directions.sign_of, body.cells[row, columns]))
     ]
     if not signed or _all_within(table, rows, columns, signed, {-1, 0, 1}):
         return []
@@ -175,7 +178,8 @@ def without_text(
     kept = []
     for row in rows:
         label = labels[row]
-        if scored[0] <= row <= scored[-1] and vocabulary.kind_of(label) != "units":
+        is_inside = scored[0] <= row <= scored[-1] and vocabulary.kind_of(label) != "units"
+        if is_inside or body.row_roles[row]:
             kept.append(row)
             continue
         words = [str(cell) for cell in body.cells[row, columns] if not numbers.is_missing(cell)]
@@ -187,7 +191,9 @@ def without_text(
         )
         title = _title(table, row, label)
         remarks.set_aside(body.row_name(row), "it has no scores")
-        if vocabulary.kind_of(label) == "units" or (row < scored[0] and not label and not words):
+        # The labels of the names may stand a row below those of the criteria.
+        is_label = not label or (row == 0 and not table.labels[0] and body.filled[row].sum() > 1)
+        if vocabulary.kind_of(label) == "units" or (row < scored[0] and is_label and not words):
             remarks.note(f"{title} has no scores, and was set aside.")
         elif is_outside and not label and words and all(map(vocabulary.is_unit, words)):
             remarks.note(f"{title} gives units, and was set aside.")

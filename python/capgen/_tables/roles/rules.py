@@ -53,12 +53,19 @@ ROW_RULES = (
         "Zzz,2505.81,140.32,14.63",
     ),
     Rule(
-        "lettered row",
-        "Rows at either end are named by the letters of other methods' parameters, where every "
-        "alternative's name has at least this many characters.",
+        "rough mean",
+        "The last row speaks of a mean, and lies within this share of each column's range from it.",
+        0.1,
+        odd_rows.rough_means,
+        "Regional average,1120,60,6.2",
+    ),
+    Rule(
+        "stray rows",
+        "Rows at either end have short labels unlike the others. These are the letters of other "
+        "methods' parameters, or half the numbers lie beyond the others by this factor.",
         2,
-        odd_rows.lettered,
-        "D+,1000,60,5",
+        odd_rows.strays,
+        "I,300,15,1",
     ),
     Rule(
         "remote row",
@@ -103,8 +110,8 @@ COLUMN_RULES = (
     ),
     Rule(
         "total",
-        "A column is a sum, a mean or a weighted sum of others. It is labelled so, or chance would "
-        "fit as well less often than this.",
+        "A column is a sum, a mean, or a weighted sum or product of others. It is labelled so, or "
+        "chance would fit as well less often than this.",
         1e-3,
         odd_columns.totals,
         "Total/1059/1485/1123/930/1269",
@@ -116,6 +123,14 @@ COLUMN_RULES = (
         3,
         odd_columns.results,
         "Topsis score/0.71/0.48/0.66/0.31/0.35",
+    ),
+    Rule(
+        "function of a column",
+        "A column is a rescaling, the reciprocal or the ranks of another, and chance would fit as "
+        "well less often than this.",
+        1e-4,
+        odd_columns.functions,
+        "Feet/764.2/839.6/688.9/409/592",
     ),
     Rule(
         "rank",
@@ -133,9 +148,11 @@ def odd_rows_of(values: Floats, labels: Sequence[str | None]) -> list[Finding]:
     return _applied(ROW_RULES, JudgedRows(values, labels))
 
 
-def odd_columns_of(values: Floats, labels: Sequence[str], leads: bool) -> list[Finding]:
+def odd_columns_of(
+    values: Floats, labels: Sequence[str], leads: bool, weights: Floats | None = None
+) -> list[Finding]:
     """``leads`` says that no column of names comes before the first of these."""
-    return _applied(COLUMN_RULES, JudgedColumns(values, labels, leads))
+    return _applied(COLUMN_RULES, JudgedColumns(values, labels, leads, weights))
 
 
 def _applied(rules: Sequence[Rule[_Judged]], judged: _Judged) -> list[Finding]:

@@ -16,7 +16,7 @@ from ..layout.header import Headed
 from ..layout.notation import estimates
 from ..trail import Trail
 from . import odd_rows
-from .assignment import Roles
+from .roles import Roles
 
 # Rows of a block that are looked at. A larger block is a table of its own.
 _MOST_ROWS = 20
@@ -37,7 +37,17 @@ class _Row(NamedTuple):
 def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> Weights | None:
     """The first row that is labelled as weights, or has no label and adds up as weights do. Its
     role is marked, and so is that of any other such row."""
-    rows = [
+    stated = [
+        _labelled(table.above, row, found.criteria, "") for row in table.above.rows_as("weights")
+    ]
+    for row in stated:
+        values = _numbers(row, found)
+        if not ((values >= 0).all() and values.any()):
+            place = row.grid.place(row.row, row.columns[(values >= 0).argmin()])
+            raise ValueError(
+                f"{row.grid.source}, {place}: weights must be 0 or more, and not all 0"
+            )
+    rows = [(row, _numbers(row, found)) for row in stated] or [
         (row, values)
         for row in _candidates(table, found, others)
         if _holds_weights(row.label, values := _numbers(row, found))
@@ -104,7 +114,7 @@ def _candidates(table: Headed, found: Roles, others: Sequence[Grid]) -> Iterator
     for row in found.aside:
         yield _labelled(table.body, row, found.criteria, "")
     for row in range(table.above.height)[-_MOST_ROWS:]:
-        yield _labelled(table.above, row, found.criteria, "")
+        yield _overhead(_labelled(table.above, row, found.criteria, ""), found)
     labels = {j: table.labels[j] for j in found.criteria}
     for block in others[:_MOST_ROWS]:
         for grid, places, start in directions.matches(block, labels, table.body.columns.tolist()):
@@ -113,10 +123,29 @@ def _candidates(table: Headed, found: Roles, others: Sequence[Grid]) -> Iterator
             columns = [places[j] for j in found.criteria]
             for row in range(start, min(start + _MOST_ROWS, grid.height)):
                 candidate = _labelled(grid, row, columns, f" of the cells {grid.extent}")
+                if not (start or grid.is_transposed) and grid.rows[-1] < table.body.rows[0]:
+                    candidate = _overhead(candidate, found)
                 # Among several rows of workings, one without a label says too little.
                 if candidate.label or grid.height - start == 1:
                     yield candidate
             break
+
+
+def _overhead(row: _Row, found: Roles) -> _Row:
+    """In any language, the one row of numbers above the header holds weights if they add up, or if
+    the directions stand there too."""
+    grid, values = row.grid, _numbers(row, found)
+    is_alone = (grid.numeric[:, row.columns].all(axis=1) & (grid.row_roles == "")).sum() == 1
+    is_directed = any(directions.is_worded(grid, k) for k in range(min(grid.height, _MOST_ROWS)))
+    is_unknown = (
+        not (odd_rows.kind_of_row(row.label) or grid.row_roles[row.row]) and (values >= 0).all()
+    )
+    fits = (
+        is_alone
+        and is_unknown
+        and (odd_rows.adds_up(values) or (is_directed and values.max() <= 100))
+    )
+    return row._replace(label="weights") if fits else row
 
 
 def _labelled(grid: Grid, row: int, columns: list[int], place: str) -> _Row:

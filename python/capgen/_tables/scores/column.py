@@ -6,12 +6,14 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..._files.workbooks.sheet import Uncalculated
 from ..._ground.names import counted
 from ..._ground.remarks import option
+from ..._model.laws import Law
 from ..cells import numbers, vocabulary
-from ..cells.laws import Law
 from ..cells.numbers import Cell, Number
-from ..grid import Uncalculated
 from ..layout.header import Headed
 from ..layout.notation import Notation
 from ..request import Request, level_key
@@ -43,19 +45,22 @@ def read_column(
     if request.missing == "range":
         named = set(map(level_key, table.ordinal.get(column, ())))
         cells = table.body.cells[:, column]
-        known = [
-            row
-            for row in rows
-            if not numbers.is_missing(cells[row]) or level_key(cells[row]) in named
-        ] or known
+        gaps = {
+            cell
+            for cell in cells[rows]
+            if numbers.is_missing(cell) and level_key(cell) not in named
+        }
+        if not named and table.body.numeric[rows, column].any():
+            gaps |= _words_for_gaps(table, rows, column, remarks)
+        known = [row for row in rows if cells[row] not in gaps] or known
     if column in table.ordinal:
         read = _read_levels(table, known, column)
     else:
         read = _read_numbers(table, known, column, notation, remarks)
     if len(known) == len(rows):
         return read
-    gaps = counted(len(rows) - len(known), "missing score")
-    remarks.note(f"In {table.labels[column]!r}, {gaps} may lie anywhere in the column's range.")
+    count = counted(len(rows) - len(known), "missing score")
+    remarks.note(f"In {table.labels[column]!r}, {count} may lie anywhere in the column's range.")
     ends = (
         [0.0, 1.0]
         if column in table.ordinal
@@ -80,6 +85,22 @@ def read_column(
         read.unit,
         read.words,
     )
+
+
+def _words_for_gaps(table: Headed, rows: Sequence[int], column: int, remarks: Trail) -> set[Cell]:
+    """A word that stands among the scores of several columns is no score, in any language."""
+    body = table.body
+    texts = set(body.cells[rows, column][~body.numeric[rows, column]])
+    words = {
+        x for x in texts if type(x) is str and not re.search(r"\d", x) and not numbers.is_missing(x)
+    }
+    for word in sorted(words)[:3]:
+        if np.count_nonzero((body.cells[rows] == word).any(axis=0)) == 1:
+            remarks.warn(
+                f"In {table.labels[column]!r}, {word[:40]!r} was read as a missing score. Empty "
+                "the cell to confirm that, or write a number."
+            )
+    return set(words)
 
 
 def _read_levels(table: Headed, rows: Sequence[int], column: int) -> Column:
@@ -251,9 +272,11 @@ def _unreadable(table: Headed, row: int, column: int) -> ValueError:
         Offer("To drop the row", "exclude", table.body.row_name(row)),
         Offer("To drop the column", "exclude", table.handle(column)),
     ]
+    anywhere = Offer("To let it lie anywhere in its column's range", "missing", "range")
+    if np.count_nonzero((table.body.cells == cell).any(axis=0)) > 1 or numbers.is_missing(cell):
+        offers.insert(0, anywhere)
     if numbers.is_missing(cell):
-        anywhere = Offer("To let it lie anywhere in its column's range", "missing", "range")
-        return table.error(row, column, "the score is missing", anywhere, *offers)
+        return table.error(row, column, "the score is missing", *offers)
     problem = f"{str(cell)[:60]!r} is not a number"
     if numbers.has_raised_digit(str(cell)):
         problem += ", as its small digit may be a power or a footnote"

@@ -9,7 +9,7 @@ from ..._ground.names import Names
 from ..._ground.remarks import listed, option
 from ..layout.header import Headed
 from ..request import Request
-from ..roles.assignment import Roles
+from ..roles.roles import Roles
 from ..trail import Offer, Trail
 from .column import read_column
 
@@ -23,11 +23,15 @@ def check_target(
     """This is checked here, so that no remedy is offered that would leave nothing to predict."""
     labels = [table.labels[j] for j in found.criteria]
     name = Names(labels, "column").find(target)
+    if name is None and (worded := Names(filter(None, table.labels), "column").find(target)):
+        cells = table.body.cells[found.rows, table.labels.index(worded)]
+        raise ValueError(
+            f"--target: {worded!r} holds the words {listed(sorted(set(map(repr, cells))))}. Give "
+            f"their order from the worst up, as in {option('levels', worded + '=bad,fair,good')}"
+        )
     if name is None:
         raise ValueError(
-            f"--target: no column of numbers is called {target!r}{suggestion(target, labels)}\n"
-            "If it holds words, list them from the worst to the best, as in "
-            f"{option('levels', target + '=bad,fair,good')}"
+            f"--target: no column of numbers is called {target!r}{suggestion(target, labels)}"
         )
     if len(labels) < 2:
         raise ValueError(f"the table has no column of scores besides {name!r}")

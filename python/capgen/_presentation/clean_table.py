@@ -10,10 +10,11 @@ import numpy as np
 
 from .._files.writing import csv_line
 from .._ground.remarks import options
-from .cells.laws import Law
-from .contents import Reading
-from .read_table import read_data
-from .request import Request, Window
+from .._model.laws import Law
+from .._tables.cells.places import Window
+from .._tables.contents import Reading
+from .._tables.read_table import read_data
+from .._tables.request import Request
 
 
 def cleaned(table: Reading, minimize: tuple[str, ...]) -> tuple[bytes, str]:

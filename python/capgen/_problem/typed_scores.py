@@ -6,9 +6,9 @@ import contextlib
 
 import numpy as np
 
-from ..cells import numbers
-from ..contents import Reading
-from ..request import level_key
+from .._tables.cells import numbers
+from .._tables.contents import Reading
+from .._tables.request import level_key
 
 
 def read_score(table: Reading, column: int, text: str) -> float:

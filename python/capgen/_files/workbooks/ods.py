@@ -4,15 +4,15 @@ is hidden, or first unfold every repeated cell, of which a tiny file can hold bi
 from __future__ import annotations
 
 import functools
+import html
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from ...._ground.libraries import optional
-from ...grid import Uncalculated
-from .sheet import Book, Collector, Content, Sheet, expecting_damage
+from ..._ground.libraries import optional
+from .sheet import Book, Collector, Content, Sheet, Uncalculated, amount, expecting_damage
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -25,10 +25,13 @@ def open_book(archive: zipfile.ZipFile) -> Book:
     iterparse = optional("defusedxml.ElementTree", "tables").iterparse
     with expecting_damage():
         xml = archive.read("content.xml")
-    # With one currency the numbers say it all. With several, a column must not mix them unseen.
     is_mixed = len(set(re.findall(rb":currency=.(\w+)", xml))) > 1
     events = iterparse(io.BytesIO(xml), ("start", "end"))
-    return Book(xml.count(b":table "), _sheets(events, is_mixed))
+    titles = re.findall(rb':table [^>]{0,300}?table:name="([^"]*)', xml)
+    return Book(
+        [html.unescape(title.decode(errors="replace")) for title in titles],
+        _sheets(events, is_mixed),
+    )
 
 
 def _sheets(events: Iterator[tuple[str, Any]], names_currencies: bool) -> Iterator[Sheet]:
@@ -102,13 +105,7 @@ def _values(row: Any, names_currencies: bool) -> list[Any]:
     column = 0
     for cell in row:
         value, end = _value(cell), min(column + _repeats(cell, "columns"), _LAST_COLUMN)
-        if (
-            names_currencies
-            and isinstance(value, float)
-            and (unit := cell.get(f"{_OFFICE}currency"))
-        ):
-            # Exactly three decimals could be taken for thousands.
-            value = f"{value:.6f} {unit}"
+        value = amount(value, cell.get(f"{_OFFICE}currency") if names_currencies else "")
         if value != "":
             values += [None] * (column - len(values)) + [value] * (end - column)
         column = end
@@ -124,6 +121,8 @@ def _value(cell: Any) -> Any:
         return text
     if kind in ("float", "percentage", "currency") and (number := cell.get(f"{_OFFICE}value")):
         return float(number)
+    if time := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", "")):
+        return 3600 * float(time[1]) + 60 * float(time[2]) + float(time[3])
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if formula and kind != "string" and cell.find(f"{_TEXT}p") is None:

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import contextlib
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from ...grid import CellsByRow
-
 _MOST_UNPACKED_BYTES = 200 << 20
+_CURRENCY = re.compile(r'\[\$([^-\]]+)|"\s?([A-Z]{3})\s?"|(?<!\[)([$\u00a2-\u00a5\u20a0-\u20bf])')
 
+# The rows that hold anything, by their number in the file.
+CellsByRow: TypeAlias = dict[int, list[Any]]
 # Takes numbered rows of values, and keeps those that are wanted, within the limits on size.
 Collector: TypeAlias = Callable[[Iterable[tuple[int, Sequence[Any]]]], CellsByRow]
+
+
+class Uncalculated(str):
+    """A formula that has no value yet."""
 
 
 @dataclass
@@ -26,6 +32,8 @@ class Content:
     unsure: list[str] = field(default_factory=list)
     # The rows and the columns of each set of merged cells.
     merged: list[tuple[range, range]] = field(default_factory=list)
+    # By row, the number of its cells, empty ones included.
+    widths: dict[int, int] = field(default_factory=dict)
 
 
 class Sheet(NamedTuple):
@@ -36,8 +44,23 @@ class Sheet(NamedTuple):
 
 
 class Book(NamedTuple):
-    size: int
+    titles: list[str]
     sheets: Iterable[Sheet]
+
+
+def currency_of(number_format: str) -> str:
+    """The currency that one of Excel's formats shows, if any."""
+    found = _CURRENCY.search(number_format)
+    return next(filter(None, found.groups())) if found else ""
+
+
+def amount(value: Any, currency: str) -> Any:
+    """With one currency the numbers say it all. With several, a column must not mix them unseen."""
+    if not currency or isinstance(value, bool) or not isinstance(value, int | float):
+        return value
+    # Exactly three decimals could be taken for thousands.
+    digits = re.sub(r"\.\d{3}$", r"\g<0>0", repr(value).removesuffix(".0"))
+    return f"{digits} {currency}"
 
 
 class DamagedError(Exception):

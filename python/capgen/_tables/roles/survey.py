@@ -6,12 +6,14 @@ import itertools
 
 import numpy as np
 
-from .cells.numbers import text_of
-from .contents import OUTSIDE, Role, Survey
-from .trail import Trail
+from ..cells.numbers import text_of
+from ..contents import OUTSIDE, Role, Survey
+from ..trail import Trail
 
 # Of a long run with one role, so many are shown at its start and at its end.
 _ROWS_SHOWN, _COLUMNS_SHOWN = (8, 2), (7, 2)
+# Of a table that could not be read, all is shown unless it is far too large for a screen.
+_ALL_ROWS, _ALL_COLUMNS = (180, 20), (50, 10)
 _MOST_RUNS, _MOST_BLOCKS = 24, 12
 
 
@@ -25,7 +27,8 @@ def survey_of(trail: Trail, is_read: bool) -> Survey | None:
     used = np.flatnonzero(grid.filled.any(axis=0)).tolist()
     of_rows = {i: roles.get(grid.row_name(i), rest) for i in range(grid.height)}
     of_columns = {j: roles.get(grid.column_name(j), rest) for j in used}
-    rows, columns = _shown(of_rows, *_ROWS_SHOWN), _shown(of_columns, *_COLUMNS_SHOWN)
+    rows = _shown(of_rows, *(_ROWS_SHOWN if is_read else _ALL_ROWS))
+    columns = _shown(of_columns, *(_COLUMNS_SHOWN if is_read else _ALL_COLUMNS))
     blocks = [block for block in trail.blocks if block.numeric.any()][:_MOST_BLOCKS]
     return Survey(
         [(None if i is None else int(grid.rows[i]), role) for i, role in rows],

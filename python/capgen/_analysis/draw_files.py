@@ -7,7 +7,6 @@ import itertools
 import json
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,16 +17,15 @@ from .._ground.labels import is_subset_label
 from .._ground.names import Names
 from .._ground.remarks import Remarks, listed, option
 from .._ground.types import Floats, PathLike
-from .cells import numbers
-from .cells.numbers import text_of
-from .formats.delimited import DELIMITERS, hinted_delimiter, text_rows
-from .formats.files import visible_rows
-from .formats.workbooks.choice import is_workbook, read_sheet
-from .grid import collect
-from .request import Request
+from .._tables.cells import numbers
+from .._tables.cells.numbers import text_of
+from .._tables.formats.delimited import DELIMITERS, hinted_delimiter, text_rows
+from .._tables.formats.files import chosen_lines, sheet_lines
+from .._tables.formats.sheets import is_workbook
+from .._tables.request import Request
+from .._tables.trail import Trail
 
 Line: TypeAlias = tuple[int, list[str]]
-_SHEET_ROWS, _SHEET_COLUMNS = 1 << 20, 1 << 14
 # So many rows show which columns hold numbers.
 _SAMPLED_ROWS = 100
 # A comment, but not a spreadsheet's error such as #DIV/0!.
@@ -41,21 +39,30 @@ class Draws(NamedTuple):
     family: Any = None
 
 
-def read_draws(path: PathLike, request: Request, remarks: Remarks) -> Draws:
+def read_draws(path: PathLike, request: Request, remarks: Trail) -> Draws:
     with open(path, "rb") as file:
         data, source = file.read(), str(path)
     if data.startswith(b"\x93NUMPY"):
         return _from_npy(data, source, request)
     if is_workbook(data):
-        lines = _sheet_lines(data, source, request, remarks)
+        chosen = sheet_lines(data, source, request, remarks)
     else:
         text = decode(data, source, request.encoding or "cp1252")[0]
         if re.match(r'\s*(\{\s*"|\[\s*\[)', text):
             return _from_json(text, source)
-        lines = _text_lines(text, source, request)
-    if request.transpose:
-        columns = itertools.zip_longest(*(cells for _, cells in lines if any(cells)), fillvalue="")
-        lines = enumerate(map(list, columns), 1)
+        chosen = chosen_lines(_text_lines(text, source, request), "", request)
+    lines = (
+        (
+            number,
+            [
+                c if isinstance(c, str) else repr(c).removesuffix(".0")
+                for j, c in enumerate(row)
+                if j not in chosen.naming
+            ],
+        )
+        for number, row in chosen.rows
+        if number >= (chosen.header or 0)
+    )
     return _from_lines(lines, source, request, remarks)
 
 
@@ -86,22 +93,6 @@ def _from_json(text: str, source: str) -> Draws:
     return Draws(rows, list(map(str, header)), data.get("family"))
 
 
-def _sheet_lines(data: bytes, source: str, request: Request, remarks: Remarks) -> Iterable[Line]:
-    roomy = replace(request, most_rows=_SHEET_ROWS)
-    content = read_sheet(
-        data,
-        source,
-        request.sheet,
-        lambda lines: collect(lines, source, roomy, _SHEET_COLUMNS),
-        remarks,
-    )
-    rows = visible_rows(content, remarks)
-    return [
-        (number, [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in row])
-        for number, row in rows.items()
-    ]
-
-
 def _delimiter(text: str) -> str | None:
     """Of those in the last lines of numbers, commas come last, since they may be decimal marks."""
     last = [line for line in text[-4_000_000:].splitlines()[-50:] if re.search(r"\d\W+\d", line)]
@@ -117,12 +108,10 @@ def _delimiter(text: str) -> str | None:
 def _text_lines(text: str, source: str, request: Request) -> Iterator[Line]:
     if request.sheet is not None:
         raise ValueError(f"{source} is not a workbook, so it has no sheet {request.sheet!r}")
-    delimiter, window = hinted_delimiter(text) or _delimiter(text), request.window
+    delimiter = hinted_delimiter(text) or _delimiter(text)
     rows = text_rows(text, delimiter, source) if delimiter else map(str.split, text.splitlines())
     for number, row in enumerate(rows, 1):
-        cells = row[window.columns[0] - 1 : window.columns[-1]] if window else row
-        if not window or number in window.rows:
-            yield number, [cell.strip() if delimiter else cell.strip('"') for cell in cells]
+        yield number, [cell.strip() if delimiter else cell.strip('"') for cell in row]
 
 
 def _value(cell: str) -> float | None:
@@ -149,18 +138,14 @@ def _is_numbering(cells: list[str]) -> bool:
     return len(counted) > 2 and counted == list(map(str, range(len(counted))))
 
 
-def _trimmed(
-    lines: Iterable[Line], request: Request, source: str, remarks: Remarks
-) -> Iterator[Line]:
-    """Without empty lines, comments, and the rows that the caller excludes."""
-    comments, empty, pending, dropped = [], [], [], {label.casefold() for label in request.exclude}
+def _trimmed(lines: Iterable[Line], source: str, remarks: Remarks) -> Iterator[Line]:
+    """Without empty lines and comments."""
+    comments, empty, pending = [], [], []
     has_begun = False
     for number, cells in lines:
         width = len(cells)
         while cells and not cells[-1]:
             cells.pop()
-        if f"row {number}" in dropped:
-            continue
         if not cells:
             pending += [str(number)] if width > 1 and has_begun else []
         elif not _COMMENT.match(cells[0]) or (
@@ -186,7 +171,7 @@ def _trimmed(
 
 
 def _from_lines(lines: Iterable[Line], source: str, request: Request, remarks: Remarks) -> Draws:
-    rest, above = _trimmed(lines, request, source, remarks), []
+    rest, above = _trimmed(lines, source, remarks), []
     for line in rest:
         cells = line[1]
         values = [_value(cell) for cell in cells if cell]

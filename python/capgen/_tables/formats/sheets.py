@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 import warnings
+from collections.abc import Iterable
+from typing import Any
 
-from ...._ground.errors import suggestion
-from ...._ground.names import Names
-from ...._ground.remarks import Remarks, listed, option
-from ...cells import uncertain
-from . import ods, xls, xlsx
-from .sheet import Book, Collector, Content, DamagedError, open_archive
+from ..._files.workbooks import ods, xls, xlsx
+from ..._files.workbooks.sheet import Book, Collector, Content, DamagedError, Sheet, open_archive
+from ..._ground.errors import suggestion
+from ..._ground.names import Names
+from ..._ground.remarks import listed, option
+from ..cells import uncertain
+from ..trail import Offer, Trail
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_MERGED = 20_000
+_MOST_TWINS, _TWIN_ROWS = 8, 20
 
 
 def is_workbook(data: bytes) -> bool:
@@ -24,7 +30,7 @@ def read_sheet(
     source: str,
     title: str | None,
     collect: Collector,
-    remarks: Remarks,
+    remarks: Trail,
     first_column: int = 1,
 ) -> Content:
     """``first_column`` is the number of the first one that ``collect`` keeps."""
@@ -54,7 +60,7 @@ def read_sheet(
 def _uncover(content: Content, first: int) -> list[str]:
     """Gives each hidden value that of the cell that covers it, and lists where they were."""
     covered = []
-    for rows, columns in content.merged[:_MOST_MERGED]:
+    for rows, columns in filter(all, content.merged[:_MOST_MERGED]):
         corner = content.rows.get(rows[0], [])[max(columns[0] - first, 0) :][:1] or [""]
         for number in (
             rows if len(rows) < len(content.rows) else filter(rows.__contains__, content.rows)
@@ -79,25 +85,52 @@ def _open(data: bytes) -> Book:
 
 
 def _choose(
-    book: Book, source: str, title: str | None, collect: Collector, remarks: Remarks
+    book: Book, source: str, title: str | None, collect: Collector, trail: Trail
 ) -> Content:
-    titles = []
-    for sheet in book.sheets:
+    titles, sheets = [], iter(book.sheets)
+    for sheet in sheets:
         titles.append(sheet.title)
-        if title is not None:
-            if Names([sheet.title], "sheet").find(title, loosely=False):
-                return sheet.read(collect)
-        elif sheet.is_visible:
-            content = sheet.read(collect)
-            if book.size <= 1:
-                return content
-            # A cover sheet has no two rows of numbers.
-            if sum(any(map(uncertain.parse, row)) for row in content.rows.values()) > 1:
-                remarks.note(
-                    f"Read the sheet {sheet.title!r}, one of {book.size}; {option('sheet')} picks "
-                    "another."
-                )
-                return content
+        if title is None and not sheet.is_visible:
+            continue
+        if title is not None and not Names([sheet.title], "sheet").find(title, loosely=False):
+            continue
+        trail.sheets = list(dict.fromkeys([sheet.title, *book.titles]))
+        content = sheet.read(collect)
+        if title is not None or len(book.titles) <= 1:
+            return content
+        # A cover sheet has no two rows of numbers.
+        if sum(any(map(uncertain.parse, row)) for row in content.rows.values()) > 1:
+            trail.note(
+                f"Read the sheet {sheet.title!r}, one of {len(book.titles)}; {option('sheet')} "
+                "picks another."
+            )
+            _question_twins(content, itertools.islice(sheets, _MOST_TWINS), collect, trail)
+            return content
     if title is not None:
         raise ValueError(f"{source}: unknown sheet {title[:80]!r}{suggestion(title, titles)}")
     raise ValueError(f"{source} has no sheet with a table of scores; {option('sheet')} picks one")
+
+
+def _question_twins(
+    read: Content, others: Iterable[Sheet], collect: Collector, trail: Trail
+) -> None:
+    """Sheets whose first rows have the same labels may hold other people's scores."""
+
+    def labels(content: Content) -> set[Any]:
+        first = (row for number, row in content.rows.items() if number <= _TWIN_ROWS)
+        full = [row for row in first if len(row) - row.count("") > 1]
+        return {cell for row in full for cell in row if not uncertain.parse(cell)} - {""}
+
+    own, twins = labels(read), []
+    for sheet in (sheet for sheet in others if sheet.is_visible):
+        with contextlib.suppress(ValueError, DamagedError):
+            start = sheet.read(lambda lines: collect(itertools.islice(lines, _TWIN_ROWS)))
+            if len(own & labels(start)) > 0.75 * len(own | labels(start)):
+                twins.append(repr(sheet.title))
+    if twins:
+        trail.question(
+            f"Only the sheet {trail.sheets[0]!r} was read, though {listed(twins)} may hold other "
+            "scores for the same table. For several people, put all their rows on one sheet, with "
+            "a column that says whose each row is.",
+            Offer("To confirm this sheet", "sheet", trail.sheets[0]),
+        )

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._ground.libraries import special
-from ..._ground.types import Floats
+from .._ground.libraries import special
+from .._ground.types import Floats
 
 # The 97.5% quantile of the standard normal law.
 _Z = 1.959963984540054

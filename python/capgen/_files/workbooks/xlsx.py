@@ -4,6 +4,7 @@ which values come from formulas, so those are looked up in the sheet's XML."""
 from __future__ import annotations
 
 import functools
+import html
 import io
 import posixpath
 import re
@@ -12,13 +13,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...._ground.libraries import optional
-from ...grid import Uncalculated
-from ...request import Window, column_number
-from .sheet import Book, Collector, Content, Sheet, expecting_damage
+from ..._ground.libraries import optional
+from .sheet import (
+    Book,
+    Collector,
+    Content,
+    Sheet,
+    Uncalculated,
+    amount,
+    currency_of,
+    expecting_damage,
+)
 
 _WORTH_SCANNING = re.compile(rb"hidden=|[<:]f[ >/]|(?:ht|width)=.0")
 _MERGED = re.compile(rb"mergeCell ref=.([A-Z]{1,3}[1-9]\d{0,6}:[A-Z]{1,3}[1-9]\d{0,6})")
+_ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
 
@@ -34,17 +43,28 @@ class _Marks:
 def open_book(data: bytes, archive: zipfile.ZipFile) -> Book:
     openpyxl = optional("openpyxl", "tables")
     with expecting_damage():
+        if b"purl.oclc.org/ooxml" in archive.read("_rels/.rels"):
+            raise ValueError("it is in Strict Open XML. Save it as an ordinary Excel workbook")
+        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+        formats = re.findall(r'formatCode="([^"]*)', styles.decode(errors="replace"))
+        # Formats 5 to 8 and 44 are built in, and show dollars.
+        formats += ["$"] * bool(re.search(rb'<xf numFmtId="(?:[5-8]|44)"', styles))
+        is_mixed = len({currency_of(html.unescape(text)) for text in formats} - {""}) > 1
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         parts, is_stale = _index(archive)
         sheets = [
             Sheet(
                 page.title,
                 page.sheet_state == "visible",
-                functools.partial(_read, page, archive, parts[page.title], is_stale),
+                functools.partial(_read, page, archive, parts[page.title], is_stale, is_mixed),
             )
             for page in book.worksheets
         ]
-    return Book(sum(sheet.is_visible for sheet in sheets), sheets)
+    return Book([sheet.title for sheet in sheets if sheet.is_visible], sheets)
+
+
+def _addresses() -> Any:
+    return optional("openpyxl.utils.cell", "tables")
 
 
 def _name(element: Any) -> str:
@@ -75,22 +95,40 @@ def _index(archive: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
     return parts, is_stale
 
 
-def _values(page: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+def _values(page: Any, names_currencies: bool) -> Iterator[tuple[int, Sequence[Any]]]:
     with expecting_damage():
         # Some programs write a wrong size into the file.
         page.reset_dimensions()
-        yield from enumerate(page.iter_rows(values_only=True), 1)
+        for number, row in enumerate(page.iter_rows(values_only=not names_currencies), 1):
+            if names_currencies:
+                row = [c.value and amount(c.value, currency_of(c.number_format)) for c in row]
+            # Excel writes a carriage return as _x000D_.
+            if any("_x" in value for value in filter(None, row) if isinstance(value, str)):
+                row = [_ESCAPE.sub(_character, v) if isinstance(v, str) else v for v in row]
+            yield number, row
+
+
+def _character(escape: re.Match[str]) -> str:
+    return chr(int(escape[1], 16))
 
 
 def _read(
-    page: Any, archive: zipfile.ZipFile, part: str, is_stale: bool, collect: Collector
+    page: Any,
+    archive: zipfile.ZipFile,
+    part: str,
+    is_stale: bool,
+    is_mixed: bool,
+    collect: Collector,
 ) -> Content:
-    rows = collect(_values(page))
+    rows = collect(_values(page, is_mixed))
     with expecting_damage():
         xml = archive.read(part)
         marks = _scan(xml, max(rows, default=0))
-        merged = [Window.parse(cells.decode()) for cells in _MERGED.findall(xml)]
-    content = Content(rows, marks.hidden_rows, marks.hidden_columns, merged=list(merged))
+        corners = (_addresses().range_boundaries(cells.decode()) for cells in _MERGED.findall(xml))
+        merged = [
+            (range(top, bottom + 1), range(left, right + 1)) for left, top, right, bottom in corners
+        ]
+    content = Content(rows, marks.hidden_rows, marks.hidden_columns, merged=merged)
     # Programs that write formulas without calculating them store nothing, or a 0.
     stored = {value for _, value in marks.formulas.values()}
     blank = {None, "0"} if is_stale and stored <= {None, "0"} else {None}
@@ -102,7 +140,7 @@ def _read(
             content.unsure.append(f"row {row}, column {column}")
     if pending:
         content.rows = collect(
-            (row, _patched(line, pending.get(row, {}))) for row, line in _values(page)
+            (row, _patched(line, pending.get(row, {}))) for row, line in _values(page, is_mixed)
         )
     return content
 
@@ -137,10 +175,10 @@ def _scan(xml: bytes, last_row: int) -> _Marks:
 
 
 def _formulas(row: Any) -> Iterator[tuple[int, tuple[str, str | None]]]:
-    column = 0
+    column, number_of = 0, _addresses().column_index_from_string
     for cell in row:
         letters = cell.get("r", "").rstrip("0123456789")[:3]
-        column = column_number(letters) if letters else column + 1
+        column = number_of(letters) if letters else column + 1
         parts = {_name(part): part.text for part in cell}
         if "f" in parts:
             # A formula may well give empty text.

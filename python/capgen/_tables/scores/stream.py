@@ -11,27 +11,28 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, BinaryIO, NamedTuple, TypeAlias
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from .._ground.errors import suggestion
-from .._ground.names import Names
-from .._ground.remarks import listed, option
-from .._ground.subsets import default_names
-from .._ground.types import Floats
-from .cells import numbers, uncertain, vocabulary
-from .cells.numbers import text_of
-from .formats.files import Lines, read_lines
-from .grid import Grid, cell_of
-from .layout.header import Headed
-from .layout.notation import Notation
-from .request import Request, level_key
-from .scores.column import read_column, units_agree
-from .trail import RefusalError, Trail
+from ..._ground.errors import suggestion
+from ..._ground.names import Names
+from ..._ground.remarks import listed, option
+from ..._ground.subsets import default_names
+from ..._ground.types import Floats
+from ..cells import numbers, uncertain, vocabulary
+from ..cells.numbers import text_of
+from ..formats.files import Line, Lines, read_lines
+from ..grid import Grid, cell_of
+from ..layout.header import Headed
+from ..layout.notation import Notation
+from ..request import Request, level_key
+from ..trail import RefusalError, Trail
+from .column import read_column, units_agree
 
-Line: TypeAlias = tuple[int, Sequence[Any]]
 _CELLS_AT_ONCE, _HEADER_DEPTH = 1 << 17, 100
+# Bare numbers up to this may be percentages, written as fractions.
+LARGEST_FRACTION = 5
 _PLAIN = re.compile(r"[-+.0-9eE \n]*")
 
 
@@ -45,19 +46,27 @@ class Piece(NamedTuple):
 
 
 def read_pieces(
-    file: BinaryIO, criteria: Sequence[str], units: Sequence[str], request: Request, remarks: Trail
+    file: BinaryIO,
+    criteria: Sequence[str],
+    units: Sequence[Sequence[str]],
+    request: Request,
+    remarks: Trail,
 ) -> Iterator[Piece]:
-    """``units`` are those that the columns must be in."""
+    """Each column must be in one of its ``units``."""
     path = file.name
     opened = read_lines(file, path, request, remarks)
-    lines = opened.rows
+    lines = (
+        line
+        for line in opened.rows
+        if line[0] >= (opened.header or 0) and any(c != "" for c in line[1])
+    )
     top: list[Line] = [
         (number, list(map(cell_of, cells))) for number, cells in _first(lines, _HEADER_DEPTH)
     ]
     labels, columns, start = _header(top, criteria, path, request)
     reader = _Reader(path, criteria, units, columns, opened, request, remarks)
     body = reader.without_settings(top[start:])
-    naming = _naming(labels, columns, body, request)
+    naming = list(opened.naming) or _naming(labels, columns, body, request)
     heading = " ".join(labels[j] for j in naming).strip() or ("name" if naming else "row")
     rest, count = itertools.chain(body, lines), 0
     while batch := _first(rest, max(_CELLS_AT_ONCE // len(labels), 1)):
@@ -138,7 +147,7 @@ def _naming(labels: list[str], columns: list[int], body: list[Line], request: Re
 class _Reader:
     path: str
     criteria: Sequence[str]
-    units: Sequence[str]
+    units: Sequence[Sequence[str]]
     columns: list[int]
     file: Lines
     request: Request
@@ -173,7 +182,7 @@ class _Reader:
         kept, dropped = [], {label.casefold() for label in self.request.exclude}
         first = self.columns[0]
         for number, cells in batch:
-            if dropped and dropped & {f"row {number}", _name((number, cells), naming).casefold()}:
+            if dropped and _name((number, cells), naming).casefold() in dropped:
                 continue
             # In text, one separator too many shifts all later cells.
             if self.file.delimiter and any(cells[len(labels) :]):
@@ -197,7 +206,10 @@ class _Reader:
                 slow.append(k)
         if slow:
             rows = {line[0]: [cell_of(columns[k][i]) for k in slow] for i, line in enumerate(lines)}
-            places, is_turned = self.file.columns[self.columns][slow], self.file.is_transposed
+            places, is_turned = (
+                np.array([self.file.columns[self.columns[k]] for k in slow]),
+                self.file.is_transposed,
+            )
             grid = replace(Grid.of(self.path, rows), columns=places, is_transposed=is_turned)
             self.proved |= numbers.decimal_marks(grid.numbers.flat)
             labels = [self.criteria[k] for k in slow]
@@ -211,14 +223,14 @@ class _Reader:
     def _plain(self, k: int, cells: list[Any]) -> Floats:
         """Bare numbers with a decimal point, which are far quicker to read than all other forms."""
         has_points = (self.request.decimal or ("." if self.file.delimiter == "," else "")) == "."
-        is_bare = self.criteria[k] not in self.request.levels and units_agree("", self.units[k])
+        is_bare = self.criteria[k] not in self.request.levels and units_agree("", self.units[k][0])
         if has_points and is_bare and _PLAIN.fullmatch("\n".join(cells)):
             values = np.array(list(map(float, cells)))
             if np.abs(values).max() <= 1e100:
                 return values
         raise ValueError("the column needs the full reader")
 
-    def _read(self, table: Headed, column: int, unit: str, out: Floats) -> None:
+    def _read(self, table: Headed, column: int, units: Sequence[str], out: Floats) -> None:
         cells, request = table.body.cells[:, column], replace(self.request, missing="error")
         is_gap = np.frompyfunc(numbers.is_missing, 1, 1)(cells).astype(bool)
         is_gap &= ~np.isin(cells, table.ordinal.get(column, ()))
@@ -233,8 +245,14 @@ class _Reader:
             offers = (o for o in error.offers if o.value != table.handle(column))
             ways = (f"{offer.purpose}: {option(offer.name, offer.value)}." for offer in offers)
             raise ValueError(" ".join([f"{error}.", *ways])) from None
-        if not units_agree(read.unit, unit):
-            new, old = (repr(text) if text else "no unit" for text in (read.unit, unit))
+        # A workbook holds a percentage as its fraction, with no sign.
+        is_fraction = (
+            units[0] == "%"
+            and not (read.unit or self.file.delimiter)
+            and max(read.values) <= LARGEST_FRACTION
+        )
+        if not (is_fraction or any(units_agree(read.unit, unit) for unit in units)):
+            new, old = (repr(text) if text else "no unit" for text in (read.unit, units[0]))
             raise table.error(rows[0], column, f"the scores have {new}, but the model's had {old}")
         self.remarks.warnings += [
             text for text in trail.warnings if text not in self.remarks.warnings

@@ -1,0 +1,121 @@
+"""Places in a sheet as a person names them, and the roles that they state for rows and columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._ground.errors import suggestion
+from ..._ground.remarks import option
+from ..._ground.types import Ints
+
+_CORNER = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"
+# These rows say something about each criterion. As columns, they mean that the criteria are rows.
+SETTINGS = ("weights", "directions", "groups")
+_ABOUT_CRITERIA, _ABOUT_ALTERNATIVES = ("header", *SETTINGS), ("names", "people")
+ROLES = (*_ABOUT_CRITERIA, *_ABOUT_ALTERNATIVES, "scores", "skip")
+
+
+class Window(NamedTuple):
+    """Rows and columns of a file, counted from 1."""
+
+    rows: range
+    columns: range
+
+    @classmethod
+    def parse(cls, text: Any) -> Window:
+        found = isinstance(text, str) and re.fullmatch(
+            f"{_CORNER} ?: ?{_CORNER}", text.strip().upper()
+        )
+        if not found:
+            raise ValueError(
+                f"{text!r} is no block of cells; an example is {option('cells', 'B3:F12')}"
+            )
+        top, bottom = sorted(map(int, found.group(2, 4)))
+        left, right = sorted(map(column_number, found.group(1, 3)))
+        return cls(range(top, bottom + 1), range(left, right + 1))
+
+    def __str__(self) -> str:
+        return ":".join(f"{column_letters(self.columns[end])}{self.rows[end]}" for end in (0, -1))
+
+
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
+def column_letters(number: int) -> str:
+    higher, last = divmod(number - 1, 26)
+    return (column_letters(higher) if higher else "") + chr(ord("A") + last)
+
+
+class Span(NamedTuple):
+    """Neighbouring rows, or neighbouring columns, and the role that is stated for them."""
+
+    is_rows: bool
+    numbers: range
+    role: str
+
+    def __str__(self) -> str:
+        write = str if self.is_rows else column_letters
+        ends = dict.fromkeys(write(self.numbers[end]) for end in (0, -1))
+        return f"{'row' if self.is_rows else 'column'}{'s' * (len(ends) > 1)} {':'.join(ends)}"
+
+
+def spans_of(roles: Any) -> tuple[Span, ...]:
+    """From a user's mapping such as ``{"8:10": "skip"}``, which is checked."""
+    if not isinstance(roles, Mapping):
+        raise TypeError(f"roles must map rows and columns to roles, as in {_example()}")
+    spans = []
+    for places, given in roles.items():
+        if (role := str(given).strip().casefold()) not in ROLES:
+            raise ValueError(f"unknown role {str(given)[:40]!r}{suggestion(role, ROLES)}")
+        for part in str(places).upper().replace(" ", "").split(","):
+            if not re.fullmatch(r"\d{1,9}([-:]\d{1,9})?|[A-Z]{1,3}([-:][A-Z]{1,3})?", part, re.A):
+                raise ValueError(f"{part[:40]!r} names no rows or columns; write {_example()}")
+            is_rows = part[0].isdecimal()
+            ends = list(map(int if is_rows else column_number, re.split("[-:]", part)))
+            spans.append(Span(is_rows, range(min(ends), max(ends) + 1), role))
+    furthest: dict[bool, Span] = {}
+    for span in sorted(spans, key=lambda span: span.numbers[0]):
+        other = furthest.setdefault(span.is_rows, span)
+        if span.numbers[0] in other.numbers and span.role != other.role:
+            raise ValueError(f"the roles overlap: {other.role} for {other}, {span.role} for {span}")
+        furthest[span.is_rows] = max(other, span, key=lambda own: own.numbers[-1])
+    return tuple(spans)
+
+
+def _example() -> str:
+    return option("roles", {"1": "header", "8:10": "skip", "D,F": "skip"})
+
+
+def are_criteria_rows(spans: Iterable[Span]) -> bool | None:
+    """None if the roles leave that open."""
+    telling = (span for span in spans if span.role not in ("scores", "skip"))
+    signs = {span.is_rows == (span.role in _ABOUT_ALTERNATIVES): span for span in telling}
+    if len(signs) > 1:
+        raise ValueError(
+            f"the role {signs[True].role} for {signs[True]} means that the criteria are in rows, "
+            f"but {signs[False].role} for {signs[False]} means that they are in columns"
+        )
+    return next(iter(signs), None)
+
+
+def roles_at(spans: Iterable[Span], is_rows: bool, numbers: Ints) -> NDArray[Any]:
+    """For each of these rows or columns, its stated role or the empty text."""
+    roles = np.full(len(numbers), "", dtype="U10")
+    for span in (span for span in spans if span.is_rows == is_rows):
+        roles[(span.numbers[0] <= numbers) & (numbers <= span.numbers[-1])] = span.role
+    return roles
+
+
+def places_text(lines: Iterable[str]) -> str:
+    """From names such as "row 8" and "column 4" to the text that states a role for them: 8,D."""
+    pairs = (line.split() for line in lines)
+    return ",".join(n if kind == "row" else column_letters(int(n)) for kind, n in pairs)

@@ -1,0 +1,30 @@
+"""What each row and column of a table is for. Nothing else is needed to read its scores."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..contents import Weights
+from ..layout.directions import DirectionCells
+from ..layout.notation import Notation
+
+
+@dataclass(frozen=True)
+class Roles:
+    """By their positions in the table's body."""
+
+    rows: list[int]
+    # For every row of the body, whether it is kept or not.
+    names: list[str]
+    naming: list[int]
+    criteria: list[int]
+    directions: DirectionCells | None
+    notation: Notation
+    # Rows that their label or their numbers showed to be no alternatives.
+    aside: tuple[int, ...] = ()
+    # Rows that the caller excluded.
+    excluded: tuple[int, ...] = ()
+    # For the columns whose direction is given: 1 to maximise, and -1 to minimise.
+    signs: Mapping[int, int] = field(default_factory=dict)
+    weights: Weights | None = None

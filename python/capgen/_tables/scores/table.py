@@ -1,0 +1,54 @@
+"""From a table's cells and their roles to its contents. No layout is guessed here."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._ground.remarks import opening
+from ..cells.numbers import text_of
+from ..contents import Reading
+from ..layout.header import Headed
+from ..request import Request
+from ..roles.assignment import excluded_scores
+from ..roles.columns import full_names
+from ..roles.roles import Roles
+from ..trail import Offer, Trail
+from .column import read_column
+from .oddities import odd_scores
+from .target import check_target
+
+
+def table_of(table: Headed, roles: Roles, request: Request, trail: Trail) -> Reading:
+    body, names = table.body, tuple(roles.names[row] for row in roles.rows)
+    if request.target:
+        check_target(table, roles, names, request, request.target)
+    read = {
+        j: read_column(table, roles.rows, j, roles.notation, request, trail) for j in roles.criteria
+    }
+    for j, column in read.items():
+        for positions, what in () if request.window or column.words else odd_scores(column):
+            odd = [roles.rows[k] for k in positions]
+            trail.question(
+                f"{opening(body.place(odd[0], j))} ({table.labels[j]!r} of "
+                f"{names[positions[0]]!r}): {text_of(body.cells[odd[0], j])} {what}.",
+                Offer("To drop the row", "exclude", list(map(body.row_name, odd))),
+                Offer("To confirm the score", "cells", table.extent),
+                about=[body.row_name(odd[0])],
+            )
+    return Reading(
+        names,
+        tuple(table.labels[j] for j in read),
+        np.column_stack([column.values for column in read.values()]),
+        tuple(table.labels[j] for j in read if roles.signs.get(j) == -1),
+        tuple(trail.notes),
+        tuple(trail.warnings),
+        tuple(column.unit for column in read.values()),
+        bool(roles.signs),
+        {(i, k): law for k, column in enumerate(read.values()) for i, law in column.laws.items()},
+        ordinal=tuple(table.labels[j] for j in read if j in table.ordinal),
+        words={table.labels[j]: column.words for j, column in read.items() if column.words},
+        weights=roles.weights,
+        full_names=full_names(table, roles.rows, roles.naming, roles.criteria, names),
+        places={table.labels[j]: body.column_name(j) for j in read},
+        excluded_scores=excluded_scores(table, roles),
+    )

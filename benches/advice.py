@@ -58,6 +58,17 @@ def interview(kind: str, erring: str, seed: int, goal: str = "single best") -> I
     scores = people.table(ALTERNATIVES, CRITERIA, rng)
     person = people.with_overall_scores(KINDS[kind](CRITERIA, rng), CRITERIA)
     decision = capgen.decide(scores, margin=MARGIN, size=DRAWS, rng=rng, workers=1, **GOALS[goal])
+    return conducted(decision, person, scores, erring, rng, goal)
+
+
+def conducted(
+    decision: capgen.Decision,
+    person: people.Person,
+    scores: Any,
+    erring: str,
+    rng: np.random.Generator,
+    goal: str = "single best",
+) -> Interview:
     values, claims, rights = person(scores), [], []
     boundaries = people.boundaries(values, rng) if decision.categories else ()
     while True:

@@ -95,6 +95,40 @@ OTHERS: dict[str, Kind] = {
 }
 
 
+# Twelve criteria, in groups of 2, 4 and 6.
+GROUPS = {"small": range(2), "middle": range(2, 6), "large": range(6, 12)}
+
+
+def in_groups(outer: Kind, inner: Kind = plain) -> Kind:
+    """Someone who scores each group by itself, and then weighs the groups."""
+
+    def kind(n: int, rng: np.random.Generator) -> Person:
+        parts = [(with_overall_scores(inner(len(own), rng), len(own)), own) for own in columns]
+        whole = outer(len(parts), rng)
+        return lambda x: whole(np.column_stack([part(x[:, own]) for part, own in parts]))
+
+    columns = [list(own) for own in GROUPS.values()]
+    return kind
+
+
+def geometric(n: int, rng: np.random.Generator) -> Person:
+    weights = _weights(n, rng)
+    return lambda x: np.prod(x.clip(0) ** weights, axis=1)
+
+
+def worst(n: int, rng: np.random.Generator) -> Person:
+    return lambda x: x.min(axis=1)
+
+
+GROUPED: dict[str, Kind] = {
+    "weighted sum of groups": in_groups(plain),
+    "bent scales within groups": in_groups(plain, powers),
+    "interaction within groups": in_groups(plain, pairs),
+    "geometric mean of groups": in_groups(geometric),
+    "worst of the groups": in_groups(worst),
+}
+
+
 def table(alternatives: int, n: int, rng: np.random.Generator) -> Any:
     """Rows of one length rarely dominate each other, which makes the choice hard."""
     scores = rng.random((alternatives, n))

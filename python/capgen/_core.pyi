@@ -43,7 +43,7 @@ class _Scores(Protocol):
     parameters: Floats
     inner_levels: list[int]
     sets: list[tuple[int, int]] | None
-    bend: tuple[float, float] | None
+    features: Any
     samples: Floats
     picks: Ints
     key: bytes
@@ -133,7 +133,9 @@ class Mover:
         rows: Csr,
         magnitudes: Csr,
         directions: Csr,
-        factors: tuple[int, Sequence[tuple[int, str, float, Any]], Sequence[float]],
+        factors: tuple[
+            Sequence[float], Any, Sequence[tuple[int, str, float, Any]], Sequence[float]
+        ],
     ) -> Self: ...
     @property
     def cost(self) -> int: ...

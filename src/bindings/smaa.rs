@@ -7,9 +7,26 @@ use super::batch::{Input, rows};
 use super::{Csr, in_parallel};
 use crate::error::require;
 use crate::random::Key;
-use crate::smaa::integral::Integral;
+use crate::smaa::integral::{Feature, Integral};
 use crate::smaa::scores::{self, Cell, Law};
 use crate::smaa::{confidence, tally as counting, values};
+use crate::sparse::Term;
+
+#[derive(FromPyObject)]
+struct Features {
+    ends: (f64, f64),
+    bent: Vec<usize>,
+    pairs: Vec<(usize, usize)>,
+    links: Vec<Vec<Vec<Term>>>,
+}
+
+impl Features {
+    fn listed(&self) -> Vec<Feature> {
+        let tents = self.bent.iter().map(|&i| Feature::Tent(i, self.ends.0, self.ends.1));
+        let gaps = self.pairs.iter().map(|&(i, j)| Feature::Gap(i, j));
+        tents.chain(gaps).chain(self.links.iter().cloned().map(Feature::Least)).collect()
+    }
+}
 
 #[derive(FromPyObject)]
 pub struct Scores<'py> {
@@ -18,7 +35,7 @@ pub struct Scores<'py> {
     parameters: Input<'py>,
     inner_levels: Vec<usize>,
     sets: Option<Vec<(usize, usize)>>,
-    bend: Option<(f64, f64)>,
+    features: Option<Features>,
     samples: Input<'py>,
     picks: PyReadonlyArray1<'py, i64>,
     key: Key,
@@ -34,8 +51,8 @@ impl Scores<'_> {
         Ok(scores::Scores {
             cells: self.laws.iter().zip(parameters).map(cell).collect::<PyResult<_>>()?,
             inner_levels: self.inner_levels.clone(),
-            integral: match self.bend {
-                Some((low, high)) => Integral::Bent(low, high),
+            integral: match &self.features {
+                Some(features) => Integral::Features(features.listed()),
                 None => self.sets.clone().map_or(Integral::Values, Integral::Masses),
             },
             samples: rows(&self.samples)?,

@@ -92,7 +92,7 @@ type AnswerFields = (u32, String, f64, Vec<[f64; 4]>);
 
 /// The fields of `Factors`.
 #[derive(FromPyObject)]
-struct SoftRows(u16, Vec<AnswerFields>, Vec<f64>);
+struct SoftRows(Vec<f64>, Vec<[walk::Block; 2]>, Vec<AnswerFields>, Vec<f64>);
 
 fn answer((rows, shape, power, curves): AnswerFields) -> PyResult<Answer> {
     let shape = match shape.as_str() {
@@ -122,9 +122,9 @@ impl Mover {
         let body =
             Body { edges: pairs(&edges)?, rows: rows.matrix()?, magnitudes: magnitudes.matrix()? };
         let directions = directions.matrix()?;
-        let SoftRows(reciprocals, answers, ways) = factors;
+        let SoftRows(reciprocals, transfers, answers, ways) = factors;
         let answers = answers.into_iter().map(answer).collect::<PyResult<_>>()?;
-        let factors = Factors { reciprocals: reciprocals.into(), answers, ways };
+        let factors = Factors { reciprocals, transfers, answers, ways };
         cancellable(py, |stop| {
             Ok(Self(walk::Mover::new(body.clone(), &directions, factors.clone(), stop)?))
         })

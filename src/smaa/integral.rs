@@ -1,11 +1,11 @@
-//! The Choquet integral, for capacities given by their values or by their Moebius masses, and the
-//! weighted sum of bent scales.
+//! The Choquet integral, for capacities given by their values or by their Moebius masses, and
+//! weighted sums with further features, such as bent scales.
 
 use fearless_simd::prelude::*;
 
 use crate::error::{Result, require};
 use crate::simd::{LANES, Reals, explicit};
-use crate::sparse::Term;
+use crate::sparse::{Term, dot_lanes};
 
 /// The low bits of a score carry its criterion through the sort. They are worth 2^-48 of it.
 const CRITERION_MASK: u64 = 15;
@@ -17,9 +17,54 @@ pub enum Integral {
     /// A row holds the masses of the single criteria, and then those of larger sets. Each of
     /// these is given as an earlier column and the criterion that joins it.
     Masses(Vec<(usize, usize)>),
-    /// A row holds each criterion's weight, and then each one's bend. A bend multiplies the
-    /// score's distance from the nearer of these ends of the scale, or 0 beyond them.
-    Bent(f64, f64),
+    /// A row holds each criterion's weight, and then that of each feature.
+    Features(Vec<Feature>),
+}
+
+/// A function of the scores that is not linear.
+#[derive(Debug, Clone)]
+pub enum Feature {
+    /// A score's distance from the nearer of these ends of the scale, or 0 beyond them.
+    Tent(usize, f64, f64),
+    /// Minus half the distance between two scores.
+    Gap(usize, usize),
+    /// The least of some weighted means of the scores.
+    Least(Vec<Vec<Term>>),
+}
+
+impl Feature {
+    fn fits(&self, n: usize) -> bool {
+        match self {
+            &Self::Tent(i, ..) => i < n,
+            &Self::Gap(i, j) => i.max(j) < n,
+            Self::Least(means) => !means.is_empty() && means.iter().flatten().all(|t| t.0 < n),
+        }
+    }
+
+    #[inline(always)]
+    fn of_lanes(&self, scores: &[Reals]) -> Reals {
+        match self {
+            &Self::Tent(i, low, high) => scores[i].map(|x| tent(x, low, high)),
+            &Self::Gap(i, j) => (scores[i] - scores[j]).map(f64::abs) * -0.5,
+            Self::Least(means) => {
+                let mut least = Reals::splat(f64::INFINITY);
+                for mean in means {
+                    least = least.min(dot_lanes(mean, scores));
+                }
+                least
+            }
+        }
+    }
+
+    /// `scores` starts with a term for each criterion.
+    fn of(&self, scores: &[Term]) -> f64 {
+        let mean = |terms: &Vec<Term>| terms.iter().map(|&(i, share)| share * scores[i].1).sum();
+        match self {
+            &Self::Tent(i, low, high) => tent(scores[i].1, low, high),
+            &Self::Gap(i, j) => -0.5 * (scores[i].1 - scores[j].1).abs(),
+            Self::Least(means) => means.iter().map(mean).fold(f64::INFINITY, f64::min),
+        }
+    }
 }
 
 impl Integral {
@@ -32,7 +77,10 @@ impl Integral {
                 require(sets.iter().enumerate().all(fits), "a set is out of order")?;
                 Ok(n + sets.len())
             }
-            Self::Bent(..) => Ok(2 * n),
+            Self::Features(features) => {
+                require(features.iter().all(|feature| feature.fits(n)), "a feature does not fit")?;
+                Ok(n + features.len())
+            }
         }
     }
 
@@ -41,7 +89,7 @@ impl Integral {
         match self {
             Self::Values => n,
             Self::Masses(sets) => n + sets.len(),
-            Self::Bent(..) => n,
+            Self::Features(_) => n,
         }
     }
 
@@ -61,11 +109,14 @@ impl Integral {
                 }
                 sum
             }
-            &Self::Bent(low, high) => {
-                let (weights, bends) = capacity.split_at(work.len());
+            Self::Features(features) => {
+                let (weights, rest) = capacity.split_at(work.len());
                 let mut sum = Reals::splat(0.0);
-                for ((&score, &weight), &bend) in work.iter().zip(weights).zip(bends) {
-                    sum = sum + score * weight + score.map(|x| tent(x, low, high)) * bend;
+                for (&score, &weight) in work.iter().zip(weights) {
+                    sum = sum + score * weight;
+                }
+                for (feature, &weight) in features.iter().zip(rest) {
+                    sum = sum + feature.of_lanes(work) * weight;
                 }
                 sum
             }
@@ -90,9 +141,9 @@ impl Integral {
                     terms.push((terms.len(), terms[rest].1.min(terms[last].1)));
                 }
             }
-            &Self::Bent(low, high) => {
-                for i in 0..terms.len() {
-                    terms.push((terms.len(), tent(terms[i].1, low, high)));
+            Self::Features(features) => {
+                for feature in features {
+                    terms.push((terms.len(), feature.of(terms)));
                 }
             }
         }
@@ -157,13 +208,14 @@ fn by_insertion<S: Simd, const ROOM: usize>(
 mod tests {
     use super::*;
     use crate::random::Seed;
-    use crate::sparse::dot_lanes;
 
     #[test]
     fn lanes_agree_with_the_form() {
         let mut rng = Seed { key: [2; 32], batch: 0 }.lanes(0);
         let masses = Integral::Masses(vec![(0, 1), (0, 2), (1, 2), (3, 2)]);
-        for integral in [Integral::Values, masses, Integral::Bent(-0.25, 2.0)] {
+        let least = Feature::Least(vec![vec![(0, 0.3), (1, 0.7)], vec![(2, 1.0)]]);
+        let features = vec![Feature::Tent(2, -0.25, 2.0), Feature::Gap(0, 2), least];
+        for integral in [Integral::Values, masses, Integral::Features(features)] {
             let width = integral.width(3).unwrap();
             let mut capacity: Vec<Reals> = (0..width).map(|_| rng.uniforms()).collect();
             capacity[width - 1] = Reals::splat(1.0);

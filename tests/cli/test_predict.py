@@ -125,14 +125,14 @@ def test_a_long_file_is_read_in_pieces(predict, monkeypatch, separator, mark, en
     whole = frame_of(predict(STORED, data))
     for module in ("_files.decoding", "_tables.formats.files"):
         monkeypatch.setattr(f"capgen.{module}.CHUNK", 1001)
-    monkeypatch.setattr("capgen._tables.scores.stream._CELLS_AT_ONCE", 300)
+    monkeypatch.setattr("capgen._learning.stream._CELLS_AT_ONCE", 300)
     assert frame_of(predict(STORED, data)).equals(whole) and len(whole) == 1200
 
 
 def test_memory_does_not_grow_with_the_rows(run, tmp_path, monkeypatch):
     for module in ("_files.decoding", "_tables.formats.files"):
         monkeypatch.setattr(f"capgen.{module}.CHUNK", 4096)
-    monkeypatch.setattr("capgen._tables.scores.stream._CELLS_AT_ONCE", 1000)
+    monkeypatch.setattr("capgen._learning.stream._CELLS_AT_ONCE", 1000)
 
     def peak(copies):
         pd.concat([FLATS] * copies).to_csv(tmp_path / "new.csv", index=False)

@@ -109,9 +109,8 @@ def test_moves_that_forget_the_law_of_the_bends_would_be_seen(monkeypatch):
     mover = moves.core.Mover
 
     def without_reciprocals(*given):
-        count, answers, ways = given[4]
-        flat = (1, "step", 1.0, [[1, 1e-9, 0, 1]])
-        return mover(*given[:4], (0, [flat] * count + answers, ways))
+        powers, *rest = given[4]
+        return mover(*given[:4], ([1e-9] * len(powers), *rest))
 
     monkeypatch.setattr(moves.core, "Mover", without_reciprocals)
     assert not agrees(lambda s: step_by_step([], rng=s), *by_importance_sampling(0.1, everything))

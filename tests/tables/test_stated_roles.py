@@ -80,7 +80,7 @@ def test_a_scrambled_sheet_is_read_from_its_roles(read, seed):
 )
 def test_stating_the_header_that_was_found_changes_nothing(path):
     table = outcome(path)[0]
-    rows = table._reading.survey.rows if table else []
+    rows = table._survey.rows if table else []
     for number in [number for number, role in rows if role.name == "header"][:1]:
         again = outcome(path, roles={str(number): "header"})[0]
         assert (again.alternatives, again.criteria) == (table.alternatives, table.criteria)

@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._decisions.advice import Advice
 from .._decisions.assumptions import Assumptions
+from .._decisions.consensus import recommend
 from .._decisions.decide import advise, updated
 from .._decisions.questions import question as asking
 from .._decisions.recommendation import Recommendation
@@ -19,15 +19,15 @@ from .._ground.names import costs_of, several
 from .._ground.public import public
 from .._ground.remarks import advising_on_keywords
 from .._ground.types import Criterion, Floats, Rng
-from .._presentation.results.decision import DecisionView
+from .._presentation.results.committee import view_of
 from .._presentation.results.questions import question_html, question_lines
 from .._problem.scaling import Scaled
 from .._sampling.methods import Method
 from .._tables.request import Request
 from .forms import Constraint
-from .posing import Posed, pose
+from .posing import Posed, pose, unconstrained
 from .result import Result
-from .space import Space, conflicts_within
+from .space import conflicts_within
 from .table import reading_of
 
 
@@ -55,6 +55,7 @@ def decide(
     margin: float = 0.02,
     differ: int = 4,
     choose: int | Literal["all"] = 1,
+    groups: Mapping[str, Sequence[str]] | None = None,
 ) -> Decision:
     """Recommend an alternative, and say how likely it is to be right for this person.
 
@@ -66,12 +67,14 @@ def decide(
     table : path, frame, array or Table
         One row for each alternative and one column for each criterion, in any form that
         :func:`read_table` takes or gives.
-    preferences : str, path or sequence, optional
+    preferences : str, path, sequence or mapping, optional
         Statements such as ``"Old Mill > Hillside"``, or the path of a file of them. A statement
-        about alternatives may be mistaken. One about criteria alone is firm.
+        about alternatives may be mistaken. One about criteria alone is firm. For several people, a
+        mapping gives the preferences of each by their name.
     weights : mapping, sequence or False, optional
         A weight for every criterion, on any scale. By default the table's row of weights is used,
-        if it has one. False ignores that row.
+        if it has one. False ignores that row. A mapping may also name groups, and each weight is
+        then relative to those of the other members of its group.
     tolerance : float, default 0.25
         How far each importance may lie from its weight, as a share of that weight.
     mistakes : float, optional
@@ -81,7 +84,8 @@ def decide(
     families : str or sequence of str, optional
         The models to consider, all equally likely at first. By default these are ``"additive"``,
         ``"curved"`` (weights on scales that bend), ``"2-additive"`` and, up to 8 criteria,
-        ``"general"``. Any other family of :class:`Space` may be named too.
+        ``"general"``. Any other family of :class:`Space` may be named too. With groups,
+        ``"weakest-link"`` takes the place of ``"general"``.
     minimize : str, int or sequence, optional
         The criteria on which less is better.
     scale : {"auto", "minmax", "common"}, default "auto"
@@ -115,6 +119,10 @@ def decide(
     choose : int or "all", default 1
         How many alternatives to choose. More than 1 gives a shortlist, and ``"all"`` a whole
         ranking. It does not go with categories.
+    groups : mapping, optional
+        The members of each group of criteria, such as ``{"Money": ["Rent", "Bills"]}``. A member
+        may be another group. By default these are the table's groups, if it has any. The members of
+        each share its importance, whatever their sizes. With groups, up to 200 criteria are taken.
 
     Returns
     -------
@@ -146,16 +154,16 @@ def decide(
     named = list(weights) if isinstance(weights, Mapping) else []
     vouched = [*minimize, *several(ranges), *(name for name in named if isinstance(name, str))]
     read = reading_of(table, Request.of(criteria=criteria, vouched=vouched))
-    # Statements mean the same in every family, and this one allows the most criteria.
-    unconstrained = Space(read.criteria, family="additive", epsilon=epsilon)
+    space = unconstrained(read.criteria, epsilon)
     posed = pose(
-        unconstrained,
+        space,
         read,
         preferences,
+        "decide",
         minimize=minimize,
         scale=scale,
         ranges=ranges,
-        skip_constants=True,
+        groups=groups,
     )
     assumptions = Assumptions.of(
         posed.problem, families, weights, mistakes, tolerance, margin, differ, choose
@@ -172,7 +180,7 @@ def decide(
             executor=executor,
             progress=check.flag(progress, "progress"),
         )
-    return Decision(posed, found)
+    return Decision(posed, recommend(found))
 
 
 @public
@@ -208,6 +216,9 @@ class Decision(Result):
     family_weight : dict
         The chance of each family, given the comparisons. It is 0 where the firm statements cannot
         hold.
+    people : dict
+        Where there are several, each person's own ``Decision``. This one is then about the mean of
+        their overall scores.
     effective_size : float
         How many independent draws the draws are worth.
 
@@ -223,10 +234,12 @@ class Decision(Result):
 
     _found: Recommendation
 
-    def __init__(self, posed: Posed, advice: Advice) -> None:
-        found = Recommendation(advice)
-        super().__init__(DecisionView(found))
-        self._posed = posed
+    def __init__(self, posed: Posed, found: Recommendation) -> None:
+        super().__init__(view_of(found))
+        self._posed, advice = posed, found.advice
+        self.people = {
+            name: Decision(posed._replace(person=name), own) for name, own in found.people.items()
+        }
         self.advice = advice.names
         self.confidence = advice.confidence
         self.settled = found.settled
@@ -239,10 +252,11 @@ class Decision(Result):
 
     @property
     def stable_weights(self) -> dict[str, tuple[float, float]]:
-        """For each criterion, the least and the greatest weight at which the best alternative by a
-        plain weighted sum stays best, while the other weights keep their proportions.
+        """The least and the greatest weight at which the best by a plain weighted sum stays best.
 
-        Weights add up to 1 here. They start from those given, or else from the mean importances.
+        There is a pair for each group at the top and each criterion. The other weights keep their
+        proportions. Weights add up to 1 here. They start from those given, or else from the mean
+        importances.
         """
         return dict(self._found.stable_weights)
 
@@ -258,7 +272,8 @@ class Decision(Result):
         Parameters
         ----------
         statement : str or Constraint
-            A line as in a preferences file, such as one from :meth:`Question.statement`.
+            A line as in a preferences file, such as one from :meth:`Question.statement`. Among
+            several people it holds for everyone, unless it starts as in ``"person Buyer: A > B"``.
 
         Returns
         -------
@@ -281,8 +296,9 @@ class Decision(Result):
         """
         posed = self._posed.given(statement)
         with conflicts_within(posed.space):
-            found = updated(self._found.advice, posed.problem)
-        return Decision(posed, found)
+            problem = posed.problem.people[posed.person] if posed.person else posed.problem
+            found = updated(self._found.advice, problem)
+        return Decision(posed, recommend(found))
 
 
 @public
@@ -328,7 +344,8 @@ class Question:
         -------
         str
             A line for a preferences file, or for :meth:`Decision.given`. It gives options by
-            their own scores, so it keeps its meaning when the table changes.
+            their own scores, so it keeps its meaning when the table changes. Among several people,
+            it starts with the one whom the question is for.
 
         Raises
         ------
@@ -341,7 +358,7 @@ class Question:
         >>> " ~ " in capgen.decide([[0.9, 0.2], [0.1, 0.8]], rng=0).question.statement("equal")
         True
         """
-        return self._asked.statement(check.choice(answer, "answer", self._asked.choices))
+        return self._asked.addressed(check.choice(answer, "answer", self._asked.choices))
 
     def __repr__(self) -> str:
         return "\n".join(question_lines(self._table, self._asked))

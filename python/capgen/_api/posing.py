@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from .._problem.brief import Brief
+from .._ground.subsets import MOST_COMPACT_CRITERIA
+from .._model.groups import MOST_GROUPED_CRITERIA
+from .._model.model import Model
+from .._problem.brief import Brief, Purpose
 from .._problem.problem import Problem
 from .._statements.alternatives import Alternatives
+from .._statements.sources import Script
 from .._tables.contents import Reading
-from .space import Space, holding, region_of, script_of
+from .space import Space, holding, region_of, script_of, space_of
 
 
 class Posed(NamedTuple):
@@ -18,36 +22,59 @@ class Posed(NamedTuple):
     problem: Problem
     brief: Brief
     names: Alternatives
+    # Of several people, the one whom further statements come from.
+    person: str | None = None
 
     def given(self, statement: Any) -> Posed:
         """Unlike preferences, a statement is never taken for a path."""
-        items = script_of(self.space, [statement], ()).items
-        brief, problem, names = self.brief.extended(self.problem, self.names, items)
-        known = (*self.space.constraints, statement)
-        space = holding(self.space, problem.region.model.constraints, known)
-        return Posed(space, problem, brief, names)
+        script = script_of(self.space, [statement], ())._replace(person=self.person)
+        brief, problem, names = self.brief.extended(self.problem, self.names, script)
+        space = holding(problem.region.model, (*self.space.constraints, statement))
+        return Posed(space, problem, brief, names, self.person)
+
+
+def unconstrained(criteria: tuple[str, ...], epsilon: Any) -> Space:
+    """For ``decide``. Its family is a stand-in, since statements mean the same in all."""
+    if len(criteria) > MOST_GROUPED_CRITERIA:
+        raise ValueError(
+            f"n = {len(criteria)} criteria are too many: the limit is {MOST_GROUPED_CRITERIA} if "
+            f"they are in groups, and otherwise {MOST_COMPACT_CRITERIA}"
+        )
+    return space_of(replace(Model.of(criteria[:1], "additive", epsilon), criteria=criteria))
 
 
 def pose(
     space: Space,
     table: Reading,
     preferences: Any,
+    purpose: Purpose,
     *,
     minimize: Any,
     scale: str,
     ranges: Any,
+    groups: Any = None,
     encoding: str | None = None,
-    skip_constants: bool = False,
-    takes_declarations: bool = True,
+    newcomer: str | None = None,
 ) -> Posed:
-    """Scales the table, and narrows the space by statements, which may name its alternatives."""
-    preferences = list(preferences) if isinstance(preferences, Iterator) else preferences
-    script = script_of(space, preferences, table.alternatives, encoding)
-    scaling = minimize, scale, ranges, skip_constants
-    brief = Brief(region_of(space).model, table, (script,), *scaling, takes_declarations)
+    """Scales the table, and narrows the space by statements, which may name its alternatives. A
+    ``newcomer`` is a person who may have said nothing yet."""
+    by_person = (
+        preferences
+        if isinstance(preferences, Mapping) and purpose == "decide"
+        else {None: preferences}
+    )
+    scripts, known = [], list[Any](space.constraints)
+    for person, own in by_person.items():
+        if by_person is preferences and not (isinstance(person, str) and person.strip()):
+            raise TypeError(f"preferences: each person needs a name, not {person!r}")
+        own = list(own) if isinstance(own, Iterator) else own
+        scripts.append(script_of(space, own, table.alternatives, encoding)._replace(person=person))
+        known += own if isinstance(own, Iterable) else [own]
+    scripts += [Script((), person=newcomer)] if newcomer else []
+    model = region_of(space).model
+    brief = Brief(model, table, tuple(scripts), minimize, scale, ranges, purpose, groups)
     problem, names = brief.posed()
-    given = preferences if isinstance(preferences, Iterable) else [preferences]
-    space = holding(space, problem.region.model.constraints, (*space.constraints, *given))
+    space = holding(problem.region.model, known)
     if not problem.region.model.boundaries:
         # The two then share what has been solved, and a conflict names the user's constraints.
         problem = replace(problem, region=region_of(space))

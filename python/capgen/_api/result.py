@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._decisions.findings import Findings
 from .._decisions.summaries.mixture import Spread
+from .._decisions.within import Within
 from .._files.atomic import replacing
 from .._ground import arguments as check
 from .._ground.names import Names
@@ -66,6 +67,43 @@ class Result:
     def shapley(self) -> Spread:
         """The importance of each criterion, and how it varies over the draws."""
         return self._found.shapley
+
+    @cached_property
+    def group_importance(self) -> dict[str, Spread]:
+        """The importance of each group of criteria, which is the sum of its members'."""
+        return dict(self._found.group_importance)
+
+    def within(self, name: str) -> Within:
+        """The result on one group of criteria alone.
+
+        Scores outside the group count as the worst, and values are divided by the group's weight.
+
+        Parameters
+        ----------
+        name : str
+            The group.
+
+        Returns
+        -------
+        object
+            It has ``alternatives``, ``overall``, ``rank_acceptability`` and ``pairwise_winning``.
+
+        Raises
+        ------
+        ValueError
+            If the group is unknown, or has no weight.
+
+        Examples
+        --------
+        >>> import capgen
+        >>> table = [[0.9, 0.7, 0.1], [0.2, 0.4, 0.8]]
+        >>> result = capgen.smaa(table, groups={"Money": ["c1", "c2"]}, rng=0)
+        >>> result.within("Money").rank_acceptability[:, 0]
+        array([1., 0.])
+        """
+        if not self._found.groups:
+            raise ValueError("there are no groups; state them as in group Money: Rent, Bills")
+        return self._found.within(Names(self._found.groups.members, "group").require(str(name)))
 
     @cached_property
     def interaction(self) -> Spread:
@@ -217,7 +255,7 @@ class Result:
         ----------
         kind : str, default "rank_acceptability"
             ``"rank_acceptability"``, ``"pairwise_winning"``, ``"category_acceptability"``,
-            ``"shapley"``, ``"interaction"`` or ``"necessary"``.
+            ``"group_scores"``, ``"shapley"``, ``"interaction"`` or ``"necessary"``.
         top : int, optional
             How many of the leading alternatives to show; all by default.
         ax : matplotlib.axes.Axes, optional

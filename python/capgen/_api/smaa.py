@@ -43,6 +43,7 @@ def smaa(
     effort: float = 1.0,
     progress: bool = False,
     ranges: Mapping[str, tuple[float, float]] | None = None,
+    groups: Mapping[str, Sequence[str]] | None = None,
 ) -> SmaaResult:
     """Counts how often each alternative takes each rank, over the capacities that fit.
 
@@ -88,6 +89,10 @@ def smaa(
         Whether to show progress on standard error, or in a notebook.
     ranges : mapping, optional
         For some criteria, the raw scores at the two ends of the scale. Nothing is clipped.
+    groups : mapping, optional
+        The members of each group of criteria, such as ``{"Money": ["Rent", "Bills"]}``. A member
+        may be another group. By default these are the table's groups, if it has any. They give
+        statements and results their names, and do not change the draws.
 
     Returns
     -------
@@ -120,7 +125,14 @@ def smaa(
     else:
         start = Space(read.criteria, family=family, epsilon=epsilon)
     space, problem, *_ = pose(
-        start, read, preferences, minimize=minimize, scale=scale, ranges=ranges
+        start,
+        read,
+        preferences,
+        "smaa",
+        minimize=minimize,
+        scale=scale,
+        ranges=ranges,
+        groups=groups,
     )
     with conflicts_within(space):
         found = analyse(

@@ -30,7 +30,7 @@ from .._model import forms
 from .._model.forms import Comparison, Linear
 from .._model.model import Model
 from .._model.sorting import is_unknown
-from .._statements.sources import Script, is_path, read_statements
+from .._statements.sources import Script, is_path, read_declarations, read_statements, with_groups
 from . import examples
 from .forms import Constraint, Form, comparison_of, constraints_for, infeasible, linear_of
 
@@ -153,7 +153,8 @@ class Space:
         Parameters
         ----------
         i : str or int
-            The criterion, by name or by position from 0.
+            The criterion, by name or by position from 0. It may also be a group that a statement
+            has defined, whose importance is the sum of its members'.
 
         Returns
         -------
@@ -173,6 +174,8 @@ class Space:
         >>> space.bounds(space.shapley("price"))
         (0.75, 1.0)
         """
+        if isinstance(i, str) and i in (groups := self._region.model.groups).members:
+            return Form(forms.importance(self.criteria, i, groups.columns[i]))
         return Form(forms.shapley(self.criteria, i))
 
     def interaction(self, i: Criterion, j: Criterion) -> Form:
@@ -257,6 +260,7 @@ class Space:
         ----------
         *constraints : Constraint or str
             Comparisons of forms, or statements as in a preferences file, such as ``"A > B"``.
+            A group that one declares, as in ``"group Money: Rent, Bills"``, stays known.
         alternatives : mapping, frame or Table, optional
             The alternatives that statements may name. A mapping gives each name its scores, which
             are used as they are. The columns of a frame or a :class:`Table` are matched by name,
@@ -710,10 +714,10 @@ def _hold(space: Space, model: Model, constraints: tuple[Constraint, ...]) -> Sp
     return space
 
 
-def _with(space: Space, added: Iterable[Constraint]) -> Space:
-    constraints = (*space.constraints, *added)
-    model = region_of(space).model.with_only(map(comparison_of, constraints))
-    return _hold(object.__new__(Space), model, constraints)
+def space_of(model: Model, constraints: Iterable[Constraint] = ()) -> Space:
+    """With these constraints in place of the model's own."""
+    held = tuple(constraints)
+    return _hold(object.__new__(Space), model.with_only(map(comparison_of, held)), held)
 
 
 def renamed(space: Space, criteria: tuple[str, ...]) -> Space:
@@ -721,8 +725,8 @@ def renamed(space: Space, criteria: tuple[str, ...]) -> Space:
         larger, smaller = (replace(side, criteria=criteria) for side in (old.larger, old.smaller))
         return Constraint(replace(old, larger=larger, smaller=smaller))
 
-    bare = Space(criteria, family=space.family, epsilon=space.epsilon)
-    return _with(bare, map(constraint_of, region_of(space).model.constraints))
+    bare = Model.of(criteria, space.family, space.epsilon)
+    return space_of(bare, map(constraint_of, region_of(space).model.constraints))
 
 
 def _own(space: Space, linear: Linear, name: str) -> Linear:
@@ -747,10 +751,22 @@ def _unwrapped(space: Space, item: Any) -> Comparison | str:
 def _narrowed(
     space: Space, constraints: Sequence[Any], alternatives: Mapping[str, ArrayLike]
 ) -> Space:
-    items, remarks = [_unwrapped(space, item) for item in constraints], Remarks()
-    comparisons = read_statements(region_of(space).model, items, alternatives, remarks)
+    script = Script([_unwrapped(space, item) for item in constraints])
+    return _read(space, script, alternatives, Remarks(), constraints)
+
+
+def _read(
+    space: Space,
+    script: Script,
+    alternatives: Mapping[str, ArrayLike],
+    remarks: Remarks,
+    known: Iterable[Any],
+) -> Space:
+    model, of_table = region_of(space).model, getattr(alternatives, "groups", {})
+    model = with_groups(model, of_table, read_declarations(model, script.items, alternatives))
+    comparisons = read_statements(model, script.items, alternatives, remarks, script.source)
     remarks.raise_warnings()
-    return _with(space, constraints_for(comparisons, constraints))
+    return space_of(model, [*space.constraints, *constraints_for(comparisons, known)])
 
 
 @contextlib.contextmanager
@@ -788,9 +804,7 @@ def with_preferences(
     """For statements that name no alternative."""
     script, remarks = script_of(space, preferences, (), encoding), Remarks()
     remarks.notes += script.notes
-    comparisons = read_statements(region_of(space).model, script.items, {}, remarks, script.source)
-    remarks.raise_warnings()
-    return _with(space, map(Constraint, comparisons)), remarks
+    return _read(space, script, {}, remarks, ()), remarks
 
 
 def script_of(
@@ -805,14 +819,14 @@ def script_of(
             "only smaa takes a Space, since decide weighs several families: give space.constraints "
             "as the preferences, and name the family in families="
         )
+    if isinstance(items, Mapping):
+        raise TypeError("only decide takes the preferences of several people")
     if not isinstance(items, Iterable):
         raise TypeError("preferences must be statements or the path of a file of them")
     return Script([_unwrapped(space, item) for item in items])
 
 
-def holding(space: Space, comparisons: Iterable[Comparison], known: Iterable[Any]) -> Space:
-    """The same family, with these comparisons. Those on unknown boundaries have no place in it."""
-    own = (c for c in comparisons if not (is_unknown(c.larger) or is_unknown(c.smaller)))
-    constraints = tuple(constraints_for(own, known))
-    model = region_of(space).model.with_only(map(comparison_of, constraints))
-    return _hold(object.__new__(Space), model, constraints)
+def holding(model: Model, known: Iterable[Any]) -> Space:
+    """Comparisons on unknown boundaries have no place in a space."""
+    own = (c for c in model.constraints if not (is_unknown(c.larger) or is_unknown(c.smaller)))
+    return space_of(replace(model, boundaries=0), constraints_for(own, known))

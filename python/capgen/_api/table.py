@@ -11,10 +11,13 @@ import numpy as np
 from .._ground import arguments as check
 from .._ground.public import public
 from .._ground.types import Criterion, Floats
+from .._model.groups import Groups, pruned
 from .._presentation import sheet
+from .._presentation.survey import Survey, survey_of
 from .._tables.contents import Reading, Weights
 from .._tables.read_table import read
 from .._tables.request import Request
+from .._tables.trail import Trail
 
 
 @public
@@ -36,6 +39,8 @@ class Table:
         What was inferred or set aside. Each warning is repeated here.
     weights : ndarray, optional
         The table's row of weights, scaled to add up to 1, or None if it has none.
+    groups : dict, optional
+        The members of each group of criteria, from rows of group names above the header.
 
     Examples
     --------
@@ -51,10 +56,18 @@ class Table:
     minimize: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     weights: Floats | None = None
+    groups: Mapping[str, Sequence[str]] | None = None
     _reading: Reading | None = field(default=None, repr=False, kw_only=True)
+    _survey: Survey | None = field(default=None, repr=False, kw_only=True)
 
     def _repr_html_(self) -> str:
-        return sheet.html(self._as_reading(Request(missing="range")), self.notes)
+        reading = self._as_reading(Request(missing="range"))
+        return sheet.html(reading, self._survey if self._is_unchanged() else None, self.notes)
+
+    def _is_unchanged(self) -> bool:
+        known, labels = self._reading, (tuple(self.alternatives), tuple(self.criteria))
+        is_same = known is not None and np.array_equal(known.scores, self.scores)
+        return known is not None and is_same and labels == (known.alternatives, known.criteria)
 
     def _as_reading(self, request: Request) -> Reading:
         """What the fields say, with the laws of the cells that have not been changed since."""
@@ -69,8 +82,17 @@ class Table:
             known = replace(cells, notes=(*self.notes, *cells.notes))
         is_same = known.scores == cells.scores
         renamed = dict(zip(known.criteria, labels[1], strict=True))
+        if known.people and not self._is_unchanged():
+            raise ValueError(
+                "a table of several people cannot be changed by hand; change its source"
+            )
+        groups = {
+            name: tuple(renamed.get(m, m) for m in own) for name, own in (self.groups or {}).items()
+        }
+        is_own = self.groups == _table_of(known).groups
         return replace(
             known,
+            groups=pruned(groups, labels[1]) if is_own else Groups.of(labels[1], groups).members,
             alternatives=labels[0],
             criteria=labels[1],
             scores=cells.scores,
@@ -84,9 +106,6 @@ class Table:
             ordinal=tuple(renamed[name] for name in known.ordinal),
             words={new: known.words[old] for old, new in renamed.items() if old in known.words},
             weights=self._weights(known.weights),
-            survey=known.survey
-            if is_same.all() and labels == (known.alternatives, known.criteria)
-            else None,
         )
 
     def _weights(self, read: Weights | None) -> Weights | None:
@@ -195,10 +214,11 @@ def read_table(
         missing=missing,
         roles=roles,
     )
-    return _table_of(reading_of(table, request))
+    reading = reading_of(table, request, trail := Trail())
+    return _table_of(reading, survey_of(trail, True))
 
 
-def _table_of(reading: Reading) -> Table:
+def _table_of(reading: Reading, survey: Survey | None = None) -> Table:
     notes = (*reading.notes, *(f"Warning: {text}" for text in reading.warnings))
     scores, weights = reading.scores.copy(), reading.weights.values if reading.weights else None
     return Table(
@@ -208,11 +228,13 @@ def _table_of(reading: Reading) -> Table:
         reading.minimize,
         notes,
         None if weights is None else weights.copy(),
+        {name: list(members) for name, members in reading.groups.items()},
         _reading=reading,
+        _survey=survey,
     )
 
 
-def reading_of(table: Any, request: Request) -> Reading:
+def reading_of(table: Any, request: Request, trail: Trail | None = None) -> Reading:
     if isinstance(table, Table):
         table = table._as_reading(request)  # noqa: SLF001
-    return read(table, request)
+    return read(table, request, trail)

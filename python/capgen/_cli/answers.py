@@ -9,16 +9,23 @@ from pathlib import Path
 from .._files.journal import Journal
 from .._ground.errors import InputWarning
 from .._problem.problem import Problem
+from .._statements.sources import Script, by_person
+from .._statements.writing import person_line
 from .._tables.contents import Reading
 from .inputs import stated
 
 
 class AnswerFile(Journal):
+    """With several people, the answers go to the part of the one who is asked."""
+
     def __init__(self, arguments: Namespace, table: Reading) -> None:
         levels = [word for words in table.words.values() for word in words]
         words = [*table.criteria, *table.alternatives, *levels, *(table.units or ())]
-        super().__init__(Path(arguments.preferences), arguments.encoding, words)
         self._arguments, self._table, self._has_warned = arguments, table, False
+        self._person: str | None = arguments.person
+        super().__init__(
+            Path(arguments.preferences), arguments.encoding, [*words, self._person or ""]
+        )
 
     def problem(self) -> Problem:
         """From the file as it now stands, so that edits made meanwhile count."""
@@ -27,3 +34,17 @@ class AnswerFile(Journal):
                 warnings.simplefilter("ignore", InputWarning)
             self._has_warned = True
             return stated(self._arguments, self._table, self.path if self.path.exists() else ())
+
+    def headings_for(self, lines: list[str]) -> list[str]:
+        is_last = len(lines) in self.own_lines([*lines, "#"])
+        return [] if is_last or not self._person else [person_line(self._person)]
+
+    def own_lines(self, lines: list[str]) -> list[int]:
+        names, people = (
+            (*self._table.alternatives, *self._table.criteria),
+            filter(None, [self._person]),
+        )
+        own = (
+            s.items for s in by_person([Script(lines)], names, people) if s.person == self._person
+        )
+        return [k for items in own for k, line in enumerate(items) if line]

@@ -13,11 +13,13 @@ from pathlib import Path
 from typing import TextIO
 
 from .._decisions.questions.question import Question
+from .._decisions.recommendation import Recommendation
 from .._files.decoding import arriving_lines
 from .._ground.libraries import optimize
 from .._ground.names import printable
 from .._interview.advisers import OneFamily, SeveralFamilies
 from .._interview.interview import Interview
+from .._presentation.results import committee
 from .._presentation.results.decision import DecisionView
 from .._presentation.results.questions import question_lines
 from .._presentation.results.smaa import SmaaView
@@ -40,7 +42,9 @@ def run(arguments: Namespace) -> int:
     adviser = (
         OneFamily(problem, size, drawing)
         if arguments.family
-        else SeveralFamilies(problem, assumptions_of(arguments, problem), size, drawing)
+        else SeveralFamilies(
+            problem, assumptions_of(arguments, problem), size, drawing, arguments.person
+        )
     )
     view_of: type[View] = SmaaView if arguments.family else DecisionView
     screen = sys.stderr if kind == "json" else sys.stdout
@@ -52,7 +56,9 @@ def run(arguments: Namespace) -> int:
         note(f"every answer is in {arguments.preferences}; run this command again to go on")
         raise
     talk.say("")
-    smaa.show(view_of(adviser.result(record.problem())), kind, arguments)
+    result = adviser.result(record.problem())
+    view = committee.view_of(result) if isinstance(result, Recommendation) else SmaaView(result)
+    smaa.show(view, kind, arguments)
     return 0
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 
 from .._decisions.assumptions import Assumptions
+from .._decisions.consensus import recommend
 from .._decisions.decide import advise
-from .._decisions.recommendation import Recommendation
-from .._presentation.results.decision import DecisionView
+from .._presentation.results.committee import view_of
 from .._problem.problem import Problem
 from . import smaa
 from .inputs import drawing_of, preferences_of, reading_of_table, stated
@@ -17,7 +17,7 @@ def run(arguments: Namespace) -> int:
     kind, options = smaa.check_outputs(arguments), drawing_of(arguments)
     problem = stated(arguments, reading_of_table(arguments), preferences_of(arguments))
     advice = advise(problem, assumptions_of(arguments, problem), arguments.size, **options)
-    smaa.show(DecisionView(Recommendation(advice)), kind, arguments)
+    smaa.show(view_of(recommend(advice)), kind, arguments)
     return 0
 
 

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._api.posing import pose
+from .._api.posing import pose, unconstrained
 from .._api.space import Space, with_preferences
 from .._api.table import reading_of
 from .._ground import arguments as check
 from .._ground.names import several
 from .._ground.remarks import READING_OPTIONS, option
 from .._presentation.text import what_was_read
+from .._problem.brief import Purpose
 from .._problem.problem import Problem
 from .._tables.contents import Reading
 from .._tables.request import Request
@@ -53,25 +54,37 @@ def problem_of(arguments: Namespace, family: Any = "general") -> tuple[Space, Pr
 
 
 def stated(arguments: Namespace, table: Reading, preferences: Any) -> Problem:
-    """Without --family, only the statements count, and additive allows the most criteria."""
-    return posed(arguments, table, preferences, "additive")[1]
+    """For decide and ask. Without --family, only the statements count."""
+    if arguments.family:
+        return posed(arguments, table, preferences)[1]
+    space, person = (
+        unconstrained(table.criteria, arguments.epsilon),
+        getattr(arguments, "person", None),
+    )
+    return _posed(arguments, space, table, preferences, "decide", person)[1]
 
 
 def posed(
     arguments: Namespace, table: Reading, preferences: Any, family: Any = "general"
 ) -> tuple[Space, Problem]:
+    space = Space(table.criteria, family=family_of(arguments, family), epsilon=arguments.epsilon)
+    purpose: Purpose = "smaa" if arguments.command in ("ask", "smaa") else "space"
+    return _posed(arguments, space, table, preferences, purpose)
+
+
+def _posed(
+    arguments: Namespace,
+    space: Space,
+    table: Reading,
+    preferences: Any,
+    purpose: Purpose,
+    person: str | None = None,
+) -> tuple[Space, Problem]:
     if arguments.n not in (None, len(table.criteria)):
         raise ValueError(f"-n is {arguments.n}, but the table has {len(table.criteria)} criteria")
+    scaling = {"minimize": arguments.minimize, "scale": arguments.scale, "ranges": arguments.range}
     found = pose(
-        Space(table.criteria, family=family_of(arguments, family), epsilon=arguments.epsilon),
-        table,
-        preferences,
-        minimize=arguments.minimize,
-        scale=arguments.scale,
-        ranges=arguments.range,
-        encoding=arguments.encoding,
-        skip_constants=arguments.command in ("decide", "ask") and not arguments.family,
-        takes_declarations=arguments.command in ("decide", "ask", "smaa"),
+        space, table, preferences, purpose, **scaling, encoding=arguments.encoding, newcomer=person
     )
     return found.space, found.problem
 

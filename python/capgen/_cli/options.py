@@ -29,11 +29,14 @@ statements, one to a line of the preferences file:
   interaction(Area, Quiet) < 0          the two make up for each other
   orness <= 0.4                         a bad score counts for more than a good one
   mu(Rent, Area) >= 0.5                 the weight of a set of criteria
+  group Money: Rent, Bills              a group, which has an importance too
+  Old Mill > Hillside on Money          a comparison on that group alone
 in decide, ask and smaa also:
   require Rent <= 1200                  a limit on a score
   categories: reject < review < accept
   accept starts at 0.7                  or at a row of the table, or at an option
-  Old Mill is review                    or: is at least review, is at most review"""
+  Old Mill is review                    or: is at least review, is at most review
+  person Buyer:                         what follows is that person's (not in smaa)"""
 
 
 class _Assignments(argparse.Action):

@@ -16,12 +16,16 @@ _WEIGHT = rf"[-+]?(?:\d+,\d+|{NUMBER})\s*%?"
 
 def add_options(parser: argparse.ArgumentParser, takes_family: bool) -> None:
     group = parser.add_argument_group("the person")
+    if takes_family:
+        group.add_argument(
+            "--person", type=name, help="who is answering, where several people decide"
+        )
     weights = group.add_mutually_exclusive_group()
     weights.add_argument(
         "--weights",
         action=_Weights,
         metavar="Rent=3,Area=1",
-        help="a weight for every criterion, on any scale (the table's row of weights)",
+        help="weights of the criteria or groups, on any scale (the table's row of weights)",
     )
     weights.add_argument(
         "--no-weights",
@@ -70,9 +74,15 @@ def add_options(parser: argparse.ArgumentParser, takes_family: bool) -> None:
 
 def any_given(arguments: argparse.Namespace) -> str | None:
     """Ignoring the weights is what one family does anyway."""
-    names = ("weights", "tolerance", "mistakes", "margin", "differ", "choose", "families")
-    values = ((name, getattr(arguments, name)) for name in names)
-    return next((f"--{name}" for name, v in values if v is not None and v is not False), None)
+    names = ("weights", "tolerance", "mistakes", "margin", "differ", "choose", "families", "person")
+    values = ((flag, getattr(arguments, flag)) for flag in names)
+    return next((f"--{flag}" for flag, v in values if v is not None and v is not False), None)
+
+
+def name(text: str) -> str:
+    if not (found := " ".join(text.split())):
+        raise ValueError("a name is needed")
+    return found
 
 
 def count_or_all(text: str) -> int | str:

@@ -14,8 +14,8 @@ from .._ground.remarks import READING_OPTIONS
 from .._ground.types import Floats
 from .._learning.model import between
 from .._learning.saved import Saved, load
+from .._learning.stream import LARGEST_FRACTION, Piece, read_pieces
 from .._tables.request import Request
-from .._tables.scores.stream import LARGEST_FRACTION, Piece, read_pieces
 from .._tables.trail import Trail
 from .output import check_paths, destination, kind_of, note
 

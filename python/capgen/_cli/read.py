@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 from dataclasses import replace
-from functools import partial
 
 from .._files.atomic import replacing
 from .._ground.names import printable
@@ -13,9 +12,11 @@ from .._ground.remarks import Remarks
 from .._presentation import sheet, text
 from .._presentation.clean_table import cleaned
 from .._presentation.plain import plain_data
+from .._presentation.survey import Survey, survey_of
 from .._problem.scaling import Scaled
-from .._tables.contents import Reading, Role, Survey
+from .._tables.contents import Reading, Role
 from .._tables.read_table import read
+from .._tables.trail import Trail
 from .inputs import request_of
 from .output import check_paths, emit, kind_of, note, streams_are_joined
 
@@ -23,8 +24,13 @@ from .output import check_paths, emit, kind_of, note, streams_are_joined
 def run(arguments: Namespace) -> int:
     check_paths(arguments)
     kind = kind_of(arguments, ("csv", "json"))
-    show = partial(_show_unread, arguments.table) if kind == "csv" else None
-    table = read(arguments.table, request_of(arguments), show)
+    trail = Trail()
+    try:
+        table = read(arguments.table, request_of(arguments), trail, kind != "csv")
+    except ValueError:
+        if kind == "csv" and (survey := survey_of(trail, False)):
+            _show_unread(arguments.table, survey)
+        raise
     remarks = Remarks()
     scaled = Scaled.of(table, arguments.minimize, arguments.scale, arguments.range, remarks)
     remarks.raise_warnings()
@@ -38,8 +44,9 @@ def run(arguments: Namespace) -> int:
             file.write(data)
         if needed:
             note(f"read {arguments.output} with {needed}")
-    assert table.survey is not None
-    grid = sheet.grid_text(_with_directions(table.survey, table, scaled.minimize))
+    survey = survey_of(trail, True)
+    assert survey is not None
+    grid = sheet.grid_text(_with_directions(survey, table, scaled.minimize))
     lines = [*text.what_was_read(scaled), *_weights(table), *_news(table)]
     lines += [] if streams_are_joined() else [f"Warning: {warning}" for warning in warnings]
     emit("\n".join([*grid, "", *map(printable, lines)]), None)
@@ -84,6 +91,7 @@ def _weights(table: Reading) -> list[str]:
 def _as_json(table: Reading, minimize: tuple[str, ...], warnings: tuple[str, ...]) -> str:
     data = {name: getattr(table, name) for name in ("alternatives", "criteria", "scores", "notes")}
     weights = table.weights and table.weights.values
+    data |= {"groups": dict(table.groups), "people": list(table.people)}
     return json.dumps(
         plain_data(data | {"minimize": minimize, "weights": weights, "warnings": warnings})
     )

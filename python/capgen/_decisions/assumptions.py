@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from .._ground import arguments as check
 from .._ground.names import several
 from .._ground.remarks import Remarks, option
+from .._model.groups import Groups
 from .._model.model import Model
 from .._problem.problem import Problem
 from .._tables.contents import Weights
 from .goals import Best, Categories, Goal, Ranking, Shortlist
 from .inference.evidence import may_be_mistaken
 from .inference.start import named_families
-from .weights import bands, chosen_weights
+from .weights import bands, beside_siblings, chosen_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,8 @@ class Assumptions:
     # None stands for the usual ones.
     families: tuple[str, ...] | None
     mistakes: float | None
+    # As the caller gave them, since each person may have their own in the table.
+    given_weights: Any
     weights: Weights | None
     tolerance: float
     differ: int
@@ -57,8 +61,8 @@ class Assumptions:
                 "which runs from 0 to 1, so 2% is 0.02"
             )
         families = None if families is None else tuple(several(families))
-        named_families(families, table.criteria, len(table.criteria))
-        chosen = chosen_weights(weights, table, remarks)
+        named_families(families, problem.region.model, len(table.criteria))
+        chosen = chosen_weights(weights, table, problem.region.model.groups, remarks)
         if chosen and tolerance > 1:
             remarks.warn(
                 f"With {option('tolerance', tolerance)}, an importance may be anything from 0 to "
@@ -72,9 +76,16 @@ class Assumptions:
         if isinstance(choose, str) and choose != "all":
             raise ValueError(f"choose must be a number of alternatives or 'all', not {choose!r}")
         choose = choose if isinstance(choose, str) else check.integer(choose, "choose", 1)
-        return cls(
-            choose, margin, families, mistakes, chosen, tolerance, differ, tuple(remarks.warnings)
-        )
+        warnings = tuple(remarks.warnings)
+        return cls(choose, margin, families, mistakes, weights, chosen, tolerance, differ, warnings)
+
+    def about(self, problem: Problem) -> Assumptions:
+        """For one person of several, or for the same table once it has other groups."""
+        groups, remarks = problem.region.model.groups, Remarks()
+        weights = chosen_weights(self.given_weights, problem.table.reading, groups, remarks)
+        remarks.raise_warnings(self.warnings)
+        warnings = tuple(dict.fromkeys([*self.warnings, *remarks.warnings]))
+        return replace(self, weights=weights, warnings=warnings)
 
     def goal(self, problem: Problem) -> Goal:
         count, asked = len(problem.table.scores), option("choose", self.choose)
@@ -91,10 +102,14 @@ class Assumptions:
             raise ValueError(f"{asked} asks for more alternatives than the {count:,} that {which}")
         return Best(self.margin) if self.choose == 1 else Shortlist(self.margin, self.choose)
 
-    def firm(self, problem: Problem) -> Model:
-        """With the weights, and without the statements that may be slips."""
+    def firm(self, problem: Problem) -> tuple[Model, Mapping[str, float]]:
+        """With the weights, and without the statements that may be slips. Also gives the weights of
+        groups and criteria beside their siblings."""
         model = problem.region.model
+        groups = model.groups or Groups(model.criteria)
         weights = self.weights and self.weights.part(problem.table.selection.columns)
-        typed = bands(model.criteria, weights, self.tolerance) if weights else []
+        typed = bands(groups, weights, self.tolerance) if weights else []
         constraints = (*typed, *(c for c in model.constraints if not may_be_mistaken(c)))
-        return replace(model, constraints=constraints, boundaries=0)
+        return replace(model, constraints=constraints, boundaries=0), beside_siblings(
+            weights, groups
+        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -21,9 +22,11 @@ from .._sampling.plan import derived_key, derived_rng
 from .._sampling.supply import checked_effort
 from .advice import Advice
 from .assumptions import Assumptions
+from .committee import Committee
 from .inference.belief import Belief, Budget
 from .inference.evidence import Evidence, may_be_mistaken
 from .inference.start import named_families, start
+from .judgement import Judgement
 from .settings import Settings, check_executor, repeatable, seed_of
 
 
@@ -38,19 +41,50 @@ def advise(
     effort: float = 1.0,
     executor: Executor | None = None,
     progress: bool = False,
-) -> Advice:
+) -> Advice | Committee:
     """The family of the problem's model plays no part. Raises ConflictError if no family holds the
     firm statements."""
     size, rng, effort = check.integer(size, "size", 1), repeatable(rng), checked_effort(effort)
     check_executor(executor)
     check.choice(method, "method", METHODS)
     settings = Settings(size, seed_of(rng), check.key(rng), method, workers, effort)
-    return _afresh(problem, assumptions, settings, executor, progress)
+    return _advised(problem, assumptions, settings, {}, executor, progress)
 
 
-def updated(advice: Advice, problem: Problem) -> Advice:
+def updated(earlier: Judgement, problem: Problem) -> Advice | Committee:
     """For the same table with other statements. It goes on from the earlier draws if the statements
     only add comparisons, and otherwise starts again."""
+    if isinstance(earlier, Advice) and not problem.people:
+        return _updated(earlier, problem)
+    known = earlier.people if isinstance(earlier, Committee) else {}
+    return _advised(problem, earlier.assumptions, earlier.settings, known)
+
+
+def _advised(
+    problem: Problem,
+    assumptions: Assumptions,
+    settings: Settings,
+    known: Mapping[str, Advice],
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Advice | Committee:
+    if not problem.people:
+        return _afresh(problem, assumptions, settings, executor, progress)
+    goal, people = assumptions.goal(problem), {}
+    for name, own in problem.people.items():
+        keyed = replace(settings, key=derived_key(settings.key, f"person {name}"))
+        try:
+            if name in known:
+                people[name] = _updated(known[name], own)
+            else:
+                people[name] = _afresh(own, assumptions, keyed, executor, progress)
+        except (ConflictError, MethodError) as error:
+            error.args = (f"for {name}, {error}",)
+            raise
+    return Committee(problem, goal, assumptions.about(problem), settings, people)
+
+
+def _updated(advice: Advice, problem: Problem) -> Advice:
     old, new = advice.problem.region.model.constraints, problem.region.model.constraints
     added = new[len(old) :]
     key = derived_key(advice.settings.key, "\n".join(map(str, added)))
@@ -63,7 +97,7 @@ def updated(advice: Advice, problem: Problem) -> Advice:
     ):
         with contextlib.suppress(MethodError):
             earlier = replace(advice, problem=problem, modelled=modelled, settings=settings)
-            return _onward(earlier, _evidence(modelled, advice.assumptions))
+            return _onward(earlier, _evidence(modelled, advice.assumptions)) if added else advice
     return _afresh(problem, advice.assumptions, settings)
 
 
@@ -78,12 +112,13 @@ def _afresh(
     executor: Executor | None = None,
     progress: bool = False,
 ) -> Advice:
+    assumptions = assumptions.about(problem)
     goal, modelled = assumptions.goal(problem), without(problem, idle_criteria(problem))
     model, table, weights = modelled.region.model, modelled.table, assumptions.weights
-    families = named_families(assumptions.families, model.criteria, table.selection.among)
-    firm, evidence = assumptions.firm(modelled), _evidence(modelled, assumptions)
+    families = named_families(assumptions.families, model, table.selection.among)
+    (firm, relative), evidence = assumptions.firm(modelled), _evidence(modelled, assumptions)
     try:
-        first = start(firm, families, modelled, settings, evidence, executor, progress)
+        first = start(firm, families, relative, modelled, settings, evidence, executor, progress)
     except ConflictError as conflict:
         culprits = (conflict.among[i] for i in conflict.positions)
         if weights and any(c not in model.constraints for c in culprits):
@@ -94,7 +129,7 @@ def _afresh(
         raise
     belief = Belief.before(evidence, first.populations)
     return _onward(
-        Advice(problem, modelled, goal, assumptions, settings, first, belief), evidence, progress
+        Advice(problem, goal, assumptions, settings, modelled, first, belief), evidence, progress
     )
 
 

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._capacities.compact import CompactCapacities
-from .._capacities.contributions import contributions
-from .._capacities.indices import pair_matrix
 from .._geometry.region import Region
 from .._ground import arguments as check
 from .._ground.types import Flags, Floats, Ints
 from .._model.forms import Comparison, by_statement
+from .._model.groups import Groups
 from .._problem.limits import rejected
 from .._problem.problem import Problem
 from .._sampling.plan import Guarantee, derived_rng
@@ -24,13 +23,18 @@ from .questions.question import Option, Question
 from .questions.whole_pairs import WholePairs
 from .settings import Settings
 from .summaries.confidence_factors import confidence_factors
-from .summaries.mixture import Mixture, Part, Spread
+from .summaries.mixture import Mixture, Part, Spread, spread_of
 from .summaries.other_families import first_ranks
 from .summaries.relations import Relations, possible_categories
 from .summaries.turning_point import Shift, turning_point
+from .within import Within, within
 
 # Relations among more alternatives than this are solved only on request.
 MOST_RELATED = 200
+# Enough draws for the mean score in each group.
+_FEW_DRAWS = 2_000
+# For some groups and a number of draws, steps of scores as `[group, draw, alternative]`.
+OnGroups: TypeAlias = Callable[[Sequence[str], int], Iterator[Sequence[Floats]]]
 
 
 @dataclass(frozen=True)
@@ -53,13 +57,15 @@ class Findings:
         settings: Settings,
         origin: Origin,
         region: Region,
+        on_groups: OnGroups,
     ) -> None:
         """``region`` is what the relations range over."""
-        self._region = region
-        self.problem, self.settings, self._draws = problem, settings, Mixture(parts)
+        self._region, self._on_groups = region, on_groups
+        self.groups = problem.region.model.groups
+        self.problem, self.settings, self.draws = problem, settings, Mixture(parts)
         table, model = problem.table, problem.region.model
         self.alternatives, self.criteria = table.alternatives, model.criteria
-        self.scores, self.scores_vary = table.scores, table.varies
+        self.scores, self.scores_vary = table.scores, problem.varies
         self.family, self.epsilon = model.family.argument, model.epsilon
         self.minimize, self.scale = table.minimize, table.scale
         self.plain_notes = problem.notes
@@ -69,11 +75,11 @@ class Findings:
             whole.alternatives[i]: text for i, text in rejected(whole, problem.limits).items()
         }
         self.categories = problem.sorting.names if problem.sorting else ()
-        self.category_acceptability = self._draws.mean(lambda tally: tally.categories).clip(0, 1)
+        self.category_acceptability = self.draws.mean(lambda tally: tally.categories).clip(0, 1)
         self.method, self.guarantee, self.seed = origin.method, origin.guarantee, settings.seed
         self.size = min(settings.size, sum(part.tally.count for part in parts))
-        self.effective_size = min(self._draws.effective_size, float(self.size))
-        if table.varies:
+        self.effective_size = min(self.draws.effective_size, float(self.size))
+        if problem.varies:
             self.plain_notes += (
                 "Scores are uncertain, and were drawn afresh for every draw. Statements about "
                 "alternatives, the necessary and possible relations, and explanations use the mean "
@@ -81,13 +87,13 @@ class Findings:
             )
         self.warnings = (*problem.warnings, *origin.complaints)
 
-        self.rank_acceptability = self._draws.ranks
+        self.rank_acceptability = self.draws.ranks
         seen = self.rank_acceptability > 0
-        self.expected_rank = self._draws.mean(lambda tally: tally.rank_sums[0])
-        self.expected_rank_se = self._draws.standard_error(
+        self.expected_rank = self.draws.mean(lambda tally: tally.rank_sums[0])
+        self.expected_rank_se = self.draws.standard_error(
             lambda tally: tally.rank_sums[0], lambda tally: tally.rank_sums[1]
         )
-        self.first_rank_se = self._draws.standard_error(lambda tally: tally.ranks[:, 0])
+        self.first_rank_se = self.draws.standard_error(lambda tally: tally.ranks[:, 0])
         self.best_rank = seen.argmax(axis=1) + 1
         self.worst_rank = len(seen) - seen[:, ::-1].argmax(axis=1)
         self.order = np.lexsort([self.expected_rank, -self.rank_acceptability[:, 0]])
@@ -95,7 +101,7 @@ class Findings:
 
     @cached_property
     def mean_overall(self) -> Floats:
-        return self._draws.mean_overall()
+        return self.draws.mean_overall()
 
     @cached_property
     def listing(self) -> Ints:
@@ -115,7 +121,7 @@ class Findings:
 
     @property
     def pairwise_winning(self) -> Floats:
-        return self._draws.wins
+        return self.draws.wins
 
     @property
     def rank_acceptability_se(self) -> Floats:
@@ -126,46 +132,74 @@ class Findings:
         return self.winning_errors(slice(None))
 
     def rank_errors(self, rows: slice) -> Floats:
-        return self._draws.standard_error(lambda tally: tally.ranks[rows])
+        return self.draws.standard_error(lambda tally: tally.ranks[rows])
 
     def winning_errors(self, rows: slice) -> Floats:
-        return self._draws.standard_error(lambda tally: tally.wins[rows])
+        return self.draws.standard_error(lambda tally: tally.wins[rows])
 
     @cached_property
-    def mean_capacity(self) -> Floats | CompactCapacities:
-        return self._draws.capacity()
+    def mean_capacity(self) -> Floats | CompactCapacities | None:
+        """None if the draws are no capacities."""
+        return self.draws.capacity()
 
     @cached_property
     def central_capacity(self) -> dict[str, Floats | CompactCapacities]:
-        owners = np.flatnonzero(self.rank_acceptability[:, 0]).tolist()
-        return {self.alternatives[i]: self._draws.capacity(i) for i in owners}
+        is_owner = (self.rank_acceptability[:, 0] > 0) & (self.mean_capacity is not None)
+        owners = np.flatnonzero(is_owner).tolist()
+        return {self.alternatives[i]: self.draws.capacity(i) for i in owners}
 
     @cached_property
     def overall(self) -> Spread:
-        return _spread(
-            self._draws.overall(), self.alternatives, "overall score of each alternative"
+        return spread_of(
+            self.draws.overall(), self.alternatives, "overall score of each alternative"
         )
 
     @cached_property
     def shapley(self) -> Spread:
-        selection = self._draws.parts[0].valuation.selection
-        figures = selection.padded(self._draws.spread(0, len(selection.columns)))
-        return _spread(figures, self.criteria, "importance of each criterion")
+        selection = self.draws.parts[0].valuation.selection
+        figures = selection.padded(self.draws.spread(0, len(selection.columns)))
+        return spread_of(figures, self.criteria, "importance of each criterion")
 
     @cached_property
     def interaction(self) -> Spread:
-        selection = self._draws.parts[0].valuation.selection
-        n = len(selection.columns)
-        figures = pair_matrix(self._draws.spread(n, n * (n + 1) // 2), n)
-        figures = selection.padded(selection.padded(figures).swapaxes(1, 2))
-        return _spread(figures, self.criteria, "interaction of each pair")
+        valuation, n = self.draws.parts[0].valuation, len(self.criteria)
+        first, pairs = len(valuation.selection.columns), valuation.tallied_pairs
+        figures, (i, j) = np.zeros((5, n, n)), np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+        figures[:, i, j] = figures[:, j, i] = self.draws.spread(first, first + len(pairs))
+        return spread_of(figures, self.criteria, "interaction of each pair")
+
+    @cached_property
+    def group_importance(self) -> dict[str, Spread]:
+        names = [name for _, name in self.groups.outline() if name in self.groups.members]
+        if not names:
+            return {}
+        columns = self.draws.parts[0].valuation.selection.columns
+        figures = self.draws.spread_of_sums(self.groups.sums(names)[columns]).T
+        return {
+            name: spread_of(own, (name,), f"importance of {name}")
+            for name, own in zip(names, figures, strict=True)
+        }
+
+    def within(self, group: str) -> Within:
+        steps = (values for (values,) in self._on_groups([group], self.settings.size))
+        return within(group, self.alternatives, steps, check.worker_count(self.settings.workers))
+
+    @cached_property
+    def group_scores(self) -> dict[str, Floats]:
+        """Each alternative's mean score in each group that has any weight."""
+        names = list(self.group_importance)
+        sums, counts = np.zeros((len(names), len(self.alternatives))), np.zeros(len(names))
+        for step in self._on_groups(names, min(self.settings.size, _FEW_DRAWS)) if names else ():
+            sums += np.nansum(step, axis=1)
+            counts += np.isfinite(step).all(axis=2).sum(axis=1)
+        return {name: sums[k] / counts[k] for k, name in enumerate(names) if counts[k]}
 
     def turning_point(self, rival: int) -> list[Shift]:
-        return turning_point(self._draws, rival)
+        return turning_point(self.draws, rival, self.groups or Groups(self.criteria))
 
     def _relations(self, chosen: Ints) -> Relations:
         # A win with fresh scores proves nothing about the mean scores.
-        wins = None if self.scores_vary else self._draws.wins
+        wins = None if self.scores_vary else self.draws.wins
         return Relations(
             replace(self.problem, region=self._region), chosen, wins, self.expected_rank
         )
@@ -188,15 +222,17 @@ class Findings:
 
     @property
     def mean_boundaries(self) -> Floats:
-        return self._draws.mean(lambda tally: tally.boundary_sums)
+        return self.draws.mean(lambda tally: tally.boundary_sums)
 
     def lifts(self, alternative: int, boundary: int) -> list[Lift]:
-        return lifts(self._draws, self.problem.table, alternative, boundary)
+        return lifts([(self.draws, self.problem.table)], self.problem.table, alternative, boundary)
 
-    def mean_overall_of(self, scores: Floats) -> Floats:
-        """For options with these scaled scores."""
+    @cached_property
+    def mean_overall_of_all(self) -> Floats:
+        """Those of the rejected alternatives too."""
+        scores = self.problem.whole.scores
         found = np.zeros(len(scores))
-        for part in self._draws.parts:
+        for part in self.draws.parts:
             valuation, mean = part.valuation, part.tally.sums[None] / part.tally.count
             values = valuation.values(mean, scores[:, valuation.selection.columns])
             found += part.weight * valuation.overall(values[:, 0])
@@ -218,7 +254,7 @@ class Findings:
 
     @cached_property
     def _whole_pairs(self) -> WholePairs:
-        return WholePairs.of(self._draws, self.order, self.scores_vary)
+        return WholePairs.of(self.draws, self.order, self.scores_vary)
 
     def questions(self) -> Iterator[Question]:
         """The best question first."""
@@ -243,7 +279,7 @@ class Findings:
         rng = derived_rng(self.settings.key, "confidence")
         workers = check.worker_count(self.settings.workers)
         confident, weights = np.zeros((2, len(self.alternatives)))
-        for part in self._draws.parts:
+        for part in self.draws.parts:
             tally, owners = part.tally, np.flatnonzero(part.tally.ranks[:, 0])
             centrals = tally.first_sums[owners] / tally.ranks[owners, :1]
             shares = confidence_factors(
@@ -256,11 +292,10 @@ class Findings:
         return {self.alternatives[i]: float(confident[i]) for i in owners}
 
     def explain(self, a: int, b: int) -> Floats:
-        found = contributions(self.mean_capacity, self.scores[[a]], self.scores[b])[0]
-        for part in self._draws.parts:
+        found = np.zeros(len(self.criteria))
+        for part in self.draws.parts:
             mean = part.tally.sums / part.tally.count
-            gains, losses = (part.valuation.added_by_bends(mean, self.scores[i]) for i in (a, b))
-            found += part.weight * (gains - losses)
+            found += part.weight * part.valuation.contributions(mean, *self.scores[[a, b]])
         return found
 
     def can_beat(self, a: int, b: int) -> bool:
@@ -275,7 +310,7 @@ class Findings:
             "best_rank": self.best_rank,
             "worst_rank": self.worst_rank,
         }
-        if self.scores_vary:
+        if self.scores_vary and self.confidence_factor:
             columns["confidence_factor"] = np.array(
                 [self.confidence_factor.get(name, 0.0) for name in self.alternatives]
             )
@@ -286,8 +321,3 @@ def _texts(comparisons: Sequence[Comparison]) -> Iterator[str]:
     """Each comparison stands by itself, but for the two ends of an example's category."""
     for text, parts in by_statement(comparisons):
         yield from [text] if parts[0].text == text else map(str, parts)
-
-
-def _spread(figures: Floats, names: tuple[str, ...], quantity: str) -> Spread:
-    mean, deviation, low, median, high = figures
-    return Spread(mean, deviation, low, median, high, names, quantity)

@@ -73,6 +73,11 @@ class Goal(ABC):
     def names(self, advice: Ints, alternatives: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(alternatives[i] for i in advice)
 
+    def loss(self, means: Floats, categories: Floats, own: Ints, common: Ints) -> float:
+        """What other advice costs one person beside their own, from their mean overall scores and
+        their chances of the categories."""
+        return max(float(means[own].mean() - means[common].mean()), 0.0)
+
     def holds(self, shortfalls: Floats) -> Flags:
         return shortfalls <= self.margin + TIE
 
@@ -137,6 +142,10 @@ class Ranking(Goal):
         found[advice] = np.append(neighbours, 0) + np.append(0, neighbours)
         return found
 
+    def loss(self, means: Floats, categories: Floats, own: Ints, common: Ints) -> float:
+        """How far the alternative in a place is from their own for that place, on average."""
+        return float(np.abs(means[own] - means[common]).mean())
+
 
 @dataclass(frozen=True)
 class Categories(Goal):
@@ -163,6 +172,11 @@ class Categories(Goal):
 
     def among(self, advice: Ints, contenders: Ints) -> Ints:
         return advice[contenders]
+
+    def loss(self, means: Floats, categories: Floats, own: Ints, common: Ints) -> float:
+        """The share of the alternatives that are then in the wrong category, beyond their own."""
+        rows = np.arange(len(own))
+        return float((categories[rows, own] - categories[rows, common]).mean())
 
     def names(self, advice: Ints, alternatives: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(self.categories[k] for k in advice)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from .._ground.types import Floats
 from .._problem.scaling import Scaled
 from .goals import TIE
 from .questions.candidates import round_scores
-from .summaries.mixture import Mixture
+from .summaries.mixture import Mixture, evenly_spaced
 
 # The better category must then be this likely, which leaves room for the noise of the draws.
 _LIKELY = 0.6
+_DRAWS = 2_000
 
 
 class Lift(NamedTuple):
@@ -21,9 +25,12 @@ class Lift(NamedTuple):
     score: float
 
 
-def lifts(draws: Mixture, table: Scaled, alternative: int, boundary: int) -> list[Lift]:
+def lifts(
+    people: Sequence[tuple[Mixture, Scaled]], table: Scaled, alternative: int, boundary: int
+) -> list[Lift]:
     """For each criterion that can do it alone, the nearest round score with which the alternative
-    probably reaches the boundary. The smallest change comes first."""
+    probably reaches the boundary. The smallest change comes first. Each person comes with their
+    draws and their scores."""
     own, found = table.scores[alternative], []
     for j in range(len(own)):
         raw = round_scores(table.reading, j)
@@ -31,13 +38,22 @@ def lifts(draws: Mixture, table: Scaled, alternative: int, boundary: int) -> lis
         better = np.argsort(gains)[np.count_nonzero(gains <= TIE) :]
         if not len(better):
             continue
-        options = own + np.outer(gains[better], np.arange(len(own)) == j)
-        chances = np.zeros(len(better))
-        for part in draws.parts:
-            valuation, sample = part.valuation, part.tally.draw_sample
-            values = valuation.values(sample.rows, options[:, valuation.selection.columns])
-            reaches = valuation.overall(values) >= sample.boundaries[boundary] - TIE
-            chances += part.weight * reaches.mean(axis=1)
-        if len(enough := better[chances >= _LIKELY]):
+        leads, rng = np.zeros((len(better), _DRAWS)), np.random.default_rng(0)
+        for draws, seen in people:
+            options = np.tile(seen.scores[alternative], (len(better), 1))
+            options[:, j] = own[j] + gains[better]
+            leads += _leads(draws, options, boundary)[:, rng.permutation(_DRAWS)]
+        if len(enough := better[(leads >= -TIE).mean(axis=1) >= _LIKELY]):
             found.append((gains[enough[0]], Lift(j, float(raw[enough[0]]))))
     return [lift for _, lift in sorted(found)]
+
+
+def _leads(draws: Mixture, options: Floats, boundary: int) -> Floats:
+    """``[option, draw]``, with each family as often as its weight calls for."""
+    found = []
+    for part in draws.parts:
+        valuation, sample = part.valuation, part.tally.draw_sample
+        values = valuation.values(sample.rows, options[:, valuation.selection.columns])
+        chosen = evenly_spaced(len(sample.rows), math.ceil(part.weight * _DRAWS))
+        found.append((valuation.overall(values) - sample.boundaries[boundary])[:, chosen])
+    return np.hstack(found)[:, :_DRAWS]

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from types import MappingProxyType
 
 import numpy as np
 
+from .._capacities.compact import CompactCapacities
+from .._geometry.region import Region
 from .._ground.errors import ConvergenceWarning, warn
 from .._ground.remarks import listed, option
 from .._ground.types import Floats, Ints
 from .advice import Advice
-from .findings import Findings, Origin
+from .findings import Findings, OnGroups, Origin
 from .goals import SURE_ENOUGH
 from .inference.belief import Belief
 from .inference.population import Population
 from .inference.start import Start
+from .judgement import Judgement
+from .shuffled import steps
 from .summaries.mixture import Part
 from .summaries.relations import Relations
 from .summaries.sensitivity import WeightedSum
@@ -33,27 +38,86 @@ _LIKELY = 0.05
 
 
 class Recommendation(Findings):
-    """The attributes of :class:`Decision`."""
+    """The attributes of :class:`Decision`, for one person or for several."""
+
+    family_weight: dict[str, float]
+    # Each person's own, where there are several.
+    people: Mapping[str, Personal] = MappingProxyType({})
+
+    def __init__(
+        self,
+        advice: Judgement,
+        parts: Sequence[Part],
+        origin: Origin,
+        region: Region,
+        on_groups: OnGroups,
+    ) -> None:
+        self.advice, self.assumptions = advice, advice.assumptions
+        problem = replace(
+            advice.problem, warnings=(*advice.problem.warnings, *self.assumptions.warnings)
+        )
+        super().__init__(problem, parts, advice.settings, origin, region, on_groups)
+        self.listing, self.statements = advice.order, problem.statements
+        self.settled = bool(self.rank_acceptability[:, 0].max() >= SURE_ENOUGH)
+
+    @cached_property
+    def doubt(self) -> dict[str, float]:
+        return self.doubts_beyond(0.0)
+
+    def doubts_beyond(self, margin: float) -> dict[str, float]:
+        return {
+            f"{name}: {text}": doubt
+            for name, own in self.people.items()
+            for text, doubt in own.doubts_beyond(margin).items()
+        }
+
+    @cached_property
+    def plain_weights(self) -> Floats:
+        given = self.assumptions.weights
+        return np.maximum(
+            self.shapley.mean if given is None or given.values is None else given.values, 0
+        )
+
+    @cached_property
+    def weighted_sum(self) -> WeightedSum:
+        return WeightedSum.of(self.scores, self.plain_weights)
+
+    @cached_property
+    def weighted_sum_of_groups(self) -> WeightedSum:
+        """Over the pillars, whose members keep their proportions."""
+        sums = self.groups.sums(self.groups.pillars)
+        weights = self.plain_weights @ sums
+        shares = np.where(weights > 0, sums * self.plain_weights[:, None], sums)
+        return WeightedSum.of(self.scores @ (shares / shares.sum(axis=0)), weights)
+
+    @cached_property
+    def stable_weights(self) -> dict[str, tuple[float, float]]:
+        sums = [(self.groups.pillars, self.weighted_sum_of_groups)] if self.groups else []
+        return {
+            name: (low, high)
+            for names, plain in [*sums, (self.criteria, self.weighted_sum)]
+            for name, (low, high) in zip(names, plain.limits.tolist(), strict=True)
+        }
+
+
+class Personal(Recommendation):
+    advice: Advice
 
     def __init__(self, advice: Advice) -> None:
-        self.advice, self.assumptions, belief = advice, advice.assumptions, advice.belief
+        belief = advice.belief
         leaders = belief.leaders(advice.modelled.table.scores)
         self._parts = {
             population.prior.name: _part(advice, population, float(weight), leaders)
             for population, weight in zip(belief.populations, belief.weights, strict=True)
         }
-        problem = advice.problem
-        problem = replace(problem, warnings=(*problem.warnings, *self.assumptions.warnings))
-        parts = [part for part in self._parts.values() if part.weight]
+        parts, first = [part for part in self._parts.values() if part.weight], advice.start
         super().__init__(
-            problem, parts, advice.settings, _origin(advice.start, belief), advice.start.widest
+            advice, parts, _origin(first, belief), first.widest, partial(_on_groups, advice)
         )
-        self.listing, self.family = advice.order, advice.start.families
-        self.statements = problem.statements
+        self.family = first.families
         self.family_weight = {
             name: self._parts[name].weight if name in self._parts else 0.0 for name in self.family
         }
-        self.settled = bool(self.rank_acceptability[:, 0].max() >= SURE_ENOUGH)
         if idle := [
             name for name in self.criteria if name not in advice.modelled.region.model.criteria
         ]:
@@ -81,25 +145,14 @@ class Recommendation(Findings):
             f"{option('size')}, or {option('effort')}."
         )
 
-    @cached_property
-    def doubt(self) -> dict[str, float]:
-        return self.doubts_beyond(0.0)
-
     def doubts_beyond(self, margin: float) -> dict[str, float]:
         belief = self.advice.belief
         texts = (answer.text for answer in belief.evidence.answers)
         return dict(zip(texts, belief.doubts(margin, self.advice.workers).tolist(), strict=True))
 
     @cached_property
-    def weighted_sum(self) -> WeightedSum:
-        given = self.assumptions.weights
-        weights = self.shapley.mean if given is None or given.values is None else given.values
-        return WeightedSum.of(self.scores, np.maximum(weights, 0))
-
-    @cached_property
-    def stable_weights(self) -> dict[str, tuple[float, float]]:
-        limits = self.weighted_sum.limits.tolist()
-        return {name: (low, high) for name, (low, high) in zip(self.criteria, limits, strict=True)}
+    def mean_capacity(self) -> Floats | CompactCapacities | None:
+        return None if self.groups else self.draws.capacity()
 
     @cached_property
     def first_rank_by_family(self) -> dict[str, Floats | None]:
@@ -111,10 +164,16 @@ class Recommendation(Findings):
         return Relations(firm, chosen, None, self.expected_rank)
 
 
+def _on_groups(advice: Advice, names: Sequence[str], size: int) -> Iterator[list[Floats]]:
+    shuffled = advice.shuffled(advice.settings.key)
+    for span in steps(size, len(advice.problem.table.scores)):
+        yield [shuffled.scores(span, name).alternatives.T for name in names]
+
+
 def _part(advice: Advice, population: Population, weight: float, leaders: Floats) -> Part:
     valuation, rng, values = population.prior.valuation, advice.score_rng(population), []
 
-    def steps(piece: slice) -> Iterator[Draws]:
+    def draws_of(piece: slice) -> Iterator[Draws]:
         for draws in advice.steps(population, piece):
             values.append(valuation.values(draws.rows, leaders))
             yield draws
@@ -122,7 +181,7 @@ def _part(advice: Advice, population: Population, weight: float, leaders: Floats
     pieces = advice.pieces(population)
     total, *rest = (
         tally_rows(
-            steps(piece), len(population.lines[piece]), valuation, i == 0, advice.workers, rng
+            draws_of(piece), len(population.lines[piece]), valuation, i == 0, advice.workers, rng
         )
         for i, piece in enumerate(pieces)
     )

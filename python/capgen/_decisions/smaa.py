@@ -5,19 +5,21 @@ from __future__ import annotations
 import collections
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future
 
 from .._ground import arguments as check
 from .._ground.progress import Progress
 from .._ground.remarks import option
-from .._ground.types import Rng
+from .._ground.types import Floats, Rng
 from .._problem.problem import Problem
 from .._sampling.methods import FOR_ANY_SPACE, METHODS, Choice
+from .._sampling.plan import derived_rng
 from .._sampling.supply import Supply
 from .findings import Findings, Origin
 from .joint import Splitter, in_order
 from .settings import Settings, check_executor, repeatable, seed_of
+from .shuffled import OnGroup
 from .summaries.mixture import Part
 from .summaries.tally import PIECE, Tally, tally_piece
 
@@ -63,7 +65,24 @@ def analyse(
     settings = Settings(size, seed_of(rng), supply.stream.key, method, workers, supply.effort)
     part = Part(total, valuation, size * supply.efficiency)
     origin = Origin(plan.method, plan.guarantee, complaints)
-    return Findings(stated, [part], settings, origin, region)
+    on_groups = functools.partial(_on_groups, problem, settings)
+    return Findings(stated, [part], settings, origin, region, on_groups)
+
+
+def _on_groups(
+    problem: Problem, settings: Settings, names: Sequence[str], size: int
+) -> Iterator[list[Floats]]:
+    """The draws of the run were not kept, so these are fresh ones."""
+    split, rng = Splitter.of(problem), derived_rng(settings.key, "groups")
+    output, workers = split.output(problem.region.model.basis.width), settings.workers
+    choice, threads = Choice.of(settings.method), check.worker_count(workers)
+    supply = Supply.open(
+        problem.region, choice, rng, workers=workers, output=output, effort=settings.effort
+    )
+    groups = [OnGroup(split.valuation, problem, name) for name in names]
+    for points in supply.pieces(size, step=split.valuation.step):
+        rows = split(points).rows
+        yield [group.overall(rows, rng, threads) for group in groups]
 
 
 def _tallies(

@@ -6,10 +6,15 @@ import codecs
 import errno
 import os
 import re
+import zlib
 from pathlib import Path
+from typing import NamedTuple
 
+from .atomic import replacing
 from .decoding import decode, encoding_of, read_bytes
+from .locking import locked
 
+_LINE_END = re.compile(r"\r\n|\r|\n")
 _BYTE_ORDERS = [
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -19,55 +24,108 @@ _BYTE_ORDERS = [
 
 
 class Journal:
-    """What was in the file is never rewritten. New lines follow its encoding and its line ends."""
+    """Lines follow the file's encoding and its line ends. Processes may add to it at once."""
 
     def __init__(self, path: Path, encoding: str | None, words: list[str]) -> None:
         """``words`` are those that new lines may hold."""
         self.path, self._encoding, self._words = path, encoding, words
-        self._added: list[bytes] = []
+        # For each addition: the file's size before it, the file's digest after it, and its line.
+        self._added: list[tuple[int, int, str]] = []
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise ValueError(f"cannot add answers to {path}: it is not a file that can be written")
         if not path.parent.is_dir():
             raise ValueError(f"cannot write {path}: its folder does not exist")
-        self._encoded(" ".join(words))
+        self._read().encoded(" ".join(words))
 
-    def _content(self) -> bytes:
-        return read_bytes(self.path) if self.path.exists() else b""
-
-    def _encoded(self, line: str) -> bytes:
-        data, source = self._content(), str(self.path)
+    def _read(self) -> _Text:
+        data, source = read_bytes(self.path) if self.path.exists() else b"", str(self.path)
         encoding = encoding_of(data, source, self._encoding, self._words)
         encoding = next((name for mark, name in _BYTE_ORDERS if data.startswith(mark)), encoding)
         text = decode(data, source, self._encoding, self._words)[0]
-        ending = found[0] if (found := re.search(r"\r\n|\r|\n", text)) else os.linesep
-        opening = ending if text and text[-1] not in "\r\n" else ""
-        try:
-            if data.endswith(b"\x1a"):
-                raise UnicodeError
-            return (opening + line + ending).encode(encoding)
-        except UnicodeError:
-            raise ValueError(
-                f"{source} is in {encoding}, which cannot hold every answer: save it as UTF-8"
-            ) from None
+        ending = found[0] if (found := _LINE_END.search(text)) else os.linesep
+        return _Text(source, data, text, encoding, ending)
+
+    def lines(self) -> list[str]:
+        return _LINE_END.split(self._read().text)
+
+    def headings_for(self, lines: list[str]) -> list[str]:
+        """What must come between these lines and a new one."""
+        return []
+
+    def own_lines(self, lines: list[str]) -> list[int]:
+        """The positions of those that may be taken back."""
+        return list(range(len(lines)))
 
     def add(self, line: str) -> None:
         """The line is on disk when this returns, or else the file is as it was."""
-        data = self._encoded(line)
-        with open(self.path, "ab", buffering=0) as file:
-            size = file.tell()
-            try:
-                if file.write(data) < len(data):
-                    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-                os.fsync(file.fileno())
-            except OSError as error:
-                file.truncate(size)
-                raise OSError(error.errno, error.strerror, str(self.path)) from None
-        self._added.append(data)
+        with locked(self.path):
+            old = self._read()
+            opening = [""] if old.text and old.text[-1] not in "\r\n" else []
+            lines = [*opening, *self.headings_for(_LINE_END.split(old.text)), line, ""]
+            data = old.encoded(old.ending.join(lines))
+            with open(self.path, "ab", buffering=0) as file:
+                try:
+                    if file.write(data) < len(data):
+                        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+                    os.fsync(file.fileno())
+                except OSError as error:
+                    file.truncate(len(old.data))
+                    raise OSError(error.errno, error.strerror, str(self.path)) from None
+        self._added.append((len(old.data), zlib.crc32(old.data + data), line))
 
     def take_back(self) -> bool:
-        """Removes the last line added, unless the file has been edited at its end since."""
-        data = self._content()
-        if not self._added or not data.endswith(self._added[-1]):
+        """Removes the last line added, unless the caller's last lines have been edited since."""
+        if not self._added:
             return False
-        os.truncate(self.path, len(data) - len(self._added.pop()))
+        with locked(self.path):
+            lines, (size, digest, line) = self.lines(), self._added[-1]
+            last = [k for k in self.own_lines(lines) if lines[k].strip()][-1:]
+            if not last or lines[last[0]] != line:
+                return False
+            if zlib.crc32(self._read().data) == digest:
+                os.truncate(self.path, size)
+            else:
+                self._put(last[0], [])
+        self._added.pop()
         return True
+
+    def change(self, position: int, old: str, new: list[str]) -> bool:
+        """Puts other lines in place of the one at this position, if that is still ``old``."""
+        with locked(self.path):
+            if is_there := self.lines()[position : position + 1] == [old]:
+                self._put(position, new)
+        return is_there
+
+    def _put(self, position: int, new: list[str]) -> None:
+        """Every other byte stays as it was."""
+        old = self._read()
+        starts = [0, *(found.end() for found in _LINE_END.finditer(old.text)), len(old.text)]
+        begin, end = (
+            len(old.data) - len(old.encoded(old.text[at:]))
+            for at in starts[position : position + 2]
+        )
+        with replacing(self.path) as file:
+            file.write(
+                old.data[:begin]
+                + old.encoded("".join(line + old.ending for line in new))
+                + old.data[end:]
+            )
+
+
+class _Text(NamedTuple):
+    source: str
+    data: bytes
+    text: str
+    encoding: str
+    ending: str
+
+    def encoded(self, text: str) -> bytes:
+        try:
+            if self.data.endswith(b"\x1a"):
+                raise UnicodeError
+            return text.encode(self.encoding)
+        except UnicodeError:
+            raise ValueError(
+                f"{self.source} is in {self.encoding}, which cannot hold every answer: "
+                "save it as UTF-8"
+            ) from None

@@ -49,18 +49,21 @@ class Body:
         return rows if self.embedding is None else (rows @ self.embedding).tocsr()
 
 
-def prepare(polytope: Polytope, centre: Floats | None = None) -> Body | None:
-    """None if the polytope is empty. An interior point given as ``centre`` saves the programs."""
+def prepare(
+    polytope: Polytope, centre: Floats | None = None, as_it_is: bool = False
+) -> Body | None:
+    """None if the polytope is empty. An interior point given as ``centre`` saves the programs. A
+    polytope that is kept ``as_it_is`` keeps its coordinates, and gets no new edges."""
     if centre is None:
         found = _relative_interior(polytope)
         if found is None:
             return None
         polytope, centre = found
     embedding = None
-    if polytope.equalities.shape[0] and not polytope.magnitudes.nnz:
+    if polytope.equalities.shape[0] and not (polytope.magnitudes.nnz or as_it_is):
         polytope, centre, embedding = _merge(polytope, centre)
     equalities = Elimination.of(polytope.equalities)
-    polytope = replace(_tidied(polytope), equalities=equalities.rows)
+    polytope = replace(polytope if as_it_is else _tidied(polytope), equalities=equalities.rows)
     return Body(polytope, equalities.project(centre), embedding)
 
 

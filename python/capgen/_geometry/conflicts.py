@@ -37,7 +37,7 @@ def explain(model: Model, statements: Statements) -> ConflictError:
         statements, family, model.epsilon, range(len(model.constraints))
     )
     conflict = [model.constraints[i] for i in positions]
-    kind = "" if model.family.is_general else f"{model.family} "
+    kind = "" if model.family.is_general or model.features else f"{model.family} "
     these = "this statement" if len(conflict) == 1 else f"these {len(conflict)} statements together"
     lines = [f"no {kind}capacity satisfies {these}:", *_cited(conflict)]
     lines += filter(
@@ -50,7 +50,7 @@ def explain(model: Model, statements: Statements) -> ConflictError:
             f"All statements fit with a smaller epsilon: the largest that fits is "
             f"{_rounded_down(largest):.6g} (now {model.epsilon:g})."
         )
-    for richer in model.family.richer(model.n):
+    for richer in () if model.features else model.family.richer(model.n):
         if model_fits(replace(model, family=richer)):
             lines.append(f"All statements fit in a richer family: {richer}.")
             break

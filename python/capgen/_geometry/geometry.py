@@ -29,9 +29,8 @@ class Geometry:
         self.statements = statements
         self.family = unconstrained(model)
         self.polytope = self.statements.restrict(self.family, model.epsilon)
-        body = prepare(
-            self.polytope, self._borrowed_centre() if model.constraints else self._known_centre()
-        )
+        centre = self._borrowed_centre() if model.constraints else self._known_centre()
+        body = prepare(self.polytope, centre, as_it_is=model.features is not None)
         if body is None or not can_be_strict(self.statements, self.family, model.epsilon):
             raise conflicts.explain(model, self.statements)
         self.body: Body = body
@@ -43,7 +42,7 @@ class Geometry:
         is_large = self.family.rows.shape[0] >= _MANY_ROWS or (
             self.polytope.is_lattice and len(np.unique(statements.entries.columns)) >= _MANY_SUBSETS
         )
-        if not is_large:
+        if not is_large or model.features:
             return None
         pairs = replace(model, family=Family.parse(["2-additive", *family.names], model.n))
         small = prepare(

@@ -14,7 +14,7 @@ from .._ground import subsets
 from .._ground.csr import Csr
 from .._ground.libraries import sparse
 from .._ground.types import Flags, Floats, Ints, Sparse
-from .._model.bases import Basis, Interactions, Levels, Masses, basis_of
+from .._model.bases import Basis, Features, Interactions, Levels, Masses, basis_of
 from .._model.families import Family
 from .._model.forms import Comparison
 from .._model.model import Model
@@ -208,7 +208,21 @@ class Statements:
 
 
 def unconstrained(model: Model) -> Polytope:
-    return family_polytope(model.family, model.n).with_boundaries(model.boundaries)
+    own = _monotone(model.features) if model.features else family_polytope(model.family, model.n)
+    return own.with_boundaries(model.boundaries)
+
+
+def _monotone(basis: Features) -> Polytope:
+    """Each weight covers its bend and half its interactions, and no link is negative."""
+    masses = np.array([*basis.weights_at, *basis.links_at], dtype=np.int64)
+    covering = np.concatenate([np.array(basis.bent, dtype=np.int64), basis.firsts, basis.seconds])
+    signed = [*basis.bends_at, *basis.pairs_at, *basis.pairs_at]
+    sizes = np.repeat([1, 0.5], [len(basis.bent), 2 * len(basis.pairs)])
+    magnitudes = Csr.from_entries(covering, signed, sizes, (len(masses), basis.width))
+    total = np.zeros((1, basis.width))
+    total[0, masses], total[0, -1] = 1, -1
+    no_edges, rows = np.empty((0, 2), dtype=np.int64), unit_rows(masses, basis.width)
+    return Polytope(no_edges, rows, magnitudes.to_scipy(), sparse.csr_array(total))
 
 
 @functools.lru_cache(maxsize=8)

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from .._decisions.advice import Advice
 from .._decisions.assumptions import Assumptions
+from .._decisions.committee import Committee
+from .._decisions.consensus import recommend
 from .._decisions.decide import advise, updated
 from .._decisions.findings import Findings
+from .._decisions.judgement import Judgement
+from .._decisions.questions.question import Question
 from .._decisions.recommendation import Recommendation
 from .._decisions.smaa import analyse
 from .._geometry.conflicts import ConflictError
 from .._geometry.consistency import model_fits
 from .._ground.errors import MethodError
-from .._ground.remarks import option
+from .._ground.remarks import listed, option
 from .._problem.problem import Problem
 
 # Enough draws to choose a question by. The result at the end gets all that were asked for.
@@ -41,6 +46,9 @@ class OneFamily:
             drawing["method"] = "walk"
         return analyse(problem, min(self._size, _DRAWS_OF_ONE_FAMILY), **drawing)
 
+    def questions(self) -> Iterator[Question]:
+        return self.found.questions()
+
     def take(self, problem: Problem) -> bool:
         """Whether the statements fit together. If not, nothing changes."""
         if fits := model_fits(problem.region.model):
@@ -59,16 +67,46 @@ class SeveralFamilies:
     """Asks about trade-offs, and allows for slips."""
 
     def __init__(
-        self, problem: Problem, assumptions: Assumptions, size: int, drawing: dict[str, Any]
+        self,
+        problem: Problem,
+        assumptions: Assumptions,
+        size: int,
+        drawing: dict[str, Any],
+        person: str | None = None,
     ) -> None:
+        if problem.people and not person:
+            raise ValueError(
+                f"several people decide here, so say who is answering with {option('person')}: "
+                f"{listed(list(problem.people))}"
+            )
+        self._person = person and {n.casefold(): n for n in problem.people}[person.casefold()]
         self._assumptions, self._size, self._drawing = assumptions, size, drawing
-        self.found = advise(problem, assumptions, min(size, _DRAWS_OF_ALL), **drawing)
-        self._final = self.found if size <= _DRAWS_OF_ALL else None
+        self._whole = advise(problem, assumptions, min(size, _DRAWS_OF_ALL), **drawing)
+        self._final = self._whole if size <= _DRAWS_OF_ALL else None
+
+    @property
+    def found(self) -> Judgement:
+        """One of several people settles their own advice first. They then serve the committee's,
+        for as long as theirs are the answers that help most."""
+        whole = self._whole
+        if not (isinstance(whole, Committee) and self._person):
+            return whole
+        own = whole.people[self._person]
+        is_needed = (
+            own.ending
+            and not whole.ending
+            and whole.question
+            and whole.question.person == self._person
+        )
+        return whole if is_needed else own
+
+    def questions(self) -> Iterator[Question]:
+        return (q for q in self.found.questions() if q.person in (None, self._person))
 
     def take(self, problem: Problem) -> bool:
         """Whether the statements fit together. If not, nothing changes."""
         try:
-            self.found = updated(self.found, problem)
+            self._whole = updated(self._whole, problem)
         except (ConflictError, MethodError):
             if self._assumptions.mistakes != 0:
                 raise
@@ -78,13 +116,13 @@ class SeveralFamilies:
     def is_done(self) -> bool:
         """The result at the end must agree that no more is to be asked, so it has the last word."""
         if self.found.ending:
-            self.found = self._in_one_call(self.found.problem)
+            self._whole = self._in_one_call(self._whole.problem)
         return self.found.ending is not None
 
     def result(self, problem: Problem) -> Recommendation:
-        return Recommendation(self._in_one_call(problem))
+        return recommend(self._in_one_call(problem))
 
-    def _in_one_call(self, problem: Problem) -> Advice:
+    def _in_one_call(self, problem: Problem) -> Advice | Committee:
         """What ``capgen decide`` gives for the same statements and seed."""
         if self._final is None or self._final.problem.statements != problem.statements:
             self._final = advise(problem, self._assumptions, self._size, **self._drawing)

@@ -37,7 +37,7 @@ class Interview:
         """The one that awaits an answer, or None once the interview is over."""
         if self._current is None and not self.adviser.is_done():
             asked = {turn.question for turn in self.turns}
-            fresh = (q for q in self.adviser.found.questions() if q not in asked)
+            fresh = (q for q in self.adviser.questions() if q not in asked)
             self._current = next(fresh, None)
         return self._current
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from .._ground import arguments as check
@@ -131,6 +131,12 @@ def shapley(criteria: tuple[str, ...], i: Criterion) -> Linear:
     return _of_subset(criteria, [i], "interaction", "shapley")
 
 
+def importance(criteria: tuple[str, ...], name: str, columns: Iterable[int]) -> Linear:
+    """That of a group is the sum of its members'."""
+    terms = {Atom("interaction", 1 << j): 1.0 for j in columns}
+    return Linear(criteria, terms, 0.0, f"importance({name})")
+
+
 def interaction(criteria: tuple[str, ...], i: Criterion, j: Criterion) -> Linear:
     return _of_subset(criteria, [i, j], "interaction", "interaction")
 
@@ -187,6 +193,8 @@ class Comparison:
     # Where it was read, such as "choices.txt, line 3".
     origin: str = ""
     part_of: Whole | None = None
+    # For a comparison on one group alone: the weight of that group.
+    group: Linear | None = None
     slack: Linear = field(init=False)
 
     def __post_init__(self) -> None:
@@ -203,6 +211,27 @@ class Comparison:
 def compare(left: Linear, sign: str, right: Linear, text: str = "", origin: str = "") -> Comparison:
     larger, smaller = (right, left) if sign[0] == "<" else (left, right)
     return Comparison(larger, _RELATIONS[sign], smaller, text or f"{left} {sign} {right}", origin)
+
+
+def on_group(comparison: Comparison, name: str, columns: Sequence[int], worst: float) -> Comparison:
+    """The comparison on these criteria alone. Other scores count as the ``worst``, and values are
+    divided by the group's weight, so a number is multiplied by it."""
+    criteria, inside = comparison.larger.criteria, set(columns)
+    weight = mu(criteria, columns)
+
+    def narrowed(side: Linear) -> Linear:
+        if any(atom.kind != "choquet" for atom in side.terms):
+            raise ValueError("only alternatives and options can be compared on a group")
+        found = constant(criteria, 0.0)
+        for atom, factor in side.terms.items():
+            scores = [x if j in inside else worst for j, x in enumerate(atom.scores)]
+            found += factor * alternative(criteria, side.names.get(atom, ""), scores)
+        offset = worst * math.fsum(side.terms.values())
+        return replace(found - offset + (offset + side.constant) * weight, text=side.text)
+
+    larger, smaller = narrowed(comparison.larger), narrowed(comparison.smaller)
+    text = f"{comparison} on {name}"
+    return replace(comparison, larger=larger, smaller=smaller, text=text, group=weight)
 
 
 def by_statement(comparisons: Iterable[Comparison]) -> Iterator[tuple[str, list[Comparison]]]:

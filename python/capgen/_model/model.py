@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 from .._ground import arguments as check
 from .._ground import subsets
-from .bases import Basis, basis_of, with_boundaries
+from .bases import Basis, Features, basis_of, with_boundaries
 from .families import Family
 from .forms import Comparison
+from .groups import Groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,9 @@ class Model:
     constraints: tuple[Comparison, ...] = ()
     # The unknown boundaries of categories, which are drawn together with the capacity.
     boundaries: int = 0
+    groups: Groups = Groups()  # noqa: RUF009 (it never changes)
+    # What takes the place of the family's basis, where decide shares out importance among groups.
+    features: Features | None = None
 
     @classmethod
     def of(cls, criteria: Any, family: Any = "general", epsilon: Any = 1e-3) -> Model:
@@ -41,11 +45,11 @@ class Model:
 
     @cached_property
     def basis(self) -> Basis:
-        return with_boundaries(basis_of(self.family, self.n), self.boundaries)
+        return with_boundaries(self.features or basis_of(self.family, self.n), self.boundaries)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A basis is shared by all models of its family, so it is looked up again."""
-        return Model, (self.criteria, self.family, self.epsilon, self.constraints, self.boundaries)
+        return Model, tuple(getattr(self, field.name) for field in fields(self))
 
     def with_only(self, constraints: Iterable[Comparison]) -> Model:
         return replace(self, constraints=tuple(constraints))

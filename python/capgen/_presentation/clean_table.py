@@ -22,7 +22,8 @@ def cleaned(table: Reading, minimize: tuple[str, ...]) -> tuple[bytes, str]:
     needed: dict[str, Any] = {}
     if table.ordinal:
         needed["levels"] = {name: list(table.words[name]) for name in table.ordinal}
-    if any(law.kind == "missing" for law in table.laws.values()):
+    laws = (law for own in (table, *table.people.values()) for law in own.laws.values())
+    if any(law.kind == "missing" for law in laws):
         needed["missing"] = "range"
     for with_units in (True, False):
         lines = list(_lines(table, minimize, with_units))
@@ -30,7 +31,8 @@ def cleaned(table: Reading, minimize: tuple[str, ...]) -> tuple[bytes, str]:
         # Excel takes a file without the mark for its own code page.
         data = text.encode("utf-8" if text.isascii() else "utf-8-sig")
         whole = Window(
-            range(1, len(lines) + 1), range(1, len(table.criteria) + 2 + bool(table.full_names))
+            range(1, len(lines) + 1),
+            range(1, len(table.criteria) + 2 + bool(table.full_names) + table.has_own_scores),
         )
         for given in (needed, needed | {"cells": str(whole)}):
             if _reads_back(data, given, table, minimize, must_be_quiet=given is needed):
@@ -42,17 +44,36 @@ def cleaned(table: Reading, minimize: tuple[str, ...]) -> tuple[bytes, str]:
 
 
 def _lines(table: Reading, minimize: tuple[str, ...], with_units: bool) -> Iterator[str]:
-    full = [""] * bool(table.full_names)
-    yield csv_line(["Name", *["Full name"] * len(full), *table.criteria])
+    beside = ["Full name"] * bool(table.full_names) + ["Person"] * table.has_own_scores
+    blanks = [""] * len(beside)
+    yield from (csv_line(["group", *blanks, *names]) for names in _rows_of_groups(table))
+    yield csv_line(["Name", *beside, *table.criteria])
     yield csv_line(
-        ["direction", *full, *("min" if c in minimize else "max" for c in table.criteria)]
+        ["direction", *blanks, *("min" if c in minimize else "max" for c in table.criteria)]
     )
-    if table.weights and table.weights.values is not None:
-        yield csv_line(["weight", *full, *map(_number, table.weights.values)])
-    for i, name in enumerate(table.alternatives):
-        names = csv_line([name, *(table.full_names.get(name, "") for _ in full)])
-        scores = (_score(table, i, j, with_units) for j in range(len(table.criteria)))
-        yield ",".join([names, *scores])
+    for person, own in [("", table), *table.people.items()]:
+        if (
+            own.weights
+            and own.weights.values is not None
+            and not (person and own.weights is table.weights)
+        ):
+            yield csv_line([f"weight {person}".strip(), *blanks, *map(_number, own.weights.values)])
+    for person, own in table.people.items() if table.has_own_scores else [("", table)]:
+        for i, name in enumerate(table.alternatives):
+            full = [table.full_names.get(name, "")] * bool(table.full_names)
+            scores = (_score(own, i, j, with_units) for j in range(len(table.criteria)))
+            yield ",".join([csv_line([name, *full, *[person] * bool(person)]), *scores])
+
+
+def _rows_of_groups(table: Reading) -> list[list[str]]:
+    """From the outermost down. Whatever is in no further group stands above itself."""
+    parents = {member: group for group, members in table.groups.items() for member in members}
+    paths = [[name] for name in table.criteria]
+    for path in paths:
+        while path[0] in parents:
+            path.insert(0, parents[path[0]])
+    depth = max(map(len, paths))
+    return [[path[min(level, len(path) - 1)] for path in paths] for level in range(depth - 1)]
 
 
 def _number(value: float) -> str:
@@ -97,6 +118,9 @@ def _reads_back(
         return False
     names = back.alternatives, back.criteria, set(back.minimize), back.laws.keys()
     if names != (table.alternatives, table.criteria, set(minimize), table.laws.keys()):
+        return False
+    groups = [{name: set(own) for name, own in t.groups.items()} for t in (back, table)]
+    if groups[0] != groups[1] or list(back.people) != list(table.people):
         return False
     is_quiet = not (must_be_quiet and back.warnings and not table.warnings)
     return is_quiet and bool(np.allclose(back.scores, table.scores, rtol=1e-12, atol=0))

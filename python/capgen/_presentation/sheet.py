@@ -8,7 +8,8 @@ from .._ground.display import in_notebook
 from .._ground.names import counted, printable
 from .._ground.remarks import option
 from .._tables.cells.places import ROLES, column_letters
-from .._tables.contents import Reading, Role, Survey
+from .._tables.contents import Reading, Role
+from .survey import Survey
 from .text import aligned, shortened, size_of
 
 _WIDEST_CELL = 18
@@ -69,9 +70,9 @@ def _plain_survey(table: Reading) -> Survey:
     )
 
 
-def html(table: Reading, notes: tuple[str, ...]) -> str:
+def html(table: Reading, survey: Survey | None, notes: tuple[str, ...]) -> str:
     """For a notebook."""
-    survey = table.survey or _plain_survey(table)
+    survey = survey or _plain_survey(table)
     rows = _rows(survey, 40)
     return in_notebook("sheet.html", size=size_of(table), survey=survey, rows=rows, notes=notes)
 

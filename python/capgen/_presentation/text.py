@@ -35,7 +35,13 @@ def some(words: Sequence[str], most: int = 12) -> str:
 
 def what_was_read(table: Scaled) -> list[str]:
     """The size of the table, and each criterion with its direction and its range."""
-    return [f"Read {size_of(table.reading)}.", *directions(table), *unstated_directions(table)]
+    read, lines = table.reading, [*directions(table), *unstated_directions(table)]
+    if groups := [f"{name} ({some(members, 8)})" for name, members in read.groups.items()]:
+        lines.append(f"Groups: {'; '.join(groups)}.")
+    if read.people:
+        own = "scores" if read.has_own_scores else "weights"
+        lines.append(f"People with their own {own}: {some(list(read.people))}.")
+    return [f"Read {size_of(read)}.", *lines]
 
 
 def size_of(table: Reading) -> str:

@@ -5,25 +5,32 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from .._geometry.region import Region
+from .._ground import subsets
+from .._ground.errors import suggestion
 from .._ground.names import Names
-from .._ground.remarks import Remarks, option
+from .._ground.remarks import Remarks, opening, option
 from .._model import forms
-from .._model.forms import Atom, Comparison, Linear
+from .._model.forms import Atom, Linear
+from .._model.groups import MOST_GROUPED_CRITERIA
 from .._model.model import Model
 from .._model.sorting import Sorting, is_surely_below, is_unknown
 from .._statements.alternatives import Alternatives
 from .._statements.declarations import Categories, Declaration, Limit, Start
-from .._statements.sources import Script, read_declarations, read_statements
+from .._statements.sources import Script, by_person, read_declarations, read_statements, with_groups
 from .._tables.contents import Reading
 from . import limits
 from .problem import Problem
 from .raw_scores import unscaled
 from .scaling import Scaled
+
+# What a problem is posed for. A space takes no limits or categories, and only decide takes people.
+Purpose = Literal["decide", "smaa", "space"]
+_MOST_PEOPLE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,81 +42,126 @@ class Brief:
     minimize: Any
     scale: str
     ranges: Any
-    skip_constants: bool
-    takes_declarations: bool
+    purpose: Purpose
+    # The caller's, which take the place of the table's. None if there are none.
+    groups: Any = None
 
     def posed(self, known: Sequence[str] = ()) -> tuple[Problem, Alternatives]:
         """The problem, and the names that further statements may use. Warnings that are ``known``
         are not raised again."""
-        scaling, stating = Remarks(), Remarks()
-        whole = self._scaled(self.table, scaling)
-        declared = self._declared(names := self._names(whole, []))
-        starts = [start for start in declared if isinstance(start, Start)]
-        boundaries = {start.row for start in starts if start.row}
+        table, scaling, stating = self.table, Remarks(), Remarks()
+        whole = self._scaled(table, scaling)
+        scripts = self._by_person(strangers := Remarks())
+        declared = self._declared(scripts, names := self._names(whole, table, []))
+        boundaries = {s.row for _, s in declared if isinstance(s, Start) and s.row}
         if apart := [i for i, name in enumerate(whole.alternatives) if name in boundaries]:
-            whole = self._scaled(self._without(apart), scaling := Remarks())
-            declared = self._declared(names := self._names(whole, apart))
+            whole = self._scaled(_without(table, apart), scaling := Remarks())
+            declared = self._declared(scripts, names := self._names(whole, table, apart))
+        scaling.warnings += strangers.warnings
         scaling.raise_warnings(known)
-        required = tuple(limit for limit in declared if isinstance(limit, Limit))
+        every = list({found.text: found for _, found in declared}.values())
+        model = self._grouped(every)
+        required = tuple(limit for limit in every if isinstance(limit, Limit))
         rejected = limits.rejected(whole.reading, required)
-        names.unranked = {*boundaries, *(whole.alternatives[i] for i in rejected)}
-        names.sorting = sorting = _sorting(declared, whole)
-        comparisons = list(self.model.constraints)
-        for script in self.scripts:
-            stating.notes += script.notes
-            comparisons += read_statements(self.model, script.items, names, stating, script.source)
-        stating.warnings += unscaled(whole, comparisons)
-        stating.raise_warnings(known)
-        if starts and not sorting:
-            raise ValueError("a boundary needs its categories, as in categories: reject < accept")
-        if len(rejected) == len(whole.scores):
-            raise limits.nobody_left(whole.reading, required)
-        count = len(sorting.unknown) if sorting else 0
-        problem = Problem(
-            whole.rows([i for i in range(len(whole.scores)) if i not in rejected]),
-            Region(replace(self.model, constraints=tuple(comparisons), boundaries=count)),
-            (*self.table.notes, *stating.notes, *scaling.notes),
-            (*self.table.warnings, *scaling.warnings, *stating.warnings),
-            whole,
-            required,
-            sorting,
-            tuple(declaration.text for declaration in declared),
-        )
-        return problem, names
+        unranked = {*boundaries, *(whole.alternatives[i] for i in rejected)}
+
+        def problem_of(person: str | None, whole: Scaled, names: Alternatives) -> Problem:
+            """Only the boundaries of categories are a person's own to declare."""
+            own = [
+                d for whose, d in declared if whose in (None, person) or not isinstance(d, Start)
+            ]
+            names.unranked, names.sorting = unranked, _sorting(own, whole)
+            comparisons, remarks = list(model.constraints), Remarks()
+            for items, source, _, whose in scripts:
+                if whose in (None, person):
+                    comparisons += read_statements(model, items, names, remarks, source)
+            remarks.warnings += unscaled(whole, comparisons)
+            remarks.raise_warnings([*known, *stating.warnings])
+            stating.warnings += remarks.warnings
+            if len(rejected) == len(whole.scores):
+                raise limits.nobody_left(whole.reading, required)
+            count = len(names.sorting.unknown) if names.sorting else 0
+            notes = dict.fromkeys(note for script in self.scripts for note in script.notes)
+            return Problem(
+                whole.rows([i for i in range(len(whole.scores)) if i not in rejected]),
+                Region(replace(model, constraints=tuple(comparisons), boundaries=count)),
+                (*table.notes, *notes, *scaling.notes),
+                (*table.warnings, *scaling.warnings, *remarks.warnings),
+                whole,
+                required,
+                names.sorting,
+                tuple(dict.fromkeys(declaration.text for declaration in own)),
+            )
+
+        common, people = problem_of(None, whole, names), {}
+        for person in dict.fromkeys(script.person for script in scripts if script.person):
+            seen = table.people.get(person, table)
+            scaled = whole.with_scores_of(_without(seen, apart))
+            people[person] = problem_of(person, scaled, self._names(scaled, seen, apart))
+        return replace(common, people=people), names
 
     def extended(
-        self, problem: Problem, names: Alternatives, items: Sequence[Comparison | str]
+        self, problem: Problem, names: Alternatives, script: Script
     ) -> tuple[Brief, Problem, Alternatives]:
-        """``problem`` and ``names`` are those of this brief. Only a declaration changes what the
-        earlier statements mean."""
-        brief = replace(self, scripts=(*self.scripts, Script(items)))
-        if read_declarations(self.model, items, names):
+        """``problem`` and ``names`` are those of this brief. Only a declaration or a person changes
+        what the earlier statements mean."""
+        brief, model = replace(self, scripts=(*self.scripts, script)), problem.region.model
+        is_personal = any(part.person for part in by_person([script], names, ()))
+        if problem.people or is_personal or read_declarations(model, script.items, names):
             return brief, *brief.posed(problem.warnings)
-        model, remarks = problem.region.model, Remarks()
-        added = read_statements(model, items, names, remarks)
+        added = read_statements(model, script.items, names, remarks := Remarks())
         remarks.warnings += unscaled(problem.whole, added)
         remarks.raise_warnings()
         region = Region(model.with_only([*model.constraints, *added]))
         warnings = (*problem.warnings, *remarks.warnings)
         return brief, replace(problem, region=region, warnings=warnings), names
 
+    def _by_person(self, remarks: Remarks) -> list[Script]:
+        table, is_deciding = self.table, self.purpose == "decide"
+        if table.has_own_scores and not is_deciding:
+            raise ValueError(
+                "the table has the scores of several people, which only decide and ask take"
+            )
+        listed = [Script((), person=name) for name in table.people if is_deciding]
+        scripts = by_person(
+            [*listed, *self.scripts], (*table.alternatives, *table.criteria), table.people
+        )
+        people = list(dict.fromkeys(script.person for script in scripts if script.person))
+        if people and not is_deciding:
+            raise ValueError("only decide and ask take the statements of several people")
+        if len(people) > _MOST_PEOPLE:
+            raise ValueError(f"there are {len(people)} people, but the limit is {_MOST_PEOPLE}")
+        for name in people[len(table.people) :] if table.people else ():
+            stranger = (
+                f"the table has nothing for the person {name!r}{suggestion(name, table.people)}"
+            )
+            if table.has_own_scores:
+                raise ValueError(stranger)
+            remarks.warn(opening(stranger) + ("" if stranger.endswith("?") else "."))
+        return scripts
+
+    def _grouped(self, declared: Sequence[Declaration]) -> Model:
+        model = with_groups(
+            self.model, self.table.groups if self.groups is None else self.groups, declared
+        )
+        if model.n > subsets.MOST_COMPACT_CRITERIA and not model.groups:
+            raise ValueError(
+                f"n = {model.n} criteria are too many: the limit is "
+                f"{subsets.MOST_COMPACT_CRITERIA}, or {MOST_GROUPED_CRITERIA} if they are in "
+                "groups, as in group Money: Rent, Bills"
+            )
+        return model
+
     def _scaled(self, table: Reading, remarks: Remarks) -> Scaled:
         options = self.minimize, self.scale, self.ranges
-        return Scaled.of(table, *options, remarks, skip_constants=self.skip_constants)
+        return Scaled.of(table, *options, remarks, skip_constants=self.purpose == "decide")
 
-    def _without(self, boundaries: list[int]) -> Reading:
-        rows = [i for i in range(len(self.table.scores)) if i not in boundaries]
-        if not rows:
-            raise ValueError("every row of the table is a boundary, so nothing is left to sort")
-        table = self.table.part(rows, list(range(len(self.table.criteria))))
-        return replace(table, excluded_scores=self.table.excluded_scores)
-
-    def _names(self, whole: Scaled, boundaries: list[int]) -> Alternatives:
+    def _names(self, whole: Scaled, table: Reading, boundaries: list[int]) -> Alternatives:
         """The rows that are ``boundaries`` are put on the scale that the others have set."""
         names = whole.by_name
-        names.takes_declarations = self.takes_declarations
+        names.takes_declarations = self.purpose != "space"
         for row in boundaries:
-            raw, name = self.table.scores[row], self.table.alternatives[row]
+            raw, name = table.scores[row], table.alternatives[row]
             if (lost := np.flatnonzero((whole.gains == 0) & (raw != whole.reading.scores[0]))).size:
                 raise ValueError(
                     f"every alternative scores the same on {self.table.criteria[lost[0]]}, so the "
@@ -119,13 +171,27 @@ class Brief:
             names[name] = np.array([whole.on_scale(j, score) for j, score in enumerate(raw)])
         return names
 
-    def _declared(self, names: Alternatives) -> list[Declaration]:
-        items = (item for script in self.scripts for item in script.items)
-        return read_declarations(self.model, items, names)
+    def _declared(
+        self, scripts: list[Script], names: Alternatives
+    ) -> list[tuple[str | None, Declaration]]:
+        """Each with the person who made it."""
+        return [
+            (s.person, d) for s in scripts for d in read_declarations(self.model, s.items, names)
+        ]
+
+
+def _without(table: Reading, boundaries: list[int]) -> Reading:
+    rows = [i for i in range(len(table.scores)) if i not in boundaries]
+    if not rows:
+        raise ValueError("every row of the table is a boundary, so nothing is left to sort")
+    rest = table.part(rows, list(range(len(table.criteria)))) if boundaries else table
+    return replace(rest, excluded_scores=table.excluded_scores)
 
 
 def _sorting(declared: Sequence[Declaration], table: Scaled) -> Sorting | None:
     lists = list(dict.fromkeys(found.names for found in declared if isinstance(found, Categories)))
+    if not lists and any(isinstance(found, Start) for found in declared):
+        raise ValueError("a boundary needs its categories, as in categories: reject < accept")
     if not lists:
         return None
     if lists[1:]:

@@ -45,10 +45,15 @@ def without(problem: Problem, idle: list[int]) -> Problem:
         return replace(form, criteria=criteria, terms=terms, names=names)
 
     def comparison_of(old: Comparison) -> Comparison:
-        return replace(old, larger=form_of(old.larger), smaller=form_of(old.smaller))
+        group = old.group and form_of(old.group)
+        return replace(old, larger=form_of(old.larger), smaller=form_of(old.smaller), group=group)
 
     constraints = tuple(map(comparison_of, model.constraints))
-    region = Region(replace(model, criteria=criteria, constraints=constraints))
+    region = Region(
+        replace(
+            model, criteria=criteria, constraints=constraints, groups=model.groups.only(criteria)
+        )
+    )
     sorting = problem.sorting
     sorting = sorting and replace(sorting, boundaries=tuple(map(form_of, sorting.boundaries)))
     return replace(problem, table=problem.table.only(kept), region=region, sorting=sorting)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from .._geometry.region import Region
 from .._model.forms import statement_texts
@@ -22,9 +23,24 @@ class Problem:
     whole: Scaled
     limits: tuple[Limit, ...] = ()
     sorting: Sorting | None = None
-    # The texts of the limits, the categories and their boundaries.
+    # The texts of the limits, the groups, the categories and their boundaries.
     declared: tuple[str, ...] = ()
+    # Each person's own, where there are several. The table here then has their mean scores.
+    people: Mapping[str, Problem] = field(default_factory=dict)
+
+    @property
+    def varies(self) -> bool:
+        return self.table.varies or any(own.varies for own in self.people.values())
 
     @property
     def statements(self) -> tuple[str, ...]:
-        return (*self.declared, *statement_texts(self.region.model.constraints))
+        common = (*self.declared, *statement_texts(self.region.model.constraints))
+        return (
+            *common,
+            *(
+                f"{name}: {text}"
+                for name, own in self.people.items()
+                for text in own.statements
+                if text not in common
+            ),
+        )

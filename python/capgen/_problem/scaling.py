@@ -51,6 +51,8 @@ class Scaled:
     selection: Selection
     # A warning for whoever relies on weights, if excluding rows has changed a scale.
     change_of_scale: str
+    # By column, the raw scores at the ends of its scale, where those were given.
+    fixed: Mapping[int, tuple[float, float]]
 
     @classmethod
     def of(
@@ -87,7 +89,7 @@ class Scaled:
             )
         selection = Selection(list(range(len(costs))), len(costs))
         change = _change_of_scale(table, fixed) if used == "minmax" else ""
-        return cls(table, scores, gains, minimized, used, ends, selection, change)
+        return cls(table, scores, gains, minimized, used, ends, selection, change, fixed)
 
     def rows(self, rows: list[int]) -> Scaled:
         """On the same scale."""
@@ -95,6 +97,15 @@ class Scaled:
             return self
         reading = self.reading.part(rows, list(range(len(self.gains))))
         return replace(self, reading=reading, scores=self.scores[rows])
+
+    def with_scores_of(self, own: Reading) -> Scaled:
+        """For one of several people, on the scale that they share."""
+        if not self.reading.has_own_scores:
+            return replace(self, reading=replace(self.reading, weights=own.weights, people={}))
+        own = replace(_with_missing_in(own, self.fixed), shared_spans=self.reading.spans)
+        return replace(
+            self, reading=own, scores=self.scores + self.gains * (own.scores - self.reading.scores)
+        )
 
     def only(self, columns: list[int]) -> Scaled:
         reading = self.reading.part(list(range(len(self.scores))), columns)
@@ -147,7 +158,8 @@ class Scaled:
 class _Alternatives(Alternatives):
     def __init__(self, table: Scaled) -> None:
         super().__init__(zip(table.alternatives, table.scores, strict=True))
-        self._table, self.middle = table, sum(table.ends) / 2
+        self._table, self.middle, self.worst = table, sum(table.ends) / 2, table.ends[0]
+        self.groups = table.reading.groups
 
     def raw_score(self, criterion: int, text: str) -> float:
         return read_score(self._table.reading, criterion, text)
@@ -289,7 +301,9 @@ def _rescale(
     least, greatest = low[counted].min(initial=np.inf), high[counted].max(initial=-np.inf)
     in_unit = bool(least >= 0 and greatest <= 1)
     has_laws = table.joint is not None or any(
-        law.kind not in ("missing", "level") for law in table.laws.values()
+        law.kind not in ("missing", "level")
+        for own in (table, *table.people.values())
+        for law in own.laws.values()
     )
     for j, ends in fixed.items():
         low[j], high[j] = ends

@@ -5,10 +5,12 @@ from __future__ import annotations
 import copy
 import re
 from collections.abc import Container
+from types import MappingProxyType
 
 from numpy.typing import ArrayLike
 
 from .._ground.names import NUMBER, Names
+from .._model.groups import Members
 from .._model.sorting import Sorting
 from .cursor import Cursor, described
 
@@ -22,6 +24,10 @@ class Alternatives(dict[str, ArrayLike]):
 
     # Where a criterion stands that an option leaves out.
     middle = 0.5
+    # The worst end of the scale.
+    worst = 0.0
+    # Those that a table brings along.
+    groups: Members = MappingProxyType({})
     takes_declarations = False
     sorting: Sorting | None = None
     # Those that statements may name, though they are not ranked.

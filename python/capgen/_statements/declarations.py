@@ -6,6 +6,7 @@ limit      = "require" (criterion relation score | score relation criterion [rel
 range      = score ".." score | "between" score "and" score
 categories = "categories" ":" name ("<" name)+
 start      = name "starts at" (number | alternative)
+group      = "group" name ":" name ("," name)*
 """
 
 from __future__ import annotations
@@ -20,8 +21,10 @@ from .cursor import RELATIONS, Cursor, described
 from .expressions import Expressions, Scope
 
 # Only a line with one of these can hold a declaration.
-KEYWORD = re.compile(r"(?i)\b(require|categories|starts\s+at)\b")
+KEYWORD = re.compile(r"(?i)\b(require|categories|group|starts\s+at)\b")
 _START = re.compile(r"""(?i)\s*("(?:[^"]|"")*"|[^;#"]+?)\s+starts\s+at\b""")
+_GROUP = re.compile(r"""(?i)\s*group\s+("(?:[^"]|"")*"|[^:;"]+?)\s*:((?:"[^"]*"|[^;#"])*)""")
+PERSON = re.compile(r"""(?i)\s*person\s+("(?:[^"]|"")*"|[^:;"]+?)\s*:""")
 _RANGE = re.compile(
     r"(?i)(?:between\s+)?(.+?)\s*(?:\.\.|\s(?:and|to)\s|(?<=\d)\s?-(?=\s?\d))\s*(.+)"
 )
@@ -52,11 +55,37 @@ class Start(NamedTuple):
     row: str | None
 
 
-Declaration: TypeAlias = Limit | Categories | Start
+class Group(NamedTuple):
+    text: str
+    name: str
+    # As they were typed, since some may be groups that are still to come.
+    members: str
+
+    def listed(self, known: Names) -> list[str]:
+        cursor, found = Cursor(self.members), []
+        try:
+            while cursor.peek():
+                found.append(cursor.name(known, (",", "")))
+                cursor.take()
+        except ValueError as error:
+            raise ValueError(f"{self.text[:200]}: {error}") from None
+        return found
+
+
+Declaration: TypeAlias = Limit | Categories | Start | Group
+
+
+def unquoted(name: str) -> str:
+    return name[1:-1].replace('""', '"') if name.startswith('"') else name
 
 
 def read_declaration(scope: Scope, cursor: Cursor, warnings: list[str]) -> Declaration | None:
     """None if it does not even begin like one."""
+    if group := _GROUP.match(cursor.text, cursor.at):
+        cursor.at = group.end()
+        return Group(group[0].strip(), unquoted(group[1]), group[2])
+    if PERSON.match(cursor.text, cursor.at):
+        raise ValueError("only decide and ask take several people, each on a line of their own")
     begin, start = cursor.at, _START.match(cursor.text, cursor.at)
     word = cursor.take().casefold()
     if not start and word != "require" and (word, cursor.peek()) != ("categories", ":"):

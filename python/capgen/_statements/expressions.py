@@ -9,6 +9,7 @@ scores  = "(" criterion "=" score ("," criterion "=" score)* ")"
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from .._ground.errors import suggestion
 from .._ground.names import NUMBER, Names
 from .._model import forms
 from .._model.forms import Linear
+from .._model.model import Model
 from .alternatives import Alternatives, NoScaleError, at_scores, read_scores
 from .cursor import RELATIONS, Cursor, described
 
@@ -50,12 +52,14 @@ Value: TypeAlias = Linear | Ratio | float
 class Scope:
     """The names that statements may use."""
 
-    def __init__(self, criteria: tuple[str, ...], alternatives: Mapping[str, ArrayLike]) -> None:
-        self.names = criteria
+    def __init__(self, model: Model, alternatives: Mapping[str, ArrayLike]) -> None:
+        self.names, self.groups = model.criteria, model.groups
         self.scores = (
             alternatives if isinstance(alternatives, Alternatives) else Alternatives(alternatives)
         )
-        self.criteria = Names(criteria, "criterion")
+        self.criteria = Names(self.names, "criterion")
+        # Whatever has an importance.
+        self.weighable = Names([*self.names, *self.groups.members], "criterion")
         self.alternatives = Names(alternatives, "alternative")
         self._values: dict[str, Linear] = {}
 
@@ -65,6 +69,11 @@ class Scope:
                 self.names, alternative, self.scores[alternative]
             )
         return self._values[alternative]
+
+    def importance_of(self, name: str) -> Linear:
+        if name in self.groups.members:
+            return forms.importance(self.names, name, self.groups.columns[name])
+        return forms.shapley(self.names, name)
 
     def made_up(self, base: str, changes: dict[str, str], text: str, warnings: list[str]) -> Linear:
         (atom,) = self.value_of(base).terms
@@ -159,12 +168,12 @@ class Expressions:
         criterion as it is written, and then either without its accents or unit."""
         cursor, scope = self.cursor, self.scope
         for loosely in (False, True):
-            for known in (scope.alternatives, scope.criteria):
+            for known in (scope.alternatives, scope.weighable):
                 if found := known.longest_at(cursor.text, start, loosely):
                     name, cursor.at = found
                     if cursor.at_word() or cursor.peek() == "(":
                         continue
-                    if known is scope.criteria:
+                    if known is scope.weighable:
                         return self._importance(name)
                     self._question_arithmetic(cursor.text[start : cursor.at].strip(), name)
                     return self._alternative(name)
@@ -184,7 +193,7 @@ class Expressions:
         scope = self.scope
         if name := scope.alternatives.find(text):
             return self._alternative(name)
-        if name := scope.criteria.find(text):
+        if name := scope.weighable.find(text):
             return self._importance(name)
         word = text.strip()[:80]
         if word.casefold() == "orness":
@@ -192,11 +201,11 @@ class Expressions:
         if not scope.alternatives.all:
             raise ValueError(
                 f"{word!r} is unknown: no table of alternatives was given, and it is no "
-                f"criterion{suggestion(word, scope.names)}"
+                f"criterion{suggestion(word, scope.weighable.all)}"
             )
         if self.bare:
-            raise ValueError(f"unknown criterion {word!r}{suggestion(word, scope.names)}")
-        known = [*scope.alternatives.all, *scope.names]
+            raise ValueError(f"unknown criterion {word!r}{suggestion(word, scope.weighable.all)}")
+        known = [*scope.alternatives.all, *scope.weighable.all]
         raise ValueError(f"unknown alternative {word!r}{suggestion(word, known)}")
 
     def _alternative(self, name: str) -> Linear:
@@ -240,7 +249,7 @@ class Expressions:
         if self.cursor.at_changes():
             raise ValueError(f"'with' must follow an alternative, but {criterion!r} is a criterion")
         self.bare.append(criterion)
-        return forms.shapley(self.scope.names, criterion)
+        return self.scope.importance_of(criterion)
 
     def _number(self, token: str) -> float:
         cursor = self.cursor
@@ -266,19 +275,25 @@ class Expressions:
             names.append(self._criterion())
         cursor.expect(")")
         wanted = _FUNCTIONS[function]
+        groups = self.scope.groups
         if wanted is None:
-            return forms.mu(criteria, names)
+            inner = (
+                groups.columns[n] if n in groups.members else [criteria.index(n)] for n in names
+            )
+            return forms.mu(criteria, itertools.chain(*inner))
         if len(names) != wanted:
             needs = ("no criteria", "one criterion", "two criteria")[wanted]
             raise ValueError(f"{function} takes {needs}, not {len(names)}")
         if wanted == 0:
             return forms.orness(criteria)
         if wanted == 1:
-            return forms.shapley(criteria, *names)
+            return self.scope.importance_of(*names)
+        if groups.members.keys() & names:
+            raise ValueError("interaction takes two criteria, and no group")
         return forms.interaction(criteria, *names)
 
     def _criterion(self) -> str:
-        return self.cursor.name(self.scope.criteria, (",", ";", ")", "", *RELATIONS))
+        return self.cursor.name(self.scope.weighable, (",", ";", ")", "", *RELATIONS))
 
 
 def _times(value: Value, factor: Value) -> Value:

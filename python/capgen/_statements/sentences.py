@@ -3,6 +3,7 @@
 line      = statement (";" statement)*
 statement = list (relation list)+ | name "is" ["the"] superlative
           | alternative "is" ["at least" | "at most"] category | declaration
+          | statement "on" group
 list      = sum ("," sum)*
 """
 
@@ -31,6 +32,7 @@ _SUPERLATIVES = {
     "most important": ">",
     "least important": "<",
 }
+_ON = re.compile(r"(?i)(?<=[\s)\"])on\s")
 _HEDGE = re.compile(r"(?i)\s*at\s+(least|most)\b")
 # A number with a unit or with thousands is all but surely meant as a score.
 _MEASURED_LIMIT = re.compile(
@@ -55,7 +57,7 @@ def parse(scope: Scope, text: str, origin: str) -> Parsed:
     while not cursor.at_end() or _goes_on(scope, cursor):
         reader, start = Expressions(scope, cursor), cursor.at
         try:
-            comparisons = _statement(reader, origin)
+            reader, comparisons = _on_any_group(reader, origin)
         except ValueError as error:
             cursor.at = start
             if declaration := read_declaration(scope, cursor, found.warnings):
@@ -72,6 +74,35 @@ def parse(scope: Scope, text: str, origin: str) -> Parsed:
         if cursor.peek() == ";":
             cursor.take()
     return found
+
+
+def _on_any_group(reader: Expressions, origin: str) -> tuple[Expressions, list[Comparison]]:
+    """The statement as it stands comes first, since a name may have the word "on" in it."""
+    scope, cursor, start = reader.scope, reader.cursor, reader.cursor.at
+    try:
+        return reader, _statement(reader, origin)
+    except ValueError:
+        endings = (_group_after(scope, cursor.text, on) for on in _ON.finditer(cursor.text, start))
+        if (ending := next(filter(None, endings), None)) is None:
+            raise
+    name, before, cursor.at = ending
+    reader = Expressions(scope, Cursor(cursor.text[start:before]))
+    found = _statement(reader, origin)
+    if not reader.cursor.at_end():
+        raise ValueError("give a comparison on a group a line of its own")
+    columns = scope.groups.columns[name]
+    wholes = {c.part_of: c.part_of and Whole(f"{c.part_of.text} on {name}") for c in found}
+    narrowed = (forms.on_group(c, name, columns, scope.scores.worst) for c in found)
+    return reader, [replace(c, part_of=wholes[c.part_of]) for c in narrowed]
+
+
+def _group_after(scope: Scope, text: str, on: re.Match[str]) -> tuple[str, int, int] | None:
+    """Its name, and where the words about it start and end."""
+    rest = Cursor(text)
+    rest.at = on.end()
+    with contextlib.suppress(ValueError):
+        return rest.name(Names(scope.groups.members, "group"), ("", ";", "#")), on.start(), rest.at
+    return None
 
 
 def _cause(reader: Expressions, error: ValueError) -> str:
@@ -177,7 +208,8 @@ def _check_bare(reader: Expressions, numbers: list[float]) -> None:
         )
     if any(not 0 <= number <= 1 for number in numbers):
         raise ValueError(_no_limits(criterion))
-    if numbers and len(reader.bare) == 1 and reader.scope.alternatives.all:
+    is_criterion = criterion not in reader.scope.groups.members
+    if numbers and len(reader.bare) == 1 and is_criterion and reader.scope.alternatives.all:
         reader.warnings.append(
             f"{criterion} was read as its importance, not as a limit on its scores. Write "
             f"importance({criterion}) to confirm that, or put the word require before a limit"
@@ -210,11 +242,11 @@ def _superlative(reader: Expressions, subjects: list[_Side], origin: str) -> lis
         )
     sign, (name,) = _SUPERLATIVES[phrase], named
     if named is reader.bare:
-        others = [
-            _Side(forms.shapley(scope.names, other), other)
-            for other in scope.names
-            if other != name
-        ]
+        is_group = name in scope.groups.members
+        rivals = (
+            next(own for own in scope.groups.siblings if name in own) if is_group else scope.names
+        )
+        others = [_Side(scope.importance_of(other), other) for other in rivals if other != name]
     else:
         others = [
             _Side(scope.value_of(other), other)

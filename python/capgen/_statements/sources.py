@@ -6,18 +6,20 @@ import contextlib
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from .._files.decoding import read_text
+from .._ground.names import Names, several
 from .._ground.remarks import Remarks
 from .._ground.types import PathLike
 from .._model.forms import Comparison
+from .._model.groups import Groups
 from .._model.model import Model
-from .alternatives import Alternatives
 from .cursor import RELATIONS
-from .declarations import KEYWORD, Declaration
+from .declarations import KEYWORD, PERSON, Declaration, Group, unquoted
 from .expressions import Scope
 from .lines import Line, always_true, read_line
 from .sentences import MOST_STATEMENTS, examples
@@ -32,6 +34,8 @@ class Script(NamedTuple):
     # The file that they come from, and what there is to say about its encoding.
     source: str = ""
     notes: Sequence[str] = ()
+    # Whose they are, until a line says otherwise. None stands for everyone.
+    person: str | None = None
 
     @classmethod
     def of_file(cls, path: PathLike, encoding: str | None, words: list[str]) -> Script:
@@ -47,19 +51,17 @@ def read_statements(
     source: str = "",
 ) -> list[Comparison]:
     """Comparisons pass through, and strings are parsed. ``source`` names their file."""
-    scope = Scope(model.criteria, alternatives)
+    scope = Scope(model, alternatives)
     read: list[tuple[str, Line | Comparison]] = []
     count = 0
-    parts = (
-        part
-        for item in items
-        for part in (_LINE_BREAK.split(item) if isinstance(item, str) else [item])
-    )
+    parts = (part for item in items for part in _lines(item))
     for number, part in enumerate(parts, 1):
         origin = f"{source}, line {number}" if source else f"line {number}"
         if isinstance(part, Comparison):
             read.append((origin, part))
             count += 1
+            continue
+        if not part:
             continue
         try:
             line = read_line(scope, part, origin if source else "")
@@ -77,14 +79,14 @@ def read_statements(
 
 
 def read_declarations(
-    model: Model, items: Iterable[Comparison | str], alternatives: Alternatives
+    model: Model, items: Iterable[Comparison | str], alternatives: Mapping[str, ArrayLike]
 ) -> list[Declaration]:
     """Other statements depend on these, so they are read first. Errors are left for later."""
     texts = (item for item in items if isinstance(item, str))
     lines = [line for text in texts for line in _LINE_BREAK.split(text) if KEYWORD.search(line)]
     if not lines:
         return []
-    scope, found = Scope(model.criteria, alternatives), list[Declaration]()
+    scope, found = Scope(model, alternatives), list[Declaration]()
     for line in lines:
         # A declaration may share its line with an example that needs it.
         for text in (line, *line.split(";")):
@@ -93,6 +95,52 @@ def read_declarations(
                 if text is line:
                     break
     return found
+
+
+def with_groups(model: Model, given: Any, declared: Iterable[Declaration]) -> Model:
+    """``given`` maps groups to their members, and the statements may declare more."""
+    stated = [found for found in declared if isinstance(found, Group)]
+    if not (given or stated):
+        return model
+    if not isinstance(given, Mapping):
+        raise TypeError("groups must map the name of each group to a list of its members")
+    members = {**model.groups.members, **given}
+    names = dict.fromkeys([*model.criteria, *members, *(group.name for group in stated)])
+    known = Names(names, "criterion or group")
+    for group in stated:
+        if set(several(members.setdefault(group.name, own := group.listed(known)))) != set(own):
+            raise ValueError(f"{group.text}: the group {group.name} already has other members")
+    return replace(model, groups=Groups.of(model.criteria, members))
+
+
+def by_person(
+    scripts: Iterable[Script], names: Iterable[str], people: Iterable[str]
+) -> list[Script]:
+    """Each with the lines of one person, or those of everyone. Lines keep their numbers. One that
+    starts with any of the table's ``names`` names no person. Letter case does not tell
+    a person from one who is known already, as the ``people`` are."""
+    spellings = {name.casefold(): name for name in people}
+    found, taken = [], Names([name for name in names if PERSON.match(name)], "name")
+    for script in scripts:
+        lines = [line for item in script.items for line in _lines(item)]
+        sections: dict[str | None, list[Comparison | str]] = {}
+        person: str | None = script.person and spellings.setdefault(
+            script.person.casefold(), script.person
+        )
+        sections[person] = []
+        for number, line in enumerate(lines):
+            heading = isinstance(line, str) and not taken.longest_at(line, 0) and PERSON.match(line)
+            if heading:
+                person, line = unquoted(heading[1]), heading.string[heading.end() :]
+                person = spellings.setdefault(person.casefold(), person)
+            own = sections.setdefault(person, [])
+            own += [*[""] * (number - len(own)), line]
+        found += [script._replace(items=own, person=name) for name, own in sections.items()]
+    return found
+
+
+def _lines(item: Comparison | str) -> Sequence[Comparison | str]:
+    return _LINE_BREAK.split(item) if isinstance(item, str) else [item]
 
 
 def _settled(
@@ -121,5 +169,7 @@ def is_path(preferences: Any) -> bool:
     if os.path.isfile(preferences):
         return True
     is_one_line = bool(preferences.strip()) and "#" not in preferences and "\n" not in preferences
-    is_sentence = re.search(r"(?i)( is |^require | starts at )(?!.*\.[a-z]\w*$)", preferences)
+    is_sentence = re.search(
+        r"(?i)( is |^(?:require|group|person) | starts at )(?!.*\.[a-z]\w*$)", preferences
+    )
     return is_one_line and not is_sentence and not any(sign in preferences for sign in RELATIONS)

@@ -18,6 +18,10 @@ def comparison_line(first: str, answer: str, second: str) -> str:
     return f"{first} {'~' if answer == 'equal' else '>'} {second}"
 
 
+def person_line(name: str) -> str:
+    return f"person {name_text(name)}:"
+
+
 def scores_text(scores: Iterable[tuple[str, str]]) -> str:
     """An option, from the text of its score on each criterion."""
     parts = (

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._ground.types import Floats
+from .._model.groups import Members, pruned
 from .._model.laws import Law
 
 
@@ -22,6 +23,8 @@ class Weights:
     origin: str = ""
     # What to tell whoever relies on them.
     warning: str = ""
+    # Where groups have weights: by name, each weight beside those of its siblings.
+    relative: Mapping[str, float] = field(default_factory=dict)
 
     def part(self, columns: list[int]) -> Weights | None:
         if self.values is None:
@@ -41,18 +44,6 @@ class Role(NamedTuple):
     @property
     def is_unused(self) -> bool:
         return self.name in (SET_ASIDE, OUTSIDE)
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """Some of a file's cells. Rows and columns come with their number and their role, and a number
-    of None stands for several that are left out."""
-
-    rows: list[tuple[int | None, Role]]
-    columns: list[tuple[int | None, Role]]
-    cells: list[list[str]]
-    # For each block of numbers: its cells, such as "B3:F12", its count of them, and its first text.
-    blocks: list[tuple[str, int, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,16 +71,26 @@ class Reading:
     full_names: Mapping[str, str] = field(default_factory=dict)
     # The name of the file, without its folder; empty if there was none.
     file: str = ""
-    survey: Survey | None = None
     # Where each criterion stood, such as "column 3".
     places: Mapping[str, str] = field(default_factory=dict)
     # By criterion, the scores of the alternatives that the caller excluded.
     excluded_scores: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    groups: Members = field(default_factory=dict)
+    # Each person's table, with their weights. If they have their own scores, these are the means.
+    people: Mapping[str, Reading] = field(default_factory=dict)
+    has_own_scores: bool = False
+    # For one person's scores: the spans of everyone's.
+    shared_spans: Floats | None = None
 
     @cached_property
     def spans(self) -> Floats:
         """The least and the greatest score of each criterion, taking an uncertain one from its 2.5%
         to its 97.5% quantile."""
+        if self.shared_spans is not None:
+            return self.shared_spans
+        if self.has_own_scores:
+            every = np.vstack([own.spans for own in self.people.values()])
+            return np.array([every.min(axis=0), every.max(axis=0)])
         low, high = self.scores.copy(), self.scores.copy()
         if self.joint is not None:
             low, high = np.quantile(self.joint, [0.025, 0.975], axis=0)
@@ -138,6 +139,8 @@ class Reading:
             minimize=tuple(new[name] for name in self.minimize),
             ordinal=tuple(new[name] for name in self.ordinal),
             words={new[old]: self.words[old] for old in new if old in self.words},
+            groups={g: tuple(new.get(m, m) for m in own) for g, own in self.groups.items()},
+            people={name: own.renamed(criteria) for name, own in self.people.items()},
         )
 
     def part(self, rows: list[int], columns: list[int]) -> Reading:
@@ -155,7 +158,6 @@ class Reading:
             excluded_scores=excluded,
             alternatives=tuple(self.alternatives[i] for i in rows),
             criteria=criteria,
-            survey=self.survey if (len(rows), len(columns)) == self.scores.shape else None,
             scores=self.scores[np.ix_(rows, columns)],
             minimize=tuple(name for name in self.minimize if name in criteria),
             ordinal=tuple(name for name in self.ordinal if name in criteria),
@@ -167,4 +169,7 @@ class Reading:
             joint=None if self.joint is None else self.joint[:, rows][:, :, columns],
             weights=self.weights and self.weights.part(columns),
             units=self.units and tuple(self.units[j] for j in columns),
+            groups=pruned(self.groups, criteria),
+            people={name: own.part(rows, columns) for name, own in self.people.items()},
+            shared_spans=None if self.shared_spans is None else self.shared_spans[:, columns],
         )

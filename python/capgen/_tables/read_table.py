@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,11 +12,10 @@ import numpy as np
 
 from .._files.decoding import read_bytes
 from .._ground.remarks import Remarks
-from .contents import Reading, Survey
+from .contents import Reading
 from .formats.sheets import is_workbook
 from .remedies import Remedies
 from .request import Request
-from .roles.survey import survey_of
 from .steps import File, attempt
 from .trail import Trail
 
@@ -25,22 +23,19 @@ from .trail import Trail
 _WORKBOOK_COST = 4
 
 
-def read(table: Any, request: Request, show: Callable[[Survey], None] | None = None) -> Reading:
+def read(table: Any, request: Request, trail: Trail | None = None, points: bool = True) -> Reading:
     """``table`` is a path, a frame, an array or an earlier reading. New warnings are raised as
-    warnings, also ahead of an error, which they often explain. ``show`` gets the cells of a table
-    that cannot be read."""
+    warnings, also ahead of an error, which they often explain. A ``trail`` is left with the cells
+    and their roles. Where no option helps, a message ``points`` to the command that shows those."""
     if isinstance(table, str | os.PathLike):
         table = File(str(table), read_bytes(table))
-    trail = Trail()
+    trail, pointer = trail or Trail(), _pointer(table) if points else []
     try:
         reading = _quietly(table, request, trail)
     except ValueError as error:
         if trail.grid is None:
             trail.raise_warnings()
             raise
-        pointer = [] if show else _pointer(table)
-        if show and (survey := survey_of(trail, False)):
-            show(survey)
         remedies = _remedies(table, request, trail)
         cures = remedies.for_error(error, trail)
         _warnings(remedies, trail, None, []).raise_warnings()
@@ -48,11 +43,9 @@ def read(table: Any, request: Request, show: Callable[[Survey], None] | None = N
         raise ValueError(" ".join([cause, *(cures or pointer)])) from None
     if trail.grid is None and not trail.warnings:
         return reading
-    remarks = _warnings(
-        _remedies(table, request, trail), trail, reading, [] if show else _pointer(table)
-    )
+    remarks = _warnings(_remedies(table, request, trail), trail, reading, pointer)
     remarks.raise_warnings()
-    return replace(reading, warnings=tuple(remarks.warnings), survey=survey_of(trail, True))
+    return replace(reading, warnings=tuple(remarks.warnings))
 
 
 def read_data(data: bytes, request: Request) -> Reading:

@@ -24,6 +24,7 @@ from .layout.header import Headed, find_header
 from .layout.notation import Notation
 from .request import Request
 from .roles.inference import infer
+from .roles.people import with_their_column
 from .roles.roles import Roles
 from .scores.table import table_of
 from .trail import Trail
@@ -53,7 +54,21 @@ def attempt(table: Any, request: Request, remarks: Trail) -> Reading:
 
 def _read_file(file: File, request: Request, trail: Trail) -> Reading:
     grid, delimiter = read_grid(file.data, file.path, _with_room_for_roles(request), trail)
-    reading = _read_grid(grid, None, delimiter, request, trail)
+    turned = Trail(list(trail.notes), list(trail.warnings), size=trail.size, sheets=trail.sheets)
+    try:
+        reading = _read_grid(grid, None, delimiter, request, trail)
+    except ValueError as error:
+        # A sheet that looks as if its criteria were in rows may be readable only that way.
+        if not any(own[0].name == "transpose" for own in trail.offers.values() if own):
+            raise
+        turned.note("The criteria were found in rows, and the alternatives in columns.")
+        try:
+            reading = _read_grid(grid, None, delimiter, replace(request, transpose=True), turned)
+        except ValueError:
+            raise error from None
+        if turned.warnings:
+            raise
+        vars(trail).update(vars(turned))
     return replace(reading, file=os.path.basename(file.path))
 
 
@@ -99,6 +114,7 @@ def _read_grid(
     table = Headed.at(block, 0) if is_headed else find_header(block, request, trail)
     if not table.body.height:
         raise ValueError(f"{grid.source}: no alternatives follow the header")
+    table = with_their_column(table, request)
     if (wide := reshaping.widened(table, request, trail)) is not table:
         table, index = replace(wide, body=_with_scores(wide.body, request)), None
     signed = np.flatnonzero(np.isin(table.body.cells, request.signs).any(axis=0)).tolist()

@@ -1,6 +1,7 @@
 //! One chain in each lane, and a step along one direction.
 
 use super::moves::{BentLimit, Body, Hub, Kind, Move, Moves};
+use super::transfer::Transfer;
 use crate::error::{Result, try_filled};
 use crate::simd::{LANES, Reals, rows_to_lanes};
 use crate::sparse::dot_lanes;
@@ -28,6 +29,11 @@ impl<'a> Chains<'a> {
     #[inline(always)]
     pub fn point(&self) -> &[Reals] {
         &self.slots[..self.moves.width]
+    }
+
+    #[inline(always)]
+    pub fn transfer(&mut self, along: &Transfer, fraction: Reals, rates: &mut Vec<Reals>) {
+        along.step(&mut self.slots, &mut self.slack, fraction, rates);
     }
 
     /// Computes the slacks afresh, so that rounding errors cannot pile up in them.

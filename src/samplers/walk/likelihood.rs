@@ -3,7 +3,7 @@
 use crate::simd::{Lanes, Reals};
 
 /// More slack than any step can use up.
-const OPEN: f64 = 1e30;
+pub const OPEN: f64 = 1e30;
 
 /// How the chance depends on the lead, which is the least value of an answer's rows.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -13,6 +13,7 @@ mod likelihood;
 mod moves;
 mod population;
 mod starts;
+mod transfer;
 
 pub use billiard::{Billiard, Table};
 pub use gibbs::Gibbs;
@@ -21,6 +22,7 @@ pub use likelihood::Shape;
 pub use moves::Body;
 pub use population::{Answer, Factors, Mover};
 pub use starts::Starts;
+pub use transfer::Block;
 
 use std::sync::Arc;
 

@@ -5,8 +5,9 @@
 //! in a smaller body (Edwards and Sokal, 1988).
 
 use super::chains::Chains;
-use super::likelihood::{Curve, Shape};
+use super::likelihood::{Curve, OPEN, Shape};
 use super::moves::{Body, Moves};
+use super::transfer::{Block, Transfer};
 use crate::engine::{Stop, Threads};
 use crate::error::{Result, require};
 use crate::random::{Key, Seed};
@@ -34,8 +35,10 @@ pub struct Answer {
 /// What the last rows of a body stand for, in this order.
 #[derive(Debug, Clone)]
 pub struct Factors {
-    /// Rows whose factor is one over their size. They must be negative throughout the body.
-    pub reciprocals: usize,
+    /// Rows whose factor is one over their size, to these powers. They must be negative throughout.
+    pub reciprocals: Vec<f64>,
+    /// Pairs of blocks, such that those factors leave the law uniform along a `Transfer`.
+    pub transfers: Vec<[Block; 2]>,
     pub answers: Vec<Answer>,
     /// The prior chance of each way of erring.
     pub ways: Vec<f64>,
@@ -43,13 +46,14 @@ pub struct Factors {
 
 impl Factors {
     fn rows(&self) -> usize {
-        self.reciprocals + self.answers.iter().map(|answer| answer.rows).sum::<usize>()
+        self.reciprocals.len() + self.answers.iter().map(|answer| answer.rows).sum::<usize>()
     }
 }
 
 pub struct Mover {
     body: Body,
     moves: Moves,
+    transfers: Vec<Transfer>,
     factors: Factors,
 }
 
@@ -60,7 +64,8 @@ impl Mover {
         require(factors.answers.iter().all(fits), "an answer lacks its rows or its curves")?;
         let is_sound = |a: &Answer| a.shape != Shape::Between || (a.rows == 2 && a.power == 1.0);
         require(factors.answers.iter().all(is_sound), "a category needs two rows, and no power")?;
-        Ok(Self { moves: Moves::new(&body, directions, stop)?, body, factors })
+        let transfers = Transfer::all(&body, &factors.transfers)?;
+        Ok(Self { moves: Moves::new(&body, directions, stop)?, transfers, body, factors })
     }
 
     /// Roughly the vector operations in one cycle of `LANES` points.
@@ -68,10 +73,11 @@ impl Mover {
         let smooth = self.factors.answers.iter().filter(|answer| answer.shape != Shape::Step);
         let sweep = self.moves.cost() + 2 * self.body.rows.rows.item_count();
         (1 + REFLECTIONS) * (sweep + LEVEL_COST * smooth.count())
+            + self.transfers.iter().map(Transfer::cost).sum::<usize>()
     }
 
-    /// Moves every point by `cycles` cycles, each a random sweep and then its reflections. Each
-    /// point then draws its way of erring afresh.
+    /// Moves every point by `cycles` cycles, each a random sweep, its reflections and any transfers.
+    /// Each point then draws its way of erring afresh.
     pub fn advance(
         &self,
         points: &mut [f64],
@@ -115,28 +121,36 @@ impl Mover {
         let first = self.body.rows.rows.len() - self.factors.rows();
         let own_curve = |answer: &Answer| Curve::new(|lane| answer.curves[usize::from(ways[lane])]);
         let curves: Vec<Curve> = answers.iter().map(own_curve).collect();
-        for sweep in 0..cycles * (1 + REFLECTIONS) {
+        let (phases, mut rates) = (1 + REFLECTIONS + self.transfers.len().min(1), Vec::new());
+        for phase in (0..cycles * phases).map(|sweep| sweep % phases) {
             stop.check()?;
             chains.refresh(&self.body);
-            let (ceilings, mut rest) = chains.slack[first..].split_at_mut(*reciprocals);
-            for slack in ceilings {
-                *slack = *slack - *slack / rng.uniforms();
+            let (ceilings, mut rest) = chains.slack[first..].split_at_mut(reciprocals.len());
+            for (slack, &power) in ceilings.iter_mut().zip(reciprocals) {
+                *slack = if phase > REFLECTIONS {
+                    Reals::splat(OPEN)
+                } else {
+                    *slack - *slack / root(rng.uniforms(), power)
+                };
             }
             for (answer, curve) in answers.iter().zip(&curves) {
                 let own;
                 (own, rest) = rest.split_at_mut(answer.rows);
-                let (uniform, power) = (rng.uniforms(), answer.power);
-                let share = if power == 1.0 { uniform } else { (uniform.ln() / power).exp() };
-                curve.slice(answer.shape, own, share);
+                curve.slice(answer.shape, own, root(rng.uniforms(), answer.power));
             }
-            let random = sweep % (1 + REFLECTIONS) == 0;
+            if phase > REFLECTIONS {
+                for along in &self.transfers {
+                    chains.transfer(along, rng.uniforms(), &mut rates);
+                }
+                continue;
+            }
             for along in &self.moves.all {
-                chains.step(along, if random { Some(rng.uniforms()) } else { None });
+                chains.step(along, if phase == 0 { Some(rng.uniforms()) } else { None });
             }
         }
         if self.factors.ways.len() > 1 {
             chains.refresh(&self.body);
-            self.draw_ways(&chains.slack[first + reciprocals..], ways, rng.uniforms());
+            self.draw_ways(&chains.slack[first + reciprocals.len()..], ways, rng.uniforms());
         }
         lanes_to_rows(chains.point(), points);
         Ok(())
@@ -174,6 +188,11 @@ impl Mover {
             *way = weights.iter().filter(|running| running.0[lane] < mark).count() as u8;
         }
     }
+}
+
+#[inline(always)]
+fn root(value: Reals, power: f64) -> Reals {
+    if power == 1.0 { value } else { (value.ln() / power).exp() }
 }
 
 #[cfg(test)]
@@ -217,7 +236,8 @@ mod tests {
 
     #[test]
     fn a_reciprocal_gives_its_law() {
-        let factors = Factors { reciprocals: 1, answers: vec![], ways: vec![1.0] };
+        let factors =
+            Factors { reciprocals: vec![1.0], transfers: vec![], answers: vec![], ways: vec![1.0] };
         let (low, _) = shares(&[&[(1, -1.0), (2, -0.5)]], factors);
         assert!((low - 1.8f64.ln() / 3f64.ln()).abs() < NOISE);
     }
@@ -245,8 +265,15 @@ mod tests {
                 };
                 let answers =
                     vec![Answer { rows: rows.len(), shape, power, curves: curves.into() }];
-                let (low, first) =
-                    shares(rows, Factors { reciprocals: 0, answers, ways: vec![0.3, 0.7] });
+                let (low, first) = shares(
+                    rows,
+                    Factors {
+                        reciprocals: vec![],
+                        transfers: vec![],
+                        answers,
+                        ways: vec![0.3, 0.7],
+                    },
+                );
                 let total = mass(0, 1.0) + mass(1, 1.0);
                 assert!((low - (mass(0, 0.4) + mass(1, 0.4)) / total).abs() < NOISE);
                 assert!((first - mass(0, 1.0) / total).abs() < NOISE);

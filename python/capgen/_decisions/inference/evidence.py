@@ -20,6 +20,8 @@ from .likelihood import EQUAL_SLIPS, Curve, Likelihood
 # Under a fixed rate of slips, two options are "equal" if their values differ by less than this
 # share of the mean difference between their scores.
 _INDIFFERENCE = 0.1
+# Unless the caller gives another, the chance that a comparison on a group is the wrong way round.
+_MISTAKES_ON_A_GROUP = 0.1
 # Values that differ by less than this share of the scores' differences are the same.
 _ROUNDING = 1e-9
 # Where no slip is allowed, the draws are first led towards the statements with these odds.
@@ -50,7 +52,7 @@ class Evidence:
     @classmethod
     def of(cls, model: Model, mistakes: float | None, scale_length: float) -> Evidence:
         comparisons = tuple(filter(may_be_mistaken, model.constraints))
-        likelihood = Likelihood.of(mistakes, model.n)
+        likelihood = Likelihood.of(mistakes, model.n, bool(model.groups))
         answers = tuple(
             Answer(text, *_graded(parts, likelihood, scale_length))
             if mistakes is None
@@ -106,6 +108,10 @@ class Evidence:
 def _graded(
     parts: Sequence[Comparison], likelihood: Likelihood, scale_length: float
 ) -> tuple[list[Linear], Curve]:
+    if parts[0].group is not None:
+        # The lead on a group is a ratio, of which only the sign is linear.
+        forms, curve = _stepped(parts, _MISTAKES_ON_A_GROUP, 0)
+        return forms, curve.picked(np.zeros(len(likelihood.chances), dtype=int))
     leads = [part.slack / (scale_length * _multiple(part.slack)) for part in _telling(parts)]
     if (whole := parts[0].part_of) and whole.example:
         leads = [part.slack / scale_length for part in parts]
@@ -123,7 +129,14 @@ def _stepped(
     odds = max(mistakes / (1 - mistakes), 1e-12) if mistakes else _FAINT_ODDS
     slack, relation = parts[0].slack, parts[0].relation
     if relation == "==":
-        band = _INDIFFERENCE * _size(slack)
+        band: Linear | float = _INDIFFERENCE * _size(slack)
+        if (weight := parts[0].group) is not None:
+            band = weight * (
+                _INDIFFERENCE
+                * _size(slack)
+                * len(slack.criteria)
+                / next(iter(weight.terms)).subset.bit_count()
+            )
         return [band + slack, band - slack], _step(EQUAL_SLIPS * odds)
     # With a margin, neither answer would fit the draws within it. That would count against the
     # families whose values lie close together.

@@ -96,8 +96,10 @@ class Likelihood:
     indifferences: Floats
 
     @classmethod
-    def of(cls, mistakes: float | None, n: int) -> Likelihood:
-        """Among more criteria each is worth less, so calls count as close only when closer."""
+    def of(cls, mistakes: float | None, n: int, has_groups: bool = False) -> Likelihood:
+        """Among more criteria each is worth less, so calls count as close only when closer. People
+        who think in groups weigh only a few things at once."""
+        n = min(n, _USUAL_CRITERIA) if has_groups else n
         if mistakes is not None:
             return cls(*np.array([Way(1.0, mistakes, _NOTICEABLE / n, 0.0)]).T)
         chances, slips, widths, indifferences = np.array(_WAYS).T

@@ -23,6 +23,8 @@ from .prior import Prior
 _FEW_DIMENSIONS = 24
 # The draws that are looked at to choose directions, and to see how far the others have moved.
 _WATCHED = 512
+# Those that are warmed up first. The others then start from copies of them.
+_WATCHED_AT_FIRST = 1024
 # Moves go on until the watched quantities are this little correlated with where they were.
 _TARGET_AUTOCORRELATION = 0.3
 # Nominal seconds that one draw may be moved for after one resampling.
@@ -68,7 +70,10 @@ class Walker:
         if polytope.width - 2 == polytope.equalities.shape[0]:
             nothing, none = no_rows(polytope.width), np.empty(0, dtype=np.int64)
             return cls(prior, Frame(nothing, nothing, none, none))
-        return cls(prior, Frame.fitted(polytope, points[:64]))
+        # Among many criteria every weight is small, which would pass for thin.
+        return cls(
+            prior, Frame.of(polytope) if prior.sharing else Frame.fitted(polytope, points[:64])
+        )
 
     @property
     def can_move(self) -> bool:
@@ -102,6 +107,34 @@ class Walker:
         )
         return _correlation(before, self._leads(watched, settings.leaders))
 
+    def warm_up(self, points: Floats, settings: MoveSettings) -> bool:
+        """Spreads copies of one point over the prior. Returns whether every coordinate came to
+        forget where it was, within a stretch that is then walked several times over."""
+        ways, rows = np.zeros(len(points), dtype=np.uint8), Csr.empty(points.shape[1])
+        watched, rng = points[:_WATCHED_AT_FIRST], settings.rng
+
+        def walk(some: Floats, cycles: int) -> None:
+            for _ in range(0, cycles, _FEWEST_CYCLES):
+                mover = self._mover(rows, settings, self._directions(watched, rng))
+                mover.advance(
+                    some, ways[: len(some)], _FEWEST_CYCLES, rng.bytes(32), settings.workers
+                )
+
+        cycles, is_mixed = _FEWEST_CYCLES, False
+        walk(watched, 2 * _FEWEST_CYCLES)
+        while not is_mixed and (cycles := 2 * cycles) <= _MOST_CYCLES * settings.effort:
+            before = watched - watched.mean(axis=0)
+            walk(watched, cycles)
+            after = watched - watched.mean(axis=0)
+            sizes = np.sqrt((before**2).sum(axis=0) * (after**2).sum(axis=0))
+            is_mixed = bool(
+                ((before * after).sum(axis=0) <= _TARGET_AUTOCORRELATION * sizes + 1e-20).all()
+            )
+        walk(watched, 2 * cycles)
+        points[:] = watched[np.arange(len(points)) % len(watched)]
+        walk(points, 2 * cycles if len(points) > len(watched) else 0)
+        return is_mixed
+
     def _leads(self, points: Floats, scores: Floats) -> Floats:
         valuation, draws = self.prior.valuation, self.prior.draws(np.ascontiguousarray(points), 1)
         values = np.vstack(
@@ -119,12 +152,15 @@ class Walker:
 
     def _mover(self, rows: Csr, settings: MoveSettings, directions: Csr) -> core.Mover:
         (firm, magnitudes), reciprocals = self._firm_rows, self.prior.reciprocals.shape[0]
+        sharing, chances = self.prior.sharing, settings.evidence.likelihood.chances.tolist()
+        powers = sharing.powers if sharing else [1.0] * reciprocals
+        transfers = sharing.transfers(settings.rng) if sharing else []
         return core.Mover(
             self.prior.polytope.edges,
             firm.above(rows),
             magnitudes.above(Csr.empty(rows.width, reciprocals + rows.height)),
             directions,
-            (reciprocals, settings.answers, settings.evidence.likelihood.chances.tolist()),
+            (powers, transfers, settings.answers, chances),
         )
 
     def _directions(self, points: Floats, rng: np.random.Generator) -> Csr:

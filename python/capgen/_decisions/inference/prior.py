@@ -14,12 +14,13 @@ from ..._ground import core
 from ..._ground.csr import Csr
 from ..._ground.libraries import sparse
 from ..._ground.types import Floats, Ints, Sparse
-from ..._model.bases import Basis, Bent, with_boundaries
+from ..._model.bases import Basis, Features, with_boundaries
 from ..._model.sorting import Sorting
 from ..._problem.scaling import Scaled
 from ..._sampling.supply import Supply
 from ..summaries.tally import Draws
 from ..summaries.valuation import Valuation
+from .sharing import Pairs, Sharing
 
 CURVED = "curved"
 # A weight that no draw lifts above this is fixed at 0, and has no scale to bend.
@@ -40,6 +41,8 @@ class Prior:
     output: Output
     valuation: Valuation
     sorting: Sorting | None = None
+    # With groups: the power of each reciprocal, and the blocks that weight can be moved between.
+    sharing: Sharing | None = None
 
     @classmethod
     def of(cls, name: str, region: Region, table: Scaled) -> Prior:
@@ -51,6 +54,21 @@ class Prior:
             output = replace(output, map=Csr.from_scipy(whole))
         valuation = Valuation.of(table, output.order)
         return cls(name, model.basis, body.polytope, no_rows(width), embedding, output, valuation)
+
+    @classmethod
+    def top_down(cls, name: str, region: Region, table: Scaled, pairs: Pairs) -> Prior:
+        """For a model with features. The interactions of these ``pairs`` are tallied."""
+        basis, body = region.model.features, region.geometry.body
+        assert basis is not None
+        sharing, units = (
+            Sharing.of(region.model.groups, basis, body),
+            sparse.eye_array(basis.width, format="csr"),
+        )
+        output = Output(basis.n, 1, Csr.from_scipy(units[1:-1]), "none")
+        valuation = Valuation.of(table, basis, pairs)
+        return cls(
+            name, basis, body.polytope, sharing.reciprocals, units, output, valuation, None, sharing
+        )
 
     def draws(self, points: Floats, workers: int) -> Draws:
         """Any unknown boundaries are the last coordinates of a point, before its constant."""
@@ -97,12 +115,12 @@ def bent(
     polytope = additive.polytope.widened(len(bending)).with_rows(limits, no_rows(wider))
     prior = Prior(
         CURVED,
-        Bent(n, table.ends),
+        (basis := Features(n, table.ends, range(n))),
         polytope,
         -weights[bending],
         stack([no_rows(wider, 1), weights, placed, units[-1:]]),
         Output(n, 1, Csr.from_scipy(stack([weights, placed])), "none"),
-        Valuation.of(table, 1, bends=True),
+        Valuation.of(table, basis),
     )
     heights = rng.uniform(-1, 1, (len(points), len(bending)))
     return prior, np.hstack([points[:, :-1], heights * drawn[:, bending], points[:, -1:]])

@@ -84,6 +84,12 @@ class Menus:
         wanted = self.scaled(self._own[bases]) + self._table.scale_length * shifts[:, None]
         return self._nearest(wanted)
 
+    def levelled(self, bases: Ints, levels: Floats) -> Ints:
+        """Pairs of options. ``levels[pair, side, criterion]`` runs from 0 for the worst to 1 for
+        the best, and is NaN where the base keeps its own score."""
+        wanted = self._table.ends[0] + self._table.scale_length * np.nan_to_num(levels)
+        return np.where(np.isnan(levels), self._own[bases, None], self._nearest(wanted))
+
     def _nearest(self, scores: Floats) -> Ints:
         gaps = (scores[..., j, None] - self._scaled[j, :size] for j, size in enumerate(self._sizes))
         return np.stack([np.abs(gap).argmin(axis=-1) for gap in gaps], axis=-1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._statements.writing import ANSWERS, comparison_line, name_text
+from ..._statements.writing import ANSWERS, comparison_line, name_text, person_line
 from ..._tables.contents import Reading
 
 
@@ -33,6 +33,10 @@ class Question:
 
     options: tuple[Option, ...]
     choices: tuple[str, ...] = ANSWERS
+    # Groups whose criteria all stand at one level in each option, each with those criteria.
+    groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    # Of several people, the one whom it is for.
+    person: str | None = None
 
     @property
     def first(self) -> Option:
@@ -48,6 +52,10 @@ class Question:
         if self.second is None:
             return list(range(len(self.first.scores)))
         return np.flatnonzero(np.not_equal(self.first.scores, self.second.scores)).tolist()
+
+    def addressed(self, answer: str) -> str:
+        """The statement, with the person whom it comes from."""
+        return (f"{person_line(self.person)} " if self.person else "") + self.statement(answer)
 
     def statement(self, answer: str) -> str:
         if self.second is None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..inference.belief import Belief
 from ..summaries.mixture import evenly_spaced
 from .candidates import Candidates, Menus
 from .question import Question
+from .whole_groups import GroupPairs, has_whole_groups
 
 # The draws that a question is judged on.
 _DRAWS = 2_500
@@ -43,6 +45,12 @@ _PLACES = (0.2, 0.4, 0.6, 0.8)
 _AT_ONCE = 40
 
 
+class _Found(NamedTuple):
+    gain: float
+    picks: Ints
+    groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+
 class Search:
     """An answer is worth the information that it gives about the goal's stakes. An answer is about
     mean scores, and so are the stakes here."""
@@ -55,8 +63,11 @@ class Search:
         advice: Ints,
         contenders: Ints,
         differ: int,
+        company: Callable[[Scores], Scores] | None = None,
     ) -> None:
-        """``advice`` is about the ``contenders`` alone."""
+        """``advice`` is about the ``contenders`` alone. If it is a committee's, ``company`` turns
+        this person's scores into the committee's."""
+        self._groups = problem.region.model.groups
         self._table, self._sorting, self._goal = problem.table, problem.sorting, goal
         self._advice, self._contenders, self._differ = advice, contenders, differ
         self._samples, shares, ways = [], [], []
@@ -69,8 +80,9 @@ class Search:
         self._columns = [(v, d.rows.T.astype(np.float32, order="C")) for v, d in self._samples]
         self._weights = weights = np.concatenate(shares) / sum(map(np.sum, shares))
         self._likelihood, self._ways = belief.evidence.likelihood, np.concatenate(ways)
-        boundaries = np.hstack([draws.boundaries for _, draws in self._samples])
+        self._boundaries = boundaries = np.hstack([draws.boundaries for _, draws in self._samples])
         self._scores = Scores(self._overall(self._table.scores[contenders]), boundaries)
+        self._scores = company(self._scores) if company else self._scores
         stakes = goal.stakes(self._scores, advice)
         chances = stakes @ weights
         self._openness = np.maximum(goal.openness(chances, advice), 1e-9)
@@ -97,9 +109,13 @@ class Search:
     ) -> Iterator[Question]:
         """From the most telling down. Each trade-off is about other criteria than those before."""
         menus = Menus(self._table, self._contenders, self._differ)
-        found = [*self._trade_offs(menus, rng), *self._examples(menus, rng)]
+        found = [
+            *self._trade_offs(menus, rng),
+            *self._whole_groups(menus, rng),
+            *self._examples(menus, rng),
+        ]
         subjects = set()
-        for _, picks in sorted(found, key=lambda candidate: -candidate[0]):
+        for _, picks, groups in sorted(found, key=lambda candidate: -candidate.gain):
             subject = (np.not_equal(*picks) if len(picks) == 2 else picks).tobytes()
             if subject in subjects:
                 continue
@@ -107,12 +123,10 @@ class Search:
             options = tuple(menus.written(side) for side in rng.permutation(picks))
             if signature(map(menus.on_scale, options)) not in asked:
                 subjects.add(subject)
-                is_example = self._sorting and len(options) == 1
-                yield Question(
-                    options, self._sorting.names if self._sorting and is_example else ANSWERS
-                )
+                choices = self._sorting.names if self._sorting and len(options) == 1 else ANSWERS
+                yield Question(options, choices, groups)
 
-    def _trade_offs(self, menus: Menus, rng: np.random.Generator) -> list[tuple[float, Ints]]:
+    def _trade_offs(self, menus: Menus, rng: np.random.Generator) -> list[_Found]:
         """Each that is worth asking, with its gain."""
         if len(self._contenders) < 2:
             return []
@@ -124,11 +138,24 @@ class Search:
             young = menus.varied(Candidates(found.bases[chosen], found.picks[chosen]), rng)
             found = Candidates(*map(np.concatenate, zip(found, young, strict=True)))
             gains = np.concatenate([gains, self._gains_of_pairs(menus.scaled(young.picks))])
-        return [
-            pair for pair in zip(gains.tolist(), found.picks, strict=True) if pair[0] > _LEAST_GAIN
-        ]
+        return [_Found(gains[k], found.picks[k]) for k in np.flatnonzero(gains > _LEAST_GAIN)]
 
-    def _examples(self, menus: Menus, rng: np.random.Generator) -> list[tuple[float, Ints]]:
+    def _whole_groups(self, menus: Menus, rng: np.random.Generator) -> list[_Found]:
+        groups, table, found = self._groups, self._table, []
+        if len(self._contenders) < 2 or not has_whole_groups(groups):
+            return []
+        bases = self._open_contenders(rng, _LATER_ROUND)[:, 0]
+        scores = (table.scores[bases] - table.ends[0]) / table.scale_length
+        pairs = GroupPairs.of(groups, bases, scores, self._differ, rng)
+        for _ in range(_ROUNDS):
+            picks = menus.levelled(pairs.bases, pairs.by_criterion(groups))
+            gains = self._gains_of_pairs(menus.scaled(picks))
+            best = np.argsort(-gains, kind="stable")[:_PARENTS].tolist()
+            found += [_Found(gains[k], picks[k], pairs.named(groups, k)) for k in best]
+            pairs = pairs.varied(rng.choice(best, _LATER_ROUND // 2), rng)
+        return [candidate for candidate in found if candidate.gain > _LEAST_GAIN]
+
+    def _examples(self, menus: Menus, rng: np.random.Generator) -> list[_Found]:
         """The same for options to put in a category."""
         if not self._sorting:
             return []
@@ -139,17 +166,13 @@ class Search:
         count = len(self._sorting.names)
         curve = self._likelihood.in_categories(0, False).picked(self._ways, np.float32)
         # The chances of reaching each category without a slip, which are linear in the answer's.
-        reaching = [curve.at(values - low) for low in self._scores.boundaries.astype(np.float32)]
+        reaching = [curve.at(values - low) for low in self._boundaries.astype(np.float32)]
         joint = [chances @ self._weighted for chances in (curve.height[None], *reaching)]
         slips = (1 - curve.height) / count @ self._weighted
         gains = self._gains(slips - np.diff(np.broadcast_arrays(*joint, 0), axis=0))
         remoteness = np.abs(options - self._table.scores[bases]).mean(axis=1)
         gains /= 1 + _DISTRUST * remoteness / self._table.scale_length
-        return [
-            pair
-            for pair in zip(gains.tolist(), picks[:, None], strict=True)
-            if pair[0] > _LEAST_GAIN
-        ]
+        return [_Found(gains[k], picks[k, None]) for k in np.flatnonzero(gains > _LEAST_GAIN)]
 
     def _open_contenders(self, rng: np.random.Generator, count: int) -> Ints:
         """Random orders of them, in which those whose fate is open tend to come first."""

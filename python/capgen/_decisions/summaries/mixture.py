@@ -44,7 +44,7 @@ class Spread:
     Attributes
     ----------
     mean, sd : ndarray
-        The mean and the standard deviation.
+        The mean and the standard deviation. For a single quantity, each field is a number.
     low, median, high : ndarray
         The 5%, 50% and 95% quantiles, from the first 16,384 draws. Those of overall scores use
         fewer if the table has more than 128 alternatives.
@@ -71,6 +71,11 @@ class Spread:
         rows = ([" and ".join(names[i] for i in own), *figures[own]] for own in sets)
         header = ["", "Mean", "Standard deviation", "5%", "Median", "95%"]
         return card(f"How the {self._quantity} varies over the draws.", header, rows)
+
+
+def spread_of(figures: Floats, names: tuple[str, ...], quantity: str) -> Spread:
+    mean, deviation, low, median, high = figures
+    return Spread(mean, deviation, low, median, high, names, quantity)
 
 
 class Mixture:
@@ -169,6 +174,21 @@ class Mixture:
             means.append(columns(part.tally.index_origin) + shift)
             variances.append(np.maximum(square - shift**2, 0))
         return self._mixed(means, variances, self.pooled(lambda tally: columns(tally.index_sample)))
+
+    def importances(self) -> Floats:
+        """``[draw, criterion]``, for the first draws and the criteria that are modelled."""
+        count = len(self.parts[0].valuation.selection.columns)
+        return self.pooled(lambda tally: tally.index_sample[:, :count])
+
+    def spread_of_sums(self, sums: Floats) -> Floats:
+        """The same for sums of the importances, one to a column of ``sums``."""
+        sample = self.importances() @ sums
+        means = (
+            self.mean(lambda t: (t.index_sums[0] + t.count * t.index_origin)[: len(sums)]) @ sums
+        )
+        return np.vstack(
+            [means, sample.std(axis=0), np.quantile(sample, [0.05, 0.5, 0.95], axis=0)]
+        )
 
     def overall(self) -> Floats:
         """The fields of a ``Spread``, one to a row, for the overall scores."""

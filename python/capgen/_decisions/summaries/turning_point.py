@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._ground.types import Floats
+from ..._ground.types import Floats, Ints
+from ..._model.groups import Groups
 from .mixture import Mixture
 
 # A change is judged on the draws that are nearest to it, which are this share of all.
@@ -23,29 +25,35 @@ _MOST_INTERACTING_CRITERIA = 12
 
 
 class Shift(NamedTuple):
-    """In the importance of one criterion, or in the interaction of two."""
+    """In the importance of one criterion or group, or in the interaction of two criteria."""
 
-    criteria: tuple[int, ...]
+    names: tuple[str, ...]
     usual: float
     changed: float
 
 
-def turning_point(draws: Mixture, rival: int) -> list[Shift]:
+def turning_point(draws: Mixture, rival: int, groups: Groups) -> list[Shift]:
     """Up to three shifts, such that the rival leads among the draws that show them. It is empty if
     none were found."""
-    columns = draws.parts[0].valuation.selection.columns
-    sets: list[tuple[int, ...]] = [(j,) for j in columns]
-    if len(columns) <= _MOST_INTERACTING_CRITERIA:
-        sets += itertools.combinations(columns, 2)
-    values = draws.pooled(lambda tally: tally.value_sample)
-    indices = draws.pooled(lambda t: _widened(t.index_sample[: len(t.value_sample)], len(sets)))
-    wins = values[:, rival] >= values.max(axis=1) - draws.parts[0].valuation.tolerance
+    valuation, names = draws.parts[0].valuation, groups.criteria
+    columns = valuation.selection.columns
+    pairs = valuation.tallied_pairs if len(columns) <= _MOST_INTERACTING_CRITERIA else []
+    width, values = len(columns) + len(pairs), draws.pooled(lambda tally: tally.value_sample)
+    indices = draws.pooled(lambda t: _widened(t.index_sample[: len(t.value_sample)], width))
+    wins = values[:, rival] >= values.max(axis=1) - valuation.tolerance
     if not wins.any() or len(wins) < 2 * _FEWEST_NEAR:
         return []
-    usual = np.append(draws.spread(0, len(columns))[0], draws.spread(len(columns), len(sets))[0])
+    usual = np.append(draws.spread(0, len(columns))[0], draws.spread(len(columns), width)[0])
+    sets = [*((names[j],) for j in columns), *((names[i], names[j]) for i, j in pairs)]
+    if groups:
+        # Groups come first, so that they are named where they shift as much as their members do.
+        sums = np.pad(groups.sums(list(groups.members))[columns], [(0, len(pairs)), (0, 0)])
+        indices, usual = np.hstack([indices @ sums, indices]), np.append(usual @ sums, usual)
+        sets = [*((name,) for name in groups.members), *sets]
     way = indices[wins].mean(axis=0) - usual
     # An interaction shifts a value half as much as an importance does.
-    order = np.argsort(-np.abs(way) / list(map(len, sets)), kind="stable")
+    order: Ints = np.argsort(-np.abs(way) / list(map(len, sets)), kind="stable")
+    order = _apart(order, sets, groups) if groups else order
     count = max(int(_NEAR_SHARE * len(wins)), _FEWEST_NEAR)
     for size, reach in itertools.product((2, 1, 3), _REACHES):
         chosen = order[:size]
@@ -57,6 +65,16 @@ def turning_point(draws: Mixture, rival: int) -> list[Shift]:
         if is_visible and leads:
             return [Shift(sets[k], float(usual[k]), float(changed[k])) for k in chosen]
     return []
+
+
+def _apart(order: Ints, sets: Sequence[tuple[str, ...]], groups: Groups) -> Ints:
+    """Without what overlaps something earlier, as a group and its member do."""
+    taken, kept = set[int](), []
+    for k in order:
+        if taken.isdisjoint(own := [j for name in sets[k] for j in groups.columns[name]]):
+            taken.update(own)
+            kept.append(k)
+    return np.array(kept)
 
 
 def _widened(indices: Floats, width: int) -> Floats:

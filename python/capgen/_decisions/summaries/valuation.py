@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..._capacities.compact import CompactCapacities
+from ..._capacities.contributions import contributions
 from ..._ground import core, subsets
 from ..._ground.csr import Csr, aligned
 from ..._ground.types import Floats, Ints
-from ..._model.bases import Basis, Bent, Masses, Values
+from ..._model.bases import Basis, Features, Masses, Values
 from ..._model.laws import Law
 from ..._model.sorting import Sorting
 from ..._problem.scaling import Scaled, Selection
 
 # The most values in one step of work.
 _STEP_VALUES = 1 << 22
+# Values that differ by less than this share of the scale are tied.
+_TIE = 1e-10
 
 
 @dataclass
@@ -32,8 +35,7 @@ class Cells:
     inner_levels: list[int]
     # For masses: each set of two or more criteria, as an earlier set and the criterion it adds.
     sets: list[tuple[int, int]] | None
-    # For bent scales: the ends of the scale.
-    bend: tuple[float, float] | None
+    features: Features | None
     samples: Floats
     picks: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     key: bytes = bytes(32)
@@ -41,7 +43,7 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    # What the columns of a draw mean: masses, values, or weights and bends.
+    # What the columns of a draw mean: masses, values, or weights and further features.
     basis: Basis
     # The value of each alternative's mean scores, once the scores are mapped to [0, 1].
     forms: Csr
@@ -53,26 +55,60 @@ class Valuation:
     # The gain and the offset that turn a value into an overall score.
     to_overall: tuple[float, float]
     selection: Selection
+    # The Shapley values, and then the interactions of the pairs unless those are all 0.
+    index_forms: Csr
+    # The pairs whose interactions are tallied, if not all are.
+    pairs: Sequence[tuple[int, int]] | None = None
     cells: Cells | None = None
     # The laws that only SciPy can draw from, in the order of the supplied columns.
     frozen: tuple[Law, ...] = ()
 
     @classmethod
-    def of(cls, table: Scaled, order: int | None, bends: bool = False) -> Valuation:
-        """For draws that are masses up to ``order``, or values if that is None."""
+    def of(
+        cls,
+        table: Scaled,
+        kind: int | Features | None,
+        pairs: Sequence[tuple[int, int]] | None = None,
+    ) -> Valuation:
+        """For draws that are masses up to an order, values if that is None, or features."""
         (unit, tolerance), n = unit_scores(table.scores), table.scores.shape[1]
         origin, span = float(table.scores.min()), float(np.ptp(table.scores)) or 1.0
         low, high = ((end - origin) / span for end in table.ends)
-        basis = Bent(n, (low, high)) if bends else _plain_basis(n, order)
-        forms = _forms(basis, map(basis.choquet, unit))
+        basis = kind.between((low, high)) if isinstance(kind, Features) else _plain_basis(n, kind)
+        forms = _forms_of_table(basis, unit)
         cells = _cells(table, unit, basis) if table.varies else ()
         to_overall = span / table.scale_length, (origin - table.ends[0]) / table.scale_length
-        return cls(basis, forms, tolerance, origin, span, to_overall, table.selection, *cells)
+        indices = _index_forms(basis, pairs if pairs is None else tuple(pairs))
+        scale = tolerance, origin, span, to_overall
+        return cls(basis, forms, *scale, table.selection, indices, pairs, *cells)
+
+    @classmethod
+    def of_overall(cls, count: int, n: int = 0, pairs: Sequence[tuple[int, int]] = ()) -> Valuation:
+        """For draws that hold the overall scores of ``count`` alternatives, and then the
+        importances of n criteria and the interactions of some pairs."""
+        every = np.arange(width := count + n + len(pairs))
+        forms = Csr.from_entries(every, every, 1, (width, width))
+        own, rest = forms.picked(every[:count]), forms.picked(every[count:])
+        return cls(Masses(1, 1), own, _TIE, 0, 1, (1, 0), Selection(list(range(n)), n), rest, pairs)
+
+    def on_group(self, scores: Floats, columns: list[int], worst: float) -> Valuation:
+        """Outside these columns, every one of the table's scaled ``scores`` is the worst."""
+        is_inside = np.isin(np.arange(scores.shape[1]), columns)
+        unit = (np.where(is_inside, scores, worst) - self.origin) / self.span
+        narrow = replace(self, forms=_forms_of_table(self.basis, unit))
+        if self.cells is None:
+            return narrow
+        # The laws stay, so that the scores inside are drawn as they would otherwise be.
+        parameters, is_outside = self.cells.parameters.copy(), ~np.tile(is_inside, len(scores))
+        parameters[is_outside, :2] = (worst - self.origin) / self.span, 0
+        return replace(narrow, cells=replace(self.cells, parameters=parameters))
 
     @property
-    def index_forms(self) -> Csr:
-        """The Shapley values, and then the interactions of the pairs unless those are all 0."""
-        return _index_forms(self.basis)
+    def tallied_pairs(self) -> list[tuple[int, int]]:
+        """In the order of their indices, by their columns in the table that was read."""
+        columns = self.selection.columns
+        own = itertools.combinations(range(len(columns)), 2) if self.pairs is None else self.pairs
+        return [(columns[i], columns[j]) for i, j in own]
 
     def write_indices(self, rows: Floats, output: Floats, workers: int) -> None:
         """Each index of a general capacity takes in all its values, so their matrix is dense."""
@@ -135,12 +171,12 @@ class Valuation:
         compact = CompactCapacities(masses, n, order)
         return compact.expand() if n <= subsets.MOST_CRITERIA else compact
 
-    def added_by_bends(self, row: Floats, scores: Floats) -> Floats:
-        """What each criterion's bend adds to the value of these scaled scores, on all criteria."""
-        if not isinstance(self.basis, Bent):
-            return np.zeros(len(scores))
-        tents = self.basis.tent((scores[self.selection.columns] - self.origin) / self.span)
-        return self.selection.padded(row[self.basis.n :] * tents * self.span)
+    def contributions(self, row: Floats, scores: Floats, other: Floats) -> Floats:
+        """What each criterion adds to the lead of some scaled scores over others."""
+        if not isinstance(self.basis, Features):
+            return contributions(self.capacity(row), scores[None], other)[0]
+        units = ((own[self.selection.columns] - self.origin) / self.span for own in (scores, other))
+        return self.selection.padded(self.basis.contributions(row, *units) * self.span)
 
     @property
     def step(self) -> int:
@@ -187,18 +223,27 @@ def _forms(basis: Basis, rows: Iterable[Floats]) -> Csr:
     return Csr.from_rows((row[1:-1] for row in rows), basis.width - 2)
 
 
+def _forms_of_table(basis: Basis, unit: Floats) -> Csr:
+    is_dense = isinstance(basis, Features)
+    return _forms(
+        basis, basis.choquet_forms(unit).to_dense() if is_dense else map(basis.choquet, unit)
+    )
+
+
 @functools.lru_cache(maxsize=4)
-def _index_forms(basis: Basis) -> Csr:
-    groups = [1 << i for i in range(basis.n)]
-    if not (isinstance(basis, Bent) or (isinstance(basis, Masses) and basis.order == 1)):
-        groups += [first | second for first, second in itertools.combinations(groups, 2)]
-    return _forms(basis, map(basis.interaction, groups))
+def _index_forms(basis: Basis, pairs: tuple[tuple[int, int], ...] | None) -> Csr:
+    sets = [1 << i for i in range(basis.n)]
+    is_plain = isinstance(basis, Features) and not (basis.pairs or basis.means)
+    if not (is_plain or (isinstance(basis, Masses) and basis.order == 1)):
+        listed = itertools.combinations(range(basis.n), 2) if pairs is None else pairs
+        sets += [1 << i | 1 << j for i, j in listed]
+    return _forms(basis, map(basis.interaction, sets))
 
 
 def unit_scores(scores: Floats) -> tuple[Floats, float]:
     """The scores mapped to [0, 1], which changes no ranking, and the rounding noise there."""
     span = float(np.ptp(scores)) or 1.0
-    return (scores - scores.min()) / span, 1e-10 + 4e-16 * float(np.abs(scores).max()) / span
+    return (scores - scores.min()) / span, _TIE + 4e-16 * float(np.abs(scores).max()) / span
 
 
 def _cells(table: Scaled, unit: Floats, basis: Basis) -> tuple[Cells, tuple[Law, ...]]:
@@ -224,9 +269,9 @@ def _cells(table: Scaled, unit: Floats, basis: Basis) -> tuple[Cells, tuple[Law,
         laws[i, j] = kind
         offset = unit[i, j] + gains[j] * (law.location - reading.scores[i, j])
         parameters[i, j, : 2 + len(shape)] = offset, gains[j] * law.scale, *shape
-    sets, bend = _sets(basis), basis.ends if isinstance(basis, Bent) else None
+    sets, features = _sets(basis), basis if isinstance(basis, Features) else None
     cells = Cells(
-        laws.ravel().tolist(), parameters.reshape(-1, 4), inner_levels, sets, bend, samples
+        laws.ravel().tolist(), parameters.reshape(-1, 4), inner_levels, sets, features, samples
     )
     return cells, tuple(frozen)
 

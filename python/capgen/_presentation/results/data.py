@@ -22,7 +22,8 @@ _PLAIN = (
     "size effective_size ranking robust_winner next_question rank_acceptability "
     "rank_acceptability_se pairwise_winning pairwise_winning_se expected_rank expected_rank_se "
     "best_rank worst_rank mean_capacity central_capacity overall shapley interaction scores "
-    "first_rank_by_family confidence_factor rejected categories category_acceptability"
+    "first_rank_by_family confidence_factor rejected categories category_acceptability "
+    "group_importance group_scores"
 )
 _TABLES = (
     "summary",
@@ -49,6 +50,7 @@ def _fields(view: View, relations: bool) -> Iterator[tuple[str, Any]]:
     }
     for name in [*_PLAIN.split(), *(view.relations() if relations else ())]:
         yield name, squares.get(name) or getattr(found, name)
+    yield "groups", dict(found.groups.members)
     yield "chance_of_breaking", limits.chances_of_breaking(found)
     yield from view.own_fields().items()
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._decisions.advice import Advice
+from ..._decisions.judgement import Judgement
 from ..._decisions.recommendation import Recommendation
 from ..._ground.names import counted
 from ..text import aligned, chance_in_words, joined, percent
+from .data import as_dict
 from .explanations import FAMILY_WORDS
 from .goals import WORDINGS, Wording
 from .tables import Cells
@@ -61,10 +62,13 @@ class DecisionView(View):
             _stakes(found, wording),
             *wording.details(),
             *self.about_limits(),
-            self.ending(found.advice),
+            self.next_step(),
             *_by_weights(found),
             *_slips(found),
         ]
+
+    def next_step(self) -> str:
+        return self.ending(self.found.advice)
 
     def overall_text(self, alternative: int) -> str:
         mean = super().overall_text(alternative)
@@ -78,14 +82,14 @@ class DecisionView(View):
         return super().about_overall() + (ranges if self.found.assumptions.choose == "all" else "")
 
     @staticmethod
-    def standing(found: Advice) -> str:
+    def standing(found: Judgement) -> str:
         return (
             f"With {counted(len(found.problem.statements), 'statement')}, "
             f"{WORDINGS[found.goal.name].standing(found)} is {_chance(found.confidence)}."
         )
 
     @staticmethod
-    def ending(found: Advice) -> str:
+    def ending(found: Judgement) -> str:
         return _ENDINGS[found.ending]
 
     def drawn(self) -> str:
@@ -135,7 +139,10 @@ class DecisionView(View):
                 "first": question.first.scores,
                 "second": question.second and question.second.scores,
                 "choices": question.choices,
-                "statements": {choice: question.statement(choice) for choice in question.choices},
+                "statements": {choice: question.addressed(choice) for choice in question.choices},
+            },
+            "people": {
+                name: as_dict(DecisionView(own), False) for name, own in found.people.items()
             },
             "weights": given.weights and given.weights.values,
             "tolerance": given.tolerance,
@@ -149,7 +156,10 @@ class DecisionView(View):
         found, lines = self.found, list[str]()
         if found.assumptions.weights and not found.categories:
             lines += [_about_stable_weights(found), *aligned(_stable_weights(found), 0), ""]
-        return [*lines, *aligned(_models(found), 0), ""]
+        return [*lines, *aligned(self._own_table(), 0), ""]
+
+    def _own_table(self) -> list[tuple[str, ...]]:
+        return _models(self.found)
 
     def own_sections(self) -> Iterator[Section]:
         if len(self.found.alternatives) == 1:
@@ -159,7 +169,12 @@ class DecisionView(View):
                 "How far each weight can move",
                 _about_stable_weights(self.found),
                 tables=[Cells.of("figures", _stable_weights(self.found))],
+                detailed_tables=[Cells.of("figures", _stable_weights(self.found, True))]
+                * bool(self.found.groups),
             )
+        yield from self._about_models()
+
+    def _about_models(self) -> Iterator[Section]:
         last = " The last column is the leader's chance if that model is the right one."
         yield Section(
             "Models of the decision maker",
@@ -206,13 +221,18 @@ def _by_weights(found: Recommendation) -> Iterator[str]:
         if tolerance
         else f"This takes the importances to be exactly {source}."
     )
-    if found.categories:
+    if found.categories or given.values is None:
         return
     best = joined([found.labels[i] for i in plain.best])
     line = (
         f"By a plain weighted sum with exactly those weights, {best} "
         f"{'tie for best' if plain.best[1:] else 'is best'}, with "
         f"{plain.values[plain.best[0]]:.3g}."
+    )
+    names, plain = (
+        (found.groups.pillars, found.weighted_sum_of_groups)
+        if found.groups
+        else (found.criteria, plain)
     )
     shifts = np.abs(plain.limits - plain.weights[:, None])
     shifts[np.array(plain.successors) < 0] = np.inf
@@ -224,7 +244,7 @@ def _by_weights(found: Recommendation) -> Iterator[str]:
     else:
         yield (
             f"{line} {found.labels[plain.successors[j][side]]} takes over if the weight of "
-            f"{found.criteria[j]} {'rises' if side else 'falls'} from {plain.weights[j]:.1%} to "
+            f"{names[j]} {'rises' if side else 'falls'} from {plain.weights[j]:.1%} to "
             f"{plain.limits[j, side]:.1%}."
         )
 
@@ -246,14 +266,14 @@ def _slips(found: Recommendation) -> Iterator[str]:
         yield f"The report and the JSON list {counted(rest, 'more doubtful comparison')}."
 
 
-def _stable_weights(found: Recommendation) -> list[tuple[str, ...]]:
-    """A header, and then a row for each criterion."""
-    plain = found.weighted_sum
-    rows: list[tuple[str, ...]] = [
-        ("Criterion", "Weight", "From", "To", "Below that", "Above that")
-    ]
+def _stable_weights(found: Recommendation, in_detail: bool = False) -> list[tuple[str, ...]]:
+    """A header, and then a row for each criterion, or for each pillar where there are groups."""
+    title, names, plain = "Criterion", found.criteria, found.weighted_sum
+    if found.groups and not in_detail:
+        title, names, plain = "Group", found.groups.pillars, found.weighted_sum_of_groups
+    rows: list[tuple[str, ...]] = [(title, "Weight", "From", "To", "Below that", "Above that")]
     for name, weight, limits, successors in zip(
-        found.criteria, plain.weights, plain.limits, plain.successors, strict=True
+        names, plain.weights, plain.limits, plain.successors, strict=True
     ):
         shares = (f"{share:.1%}" for share in (weight, *limits))
         rows.append((name, *shares, *("" if i < 0 else found.alternatives[i] for i in successors)))
@@ -261,7 +281,10 @@ def _stable_weights(found: Recommendation) -> list[tuple[str, ...]]:
 
 
 def _about_stable_weights(found: Recommendation) -> str:
-    weights = "weights given" if found.assumptions.weights else "mean importances as weights"
+    given = found.assumptions.weights
+    weights = (
+        "weights given" if given and given.values is not None else "mean importances as weights"
+    )
     return (
         f"By a plain weighted sum with the {weights}, {found.labels[found.weighted_sum.best[0]]} "
         "stays best while any one weight moves within its range, and the others keep their "

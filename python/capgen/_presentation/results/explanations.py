@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..._decisions.findings import Findings
 from ..._decisions.summaries.turning_point import Shift
-from ..text import joined, percent
+from ..._ground.types import Floats
+from ..text import joined, percent, some
 
 FAMILY_WORDS = {
     "additive": "plain weights (additive)",
     "curved": "weights on bent scales (curved)",
     "2-additive": "interacting pairs (2-additive)",
+    "weakest-link": "a weak part holds all back (weakest-link)",
     "general": "any interaction (general)",
 }
 # A confidence factor below this owes much to the scores.
@@ -27,17 +29,24 @@ def rival_of(found: Findings, leader: int) -> int | None:
 
 
 def why(found: Findings, leader: int, rival: int) -> str:
-    gains = found.explain(leader, rival)
-    order = np.argsort(-np.abs(gains), kind="stable")
-    least = 0.02 * np.abs(gains).max()
-    ahead, behind = (
-        [found.criteria[j] for j in order if sign * gains[j] > least][:4] for sign in (1, -1)
-    )
-    a, b = found.alternatives[leader], found.alternatives[rival]
+    gains, a, b = found.explain(leader, rival), *(found.alternatives[i] for i in (leader, rival))
+    ahead, behind = _sides(found.criteria, gains)
     if not ahead:
         return f"At their mean scores, {a} is ahead of {b} on no criterion."
+    detail = ""
+    if found.groups:
+        detail = f" In detail, it gains most through {joined(ahead)}."
+        names = found.groups.pillars
+        if (sides := _sides(names, gains @ found.groups.sums(names)))[0]:
+            ahead, behind = sides
     rest = f"; {b} makes up ground on {joined(behind)}" if behind else ""
-    return f"{a} gains on {b} through {joined(ahead)}{rest}."
+    return f"{a} gains on {b} through {joined(ahead)}{rest}.{detail}"
+
+
+def _sides(names: Sequence[str], gains: Floats) -> list[list[str]]:
+    """The few that add most to a lead, and the few that take most from it."""
+    order, least = np.argsort(-np.abs(gains), kind="stable"), 0.02 * np.abs(gains).max()
+    return [[names[j] for j in order if sign * gains[j] > least][:4] for sign in (1, -1)]
 
 
 def what_it_would_take(
@@ -48,18 +57,18 @@ def what_it_would_take(
     strengths = [
         found.criteria[j] for j in np.flatnonzero(found.scores[rival] > found.scores[leader])
     ]
-    if b not in found.central_capacity:
+    if not found.rank_acceptability[rival, 0]:
         if not strengths:
             cure = "its scores would have to be better than the table says"
             return [f"{b} is ahead of {a} on no criterion, so no weighting helps it: {cure}."]
         if is_ruled_out(rival, leader):
             return [
                 f"No weighting that fits the statements puts {b} above {a}. One would have to "
-                f"withdraw a statement, and value {joined(strengths)} more."
+                f"withdraw a statement, and value {some(strengths, 6)} more."
             ]
         return [
             f"{b} was first in no draw. One would have to put far more weight on "
-            f"{joined(strengths)} than any draw did."
+            f"{some(strengths, 6)} than any draw did."
         ]
     share = percent(found.rank_acceptability[rival, 0])
     return [f"{b} is first in {share} of the draws.", *how_it_wins(found, leader, rival)]
@@ -70,7 +79,7 @@ def how_it_wins(found: Findings, leader: int, rival: int) -> Iterator[str]:
     shifts = [_in_words(found, shift) for shift in found.turning_point(rival)]
     if shifts:
         yield f"It takes the lead if {', and if '.join(shifts)}."
-    factor = found.confidence_factor[found.alternatives[rival]]
+    factor = found.confidence_factor.get(found.alternatives[rival], 1)
     if any(map(found.problem.table.is_uncertain, (leader, rival))) and factor < _SAFE_FROM_LUCK:
         yield (
             f"It {'also ' if shifts else ''}needs luck with the scores: with the weights that suit "
@@ -81,8 +90,8 @@ def how_it_wins(found: Findings, leader: int, rival: int) -> Iterator[str]:
 
 
 def _in_words(found: Findings, shift: Shift) -> str:
-    names, rises = joined([found.criteria[j] for j in shift.criteria]), shift.changed > shift.usual
-    if len(shift.criteria) == 1:
+    names, rises = joined(shift.names), shift.changed > shift.usual
+    if len(shift.names) == 1:
         return (
             f"{names} matters {'more' if rises else 'less'} (an importance of {shift.changed:.0%}, "
             f"not {shift.usual:.0%})"

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..._decisions.advice import Advice
 from ..._decisions.goals import SURE_ENOUGH
+from ..._decisions.judgement import Judgement
 from ..._decisions.recommendation import Recommendation
 from ..text import chance_in_words, joined, some
 from . import categories
@@ -38,7 +38,7 @@ class Wording(ABC):
 
     @staticmethod
     @abstractmethod
-    def standing(advice: Advice) -> str:
+    def standing(advice: Judgement) -> str:
         """The start of a sentence about an interview, up to its confidence."""
 
     def pair(self) -> tuple[int, int | None]:
@@ -80,7 +80,7 @@ class _Best(Wording):
         yield f"No other alternative came first in any draw. That would take {cause}."
 
     @staticmethod
-    def standing(advice: Advice) -> str:
+    def standing(advice: Judgement) -> str:
         return f"{advice.names[0]} leads. The chance that it is the right choice"
 
 
@@ -107,7 +107,7 @@ class _Shortlist(Wording):
         yield f"Each of these figures is the chance of being among the best {len(chosen)}."
 
     @staticmethod
-    def standing(advice: Advice) -> str:
+    def standing(advice: Judgement) -> str:
         return f"the shortlist is {some(advice.names)}. The chance that it is right"
 
     def pair(self) -> tuple[int, int | None]:
@@ -142,7 +142,7 @@ class _Ranking(Wording):
             yield "Every alternative can be told apart from its neighbours."
 
     @staticmethod
-    def standing(advice: Advice) -> str:
+    def standing(advice: Judgement) -> str:
         return (
             f"{advice.names[0]} leads. The mean chance that two neighbours are in the right order"
         )
@@ -168,7 +168,7 @@ class _Categories(Wording):
         yield categories.starts(self.found)
 
     @staticmethod
-    def standing(advice: Advice) -> str:
+    def standing(advice: Judgement) -> str:
         return "the mean chance that an alternative is in the right category"
 
     def pair(self) -> tuple[int, int | None]:

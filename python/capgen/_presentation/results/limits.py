@@ -27,7 +27,7 @@ def sentences(found: Findings, places: int, place: str) -> Iterator[str]:
         if named:
             yield f"Rejected by \u201c{limit.text}\u201d: {some(named)}."
     if found.rejected and places:
-        means = found.mean_overall_of(whole.scores)
+        means = found.mean_overall_of_all
         leaders = (whole.alternatives[i] for i in np.argsort(-means, kind="stable")[:places])
         if names := [name for name in leaders if name in found.rejected]:
             yield f"Without the limits, {joined(names)} would {place}."

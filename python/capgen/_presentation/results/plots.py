@@ -25,6 +25,7 @@ _KINDS = (
     "interaction",
     "necessary",
     "category_acceptability",
+    "group_scores",
 )
 _MOST_NAMED = 40
 _MOST_ANNOTATED = 20
@@ -40,6 +41,8 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
     if kind == "category_acceptability":
         return _categories(found, order, axes)
     names = tuple(found.alternatives[i] for i in order)
+    if kind == "group_scores":
+        return _group_scores(found, order, axes)
     if kind == "rank_acceptability":
         shares = 100 * found.rank_acceptability[order, : len(order)]
         ranks = [str(rank + 1) for rank in range(len(order))]
@@ -79,6 +82,20 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
     )
 
 
+def _group_scores(found: Findings, order: Ints, axes: Axes | None) -> Figure:
+    if not found.group_scores:
+        raise ValueError("there are no groups; state them as in group Money: Rent, Bills")
+    depths = {name: depth for depth, name in found.groups.outline()}
+    shown = set(sorted(found.group_scores, key=depths.__getitem__)[:_MOST_ANNOTATED])
+    columns = [name for name in found.group_scores if name in shown]
+    values = np.array([found.group_scores[name][order] for name in columns]).T
+    cells = [[f"{round(value, 2) + 0:.2f}" for value in row] for row in values.tolist()]
+    names = [found.alternatives[i] for i in order]
+    return _heat_map(
+        values, names, columns, cells, "Blues", (0, 1), "Mean score in the group", axes
+    )
+
+
 def interaction_map(
     indices: Floats, names: Sequence[str], legend: str, axes: Axes | None
 ) -> Figure:
@@ -112,11 +129,16 @@ def _heat_map(
 ) -> Figure:
     count, named = len(rows), len(rows) <= _MOST_NAMED
     rows, columns = ([shortened(name, 32) for name in names] for names in (rows, columns))
-    side = min(max(0.45 * count, 2.6), 6.4)
-    left, below = (0.08 * max(map(len, names)) * named for names in (rows, columns))
-    figure, axes = canvas(given, side + left + 1.7, side + 0.75 * below + 0.7)
+    wide, high = (min(max(0.45 * len(names), 2.6), 6.4) for names in (columns, rows))
+    # Few columns are named, however many rows there are.
+    are_named = named, len(columns) <= _MOST_NAMED
+    left, below = (
+        0.08 * max(map(len, names)) * named
+        for names, named in zip((rows, columns), are_named, strict=True)
+    )
+    figure, axes = canvas(given, wide + left + 1.7, high + 0.75 * below + 0.7)
     axes.set_xlabel(below_label)
-    edges = (0.5, count + 0.5, count + 0.5, 0.5)
+    edges = (0.5, len(columns) + 0.5, count + 0.5, 0.5)
     image = axes.imshow(
         values,
         cmap=colours,
@@ -128,13 +150,14 @@ def _heat_map(
         interpolation="none",
     )
     axes.set_facecolor("#d9d9d9")
-    if named:
-        places, slanted = np.arange(1, count + 1), max(map(len, columns)) > 3
+    if are_named[1]:
+        slanted = max(map(len, columns)) > 3
         slant: dict[str, Any] = (
             {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
         )
-        axes.set_yticks(places, rows, fontsize=9, **LITERAL)
-        axes.set_xticks(places, columns, fontsize=9, **LITERAL, **slant)
+        axes.set_xticks(range(1, len(columns) + 1), columns, fontsize=9, **LITERAL, **slant)
+    if named:
+        axes.set_yticks(range(1, count + 1), rows, fontsize=9, **LITERAL)
     else:
         axes.set_ylabel("Alternatives, by mean overall score")
     for i, row in enumerate(cells if count <= _MOST_ANNOTATED else []):

@@ -13,10 +13,11 @@ import numpy as np
 
 from ..._decisions.findings import Findings
 from ..._ground import core, display
+from ..._ground.subsets import MOST_COMPACT_CRITERIA
 from ..._ground.types import PathLike
 from .. import text
 from ..figures import house_style, render
-from . import categories, explanations, plots, tables
+from . import categories, explanations, groups, plots, tables
 from .view import Section, View
 
 _OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
@@ -43,6 +44,7 @@ def page(view: View) -> str:
     sections = [
         *(_categories(view) if found.categories else [_ranking(view)]),
         *_rejected(found),
+        *_groups(found),
         *_reasons(view),
         *view.own_sections(),
         *_inputs(view),
@@ -85,7 +87,7 @@ def _picture(found: Findings, kind: str, top: int | None) -> dict[str, Any]:
 
 def _ranking(view: View) -> Section:
     meaning = f"{view.about_overall()} {view.about_ranking()}"
-    if view.found.scores_vary:
+    if view.found.scores_vary and view.found.confidence_factor:
         meaning += " The confidence factor is how often it wins with the weights that suit it best."
     return Section("Ranking", meaning, tables=[view.ranking(tables.MOST_SHOWN)])
 
@@ -113,6 +115,22 @@ def _rejected(found: Findings) -> Iterator[Section]:
         yield Section("Rejected", "These break a limit. They still set the scales.", tables=[cells])
 
 
+def _groups(found: Findings) -> Iterator[Section]:
+    if found.groups:
+        yield Section(
+            "Scores in each group",
+            "How good each alternative is on one group alone, from 0 at the worst end of all its "
+            "scales to 1 at the best end.",
+            maps=("group_scores", "Heat map of each alternative's score in each group"),
+        )
+        yield Section(
+            "Importance of the groups",
+            "A group's importance is the sum of its members'.",
+            tables=[tables.Cells.of("figures", groups.importances(found, with_members=False))],
+            detailed_tables=[tables.Cells.of("figures", groups.importances(found))],
+        )
+
+
 def _reasons(view: View) -> Iterator[Section]:
     found = view.found
     leader, rival = view.pair()
@@ -124,7 +142,8 @@ def _reasons(view: View) -> Iterator[Section]:
         f"What puts {a} ahead of {b}",
         f"What each criterion adds to the lead, on average over all weightings that fit.{scores}",
         [explanations.why(found, leader, rival)],
-        bars=tables.contributions(found, leader, rival),
+        bars=tables.contributions(found, leader, rival, by_group=bool(found.groups)),
+        detailed_bars=tables.contributions(found, leader, rival) if found.groups else (),
     )
     if view.places > 1:
         return
@@ -165,13 +184,15 @@ def _ranks(found: Findings) -> Iterator[Section]:
 def _weights(view: View) -> Iterator[Section]:
     """Where all criteria are alike, these would show only noise."""
     found = view.found
-    if view.tells_criteria_apart() and len(found.criteria) > 1:
+    if view.tells_criteria_apart() and len(found.criteria) > 1 and not found.groups:
         yield Section(
             "Importance of the criteria",
             "The dot is the mean, the band holds 90% of the draws, and the dotted line marks equal "
             "importance.",
             plot=("shapley", "Importance of each criterion"),
         )
+    if len(found.criteria) > MOST_COMPACT_CRITERIA:
+        return
     noise = 4 * found.interaction.sd / max(found.effective_size, 1) ** 0.5
     if (np.abs(found.interaction.mean) > np.maximum(noise, 0.01)).any():
         yield Section(

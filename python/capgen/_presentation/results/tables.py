@@ -59,14 +59,21 @@ def scores(found: Findings) -> list[Cells]:
     return [Cells.of("scores", list(zip(*part, strict=True))) for part in parts]
 
 
-def contributions(found: Findings, leader: int, rival: int) -> list[Bar]:
-    """A bar for each criterion, to the right where it favours the leader."""
-    gains, read = found.explain(leader, rival), found.problem.table.reading
+def contributions(found: Findings, leader: int, rival: int, by_group: bool = False) -> list[Bar]:
+    """A bar for each criterion or each pillar, to the right where it favours the leader."""
+    gains, read, names = found.explain(leader, rival), found.problem.table.reading, found.criteria
+    scores = {name: (read.text(leader, j), read.text(rival, j)) for j, name in enumerate(names)}
+    if by_group:
+        names = found.groups.pillars
+        gains = gains @ found.groups.sums(names)
+        scores |= {
+            g: (f"{own[leader]:.2f}", f"{own[rival]:.2f}") for g, own in found.group_scores.items()
+        }
     longest = float(np.abs(gains).max()) or 1.0
     return [
         Bar(
-            found.criteria[j],
-            f"{read.text(leader, j)} against {read.text(rival, j)}",
+            names[j],
+            " against ".join(scores.get(names[j], ())),
             float(gains[j]),
             50 * abs(gains[j]) / longest,
         )

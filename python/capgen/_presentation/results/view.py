@@ -8,12 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ..._decisions.findings import Findings
 from ..._ground.names import printable
 from ..text import aligned, percent, what_was_read
-from . import categories, explanations, limits
+from . import categories, explanations, groups, limits
 from .tables import Bar, Cells
 
 _MOST_LISTED = 30
@@ -38,6 +36,9 @@ class Section:
     bullets: Sequence[str] = ()
     tables: Sequence[Cells] = ()
     bars: Sequence[Bar] = ()
+    # Bars and tables that are folded away at first.
+    detailed_bars: Sequence[Bar] = ()
+    detailed_tables: Sequence[Cells] = ()
     # A kind of plot, and its description. Maps come for the leaders, and then for all.
     plot: tuple[str, str] | None = None
     maps: tuple[str, str] | None = None
@@ -154,6 +155,7 @@ class View(ABC):
         found, rows = self.found, list[Sequence[str]]()
         if found.categories:
             return categories.table(found, most, self.share)
+        has_factors = found.scores_vary and bool(found.confidence_factor)
         top = self.places if self.places > 1 else 3
         for place, i in enumerate(found.listing[:most], 1):
             best, worst = found.best_rank[i], found.worst_rank[i]
@@ -167,12 +169,12 @@ class View(ABC):
                 f"{found.expected_rank[i]:.2f}",
                 f"{best}-{worst}" if worst > best else str(best),
             ]
-            if found.scores_vary:
+            if has_factors:
                 factor = found.confidence_factor.get(found.alternatives[i])
                 row.append("" if factor is None else self.share(factor))
             rows.append(row)
         header = ["", "Alternative", "Overall", "First", "\u00b1", f"Top {top}", "Mean rank"]
-        header += ["Ranks seen", "Confidence factor"] if found.scores_vary else ["Ranks seen"]
+        header += ["Ranks seen", "Confidence factor"] if has_factors else ["Ranks seen"]
         shares = found.mean_overall[found.listing[:most]].clip(0, 1).tolist()
         return Cells("ranking", header, rows, shares, len(found.alternatives) - len(rows))
 
@@ -193,16 +195,9 @@ class View(ABC):
             self.about_overall(),
             _CATEGORIES if found.categories else _FIRST,
             "",
-            *self._importances(),
+            *aligned(groups.importances(found, len(found.criteria) <= groups.MOST_DETAILED), 0),
             "",
             *self.own_lines(),
         ]
         lines += [f"Statements used: {len(found.statements)}.", *self.notes(), self.provenance()]
         return "\n".join(printable(line).replace("\n", " ") for line in lines)
-
-    def _importances(self) -> list[str]:
-        shapley, rows = self.found.shapley, [("Criterion", "Importance", "90% range")]
-        for j in np.argsort(-shapley.mean, kind="stable"):
-            extent = f"{shapley.low[j]:.3f} to {shapley.high[j]:.3f}"
-            rows.append((self.found.criteria[j], f"{shapley.mean[j]:.3f}", extent))
-        return aligned(rows, 0)

@@ -66,6 +66,9 @@ _KINDS = {
         "id no nr num number index code zip postcode plz serial sl sno nummer numéro número "
         "номер 序号 编号 番号"
     ),
+    "group": "group groups pillar gruppe groupe grupo gruppo groep grupa группа",
+    "person": """person judge expert rater decider decision maker dm respondent evaluator reviewer
+        assessor juror stakeholder bewerter experte gutachter juge décideur juez experto""",
     "criterion": """criterion criteria criterium attribute attributes indicator indicators factor
         factors metric metrics measure variable feature kpi merkmal
         kriterium kriterien critère critères criterio criterios criteri critério critérios
@@ -169,6 +172,19 @@ def kind_of(label: str) -> str | None:
     if tokens & {"overall", "final", "weighted"} and tokens <= _FILLERS:
         return "total"
     return None
+
+
+@functools.lru_cache(maxsize=8192)
+def whose_weights(label: str) -> str:
+    """The name in a label such as "weights Buyer" or "Weight (Mayor)". Scenarios are nobody's."""
+    if " " not in label or not mentions(label, "weights"):
+        return ""
+    words = re.sub(r"[():,]", " ", label[:200]).split()
+    rest = [word for word in words if _folded(word) not in _KIND_WORDS["weights"] | _FILLERS]
+    is_nobody = not all(map(str.isalnum, "".join(rest)[:1])) or re.fullmatch(
+        r"(?i)(scenario|set|case|kg|g)? ?\d*", " ".join(rest)
+    )
+    return "" if is_nobody else " ".join(rest)
 
 
 def mentions(label: str, kind: str) -> bool:

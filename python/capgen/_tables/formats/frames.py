@@ -125,7 +125,8 @@ def _from_others(table: Any, request: Request) -> list[_Column]:
         _Column(c.name, c.to_list(), declared_order(c.to_native())) for c in frame.iter_columns()
     ]
     # What was pandas' index comes last. It names the rows if it has a name, or holds text.
-    described = getattr(getattr(table, "schema", None), "pandas_metadata", None) or {}
+    schema = None if hasattr(table, "collect_schema") else getattr(table, "schema", None)
+    described = getattr(schema, "pandas_metadata", None) or {}
     levels = described.get("index_columns", [])
     index = [c for c in columns if c.label in levels or _UNNAMED_INDEX.fullmatch(c.label)]
     index += [

@@ -29,28 +29,34 @@ def widened(table: Headed, request: Request, trail: Trail) -> Headed:
     if is_stated or request.target or body.height < 4 or not 3 <= body.width <= 8:
         return table
     columns = [list(map(text_of, column)) for column in body.cells.T]
-    found = next(_long_layouts(table, columns), None)
+    people = body.columns_as("people")[:1]
+    found = next(_long_layouts(table, columns, people), None)
     if found is None or table.labels[found.score] in request.mentioned(table.labels):
         return table
     criteria = list(dict.fromkeys(columns[found.criterion]))
     rows: dict[int, list[Cell]] = {}
-    row_of: dict[str, int] = {}
-    for row, name in enumerate(columns[found.alternative]):
-        line = rows.setdefault(row_of.setdefault(name, row), [name, *[""] * len(criteria)])
-        line[1 + criteria.index(columns[found.criterion][row])] = body.cells[row, found.score]
+    row_of, naming = dict[tuple[str, ...], int](), [found.alternative, *people]
+    for row, names in enumerate(zip(*(columns[j] for j in naming), strict=True)):
+        line = rows.setdefault(row_of.setdefault(names, row), [*names, *[""] * len(criteria)])
+        line[len(names) + criteria.index(columns[found.criterion][row])] = body.cells[
+            row, found.score
+        ]
     numbers = body.rows[list(rows)].tolist()
     for j in found.settings:
         by_criterion = dict(zip(columns[found.criterion], body.cells[:, j], strict=True))
-        rows[-j - 1] = [table.labels[j], *map(by_criterion.get, criteria)]  # type: ignore[list-item]
+        rows[-j - 1] = [table.labels[j], *[""] * len(people), *map(by_criterion.get, criteria)]  # type: ignore[list-item]
     grid = replace(
         Grid.of(body.source, rows),
         rows=np.array(numbers + [body.rows[0] - 1] * len(found.settings)),
-        columns=body.columns[[found.alternative, *[found.score] * len(criteria)]],
+        columns=body.columns[kept := [*naming, *[found.score] * len(criteria)]],
+        column_roles=body.column_roles[kept],
         steps=np.arange(len(rows)),
         is_transposed=body.is_transposed,
     )
     _explain(table, found, trail)
-    return replace(table, labels=["", *criteria], body=grid, above=table.above.part(slice(0)))
+    return replace(
+        table, labels=[*[""] * len(naming), *criteria], body=grid, above=grid.part(slice(0))
+    )
 
 
 class _Long(NamedTuple):
@@ -62,13 +68,13 @@ class _Long(NamedTuple):
     is_labelled: bool
 
 
-def _long_layouts(table: Headed, columns: list[list[str]]) -> Iterator[_Long]:
+def _long_layouts(table: Headed, columns: list[list[str]], people: list[int]) -> Iterator[_Long]:
     height, scored = table.body.height, table.body.numeric.mean(axis=0) > 0.5
     kinds = list(map(vocabulary.kind_of, table.labels))
     keys = [
         j
         for j, column in enumerate(columns)
-        if all(column) and 1 < len(set(column)) <= height / 1.5
+        if all(column) and 1 < len(set(column)) <= height / 1.5 and j not in people
     ]
 
     def follows(j: int, key: int) -> bool:
@@ -79,14 +85,14 @@ def _long_layouts(table: Headed, columns: list[list[str]]) -> Iterator[_Long]:
         is_labelled = kinds[criterion] == "criterion"
         for alternative in keys if is_labelled else words:
             sizes = [len(set(columns[j])) for j in (alternative, criterion)]
-            pairs = set(zip(columns[alternative], columns[criterion], strict=True))
+            pairs = set(zip(*(columns[j] for j in (alternative, criterion, *people)), strict=True))
             if (
                 len(pairs) < height
                 or height < _FULLNESS * sizes[0] * sizes[1]
                 or sizes[1] > MOST_COLUMNS
             ):
                 continue
-            rest = [j for j in range(len(columns)) if j not in (alternative, criterion)]
+            rest = [j for j in range(len(columns)) if j not in (alternative, criterion, *people)]
             settings = [j for j in rest if follows(j, criterion) and _is_setting(table.labels[j])]
             scores = [j for j in rest if scored[j] and j not in settings]
             if is_labelled and scores[1:]:
@@ -151,7 +157,8 @@ def _stacked(block: Grid, row: int) -> list[str]:
 
 
 def _groups(labels: list[str]) -> Iterator[_Group]:
-    parts = list(map(vocabulary.range_end, labels))
+    # In a long table, the ends of its one score have no name.
+    parts = [vocabulary.range_end(f"score {x}" if x in ("l", "m", "u") else x) for x in labels]
     for j, (name, end) in enumerate(parts):
         for ends in ([1], [0, 1]) if name and end == -1 else ():
             if parts[j + 1 : j + 1 + len(ends)] == [(name, other) for other in ends]:

@@ -11,7 +11,7 @@ from ..._ground.names import Names
 from ..._ground.remarks import opening
 from ..._ground.types import Floats
 from ..cells import numbers, vocabulary
-from ..contents import Role
+from ..contents import SET_ASIDE, Role
 from ..layout import directions
 from ..layout.header import Headed
 from ..layout.notation import Notation, estimates
@@ -38,10 +38,16 @@ def by_text(
         [name, body.first_text(row)] for row, name in enumerate(_names(table, found.naming, index))
     ]
     dropped_rows, dropped_columns = columns.excluded_by_label(table, handles, request)
+    for j in body.columns_as(""):
+        if not table.labels[j] and "total" in map(
+            vocabulary.kind_of, map(str, table.above.cells[:, j])
+        ):
+            remarks.set_aside(body.column_name(j), "it is a total")
+            dropped_columns.add(j)
     if request.exclude:
         remarks.note(f"Excluded as asked: {', '.join(request.exclude)}.")
     for name in [*map(body.row_name, dropped_rows), *map(body.column_name, dropped_columns)]:
-        remarks.set_aside(name, "it was excluded")
+        remarks.roles.setdefault(name, Role(SET_ASIDE, "it was excluded"))
     kept = rows.without_remarks(
         table, [row for row in range(body.height) if row not in dropped_rows], remarks
     )

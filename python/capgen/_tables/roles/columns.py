@@ -33,7 +33,7 @@ class ColumnRoles:
 
 
 def kinds_of(table: Headed, rows: Sequence[int], ordinal: Container[int]) -> list[Kind]:
-    filled = table.body.filled[rows].any(axis=0)
+    filled = table.body.filled[rows].any(axis=0) & (table.body.column_roles != "people")
     first = int(filled.argmax())
     return [
         "scores" if j in ordinal or role == "scores" else _kind(table, rows, j, j == first)
@@ -125,8 +125,9 @@ def _naming(table: Headed, kinds: list[Kind], rows: Sequence[int], among: list[i
     texts = [j for j in among if kinds[j] == "text"]
     if not texts:
         return [j for j in among if kinds[j] == "numbering"]
+    people = table.body.columns_as("people")
     for count in range(1, min(len(texts), _MOST_NAME_COLUMNS) + 1):
-        names = [plain(name_of(table, row, texts[:count])) for row in rows]
+        names = [plain(name_of(table, row, people + texts[:count])) for row in rows]
         if len(set(filter(None, names))) == len(list(filter(None, names))):
             return texts[:count]
     return texts[:1]
@@ -180,7 +181,7 @@ def check_not_pairs(
 ) -> None:
     by_label = {table.labels[j].casefold(): j for j in criteria}
     own = [table.body.cells[i, by_label[n]] for i in rows if (n := names[i].casefold()) in by_label]
-    is_square = len(own) > 1 and len(own) >= 0.7 * max(len(rows), len(criteria))
+    is_square = len(own) > 2 and len(own) >= 0.7 * max(len(rows), len(criteria))
     if is_square and len(set(own)) == 1 and not table.body.rows_as("scores"):
         raise RefusalError(
             f"{table.body.source} compares pairs, since its rows and its columns have the same "

@@ -15,7 +15,7 @@ from ..layout.directions import DirectionCells
 from ..layout.header import Headed
 from ..request import Request
 from ..trail import Offer, RefusalError, Trail
-from . import assignment, columns, rows, weights
+from . import assignment, columns, groups, people, rows, weights
 from .roles import Roles
 
 
@@ -37,13 +37,21 @@ def infer(
     request.check_height(len(found.rows), table.body.source)
     columns.check_titles(table, found.criteria, found.rows)
     found = replace(found, signs=_signs(table, found, request, trail))
-    found = replace(found, names=_final_names(table, found, index, request, trail))
-    found = replace(found, weights=weights.find(table, found, others, trail))
+    found = replace(found, owners=people.owners(table, found, request, trail))
+    if not found.owners:
+        found = replace(found, names=_final_names(table, found, index, request, trail))
+    common, own = weights.find(table, found, others, trail)
+    found = replace(found, weights=common, own_weights=own)
     unexplained = [block for block in unexplained if not _is_explained(block, trail)]
     known = {text for row in found.rows for text in (found.names[row], table.body.first_text(row))}
     blocks.account_for(unexplained, table.body, table.extent, known | set(table.labels), trail)
     _mark_roles(table, found, trail)
     _question_above(table, found, trail)
+    found = replace(found, groups=groups.find(table, found, trail))
+    above = table.above
+    if unused := [k for k in above.rows_as("") if above.row_name(k) not in trail.roles]:
+        titles = [f"{above.row_name(row)} ({above.first_text(row)[:40]!r})" for row in unused]
+        trail.note(f"Above the header, and no part of the scores: {listed(titles)}.")
     return found
 
 
@@ -108,10 +116,7 @@ def _with_outside_directions(
     table: Headed, found: Roles, others: list[Grid], trail: Trail
 ) -> tuple[Roles, list[Grid]]:
     """Also returns the blocks that are still unaccounted for."""
-    above = table.above
-    if free := above.rows_as(""):
-        titles = [f"{above.row_name(row)} ({above.first_text(row)[:40]!r})" for row in free]
-        trail.note(f"Above the header, and no part of the scores: {listed(titles)}.")
+    above, free = table.above, table.above.rows_as("")
     worded = [row for row in free if directions.is_worded(above, row)]
     labels = {j: table.labels[j] for j in found.criteria}
     for block in [above.part(free), *others[:20]] if found.directions is None else []:

@@ -104,7 +104,8 @@ def rough_means(rows: JudgedRows, share: float) -> Iterator[Finding]:
     last = len(rows.labels) - 1
     if last > 2 and rows.complete[-1] and vocabulary.mentions(rows.labels[-1] or "", "mean"):
         others = np.ma.masked_invalid(rows.values[:-1])
-        if (np.abs(rows.values[-1] - others.mean(axis=0)) <= share * np.ptp(others, axis=0)).all():
+        ranges = others.max(axis=0) - others.min(axis=0)
+        if (np.abs(rows.values[-1] - others.mean(axis=0)) <= share * ranges).all():
             is_sure = rows.values.shape[1] > 2
             yield Finding(last, "holds a summary of the others", is_sure, not is_sure)
 
@@ -156,6 +157,8 @@ def remote(rows: JudgedRows, ranges: float) -> Iterator[Finding]:
 
 def kind_of_row(label: str) -> str | None:
     kind = _LETTERS.get(label) or vocabulary.kind_of(label)
+    if kind is None and vocabulary.whose_weights(label):
+        return "weights"
     return kind if kind in (*_PROMISES, "weights", "threshold") else None
 
 
@@ -169,7 +172,10 @@ def _judge(
     factor: float,
 ) -> Finding | None:
     kind, known = kind_of_row(label) or "", ~np.isnan(values)
-    is_weak = label in _LETTERS or _COMMON_NAMES.fullmatch(label.casefold().strip(". "))
+    # Weight Watchers may be an alternative.
+    is_weak = vocabulary.kind_of(label) is None or _COMMON_NAMES.fullmatch(
+        label.casefold().strip(". ")
+    )
     values, others = values[known], others[:, known]
     what = {"weights": "weights", "threshold": "thresholds"}.get(kind, "a summary of the others")
     agreed, said = (

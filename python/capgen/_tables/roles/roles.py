@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..._model.groups import Members
 from ..contents import Weights
 from ..layout.directions import DirectionCells
 from ..layout.notation import Notation
@@ -28,3 +29,7 @@ class Roles:
     # For the columns whose direction is given: 1 to maximise, and -1 to minimise.
     signs: Mapping[int, int] = field(default_factory=dict)
     weights: Weights | None = None
+    groups: Members = field(default_factory=dict)
+    # By person, their weights if they have their own. By row, whose scores it holds.
+    own_weights: Mapping[str, Weights] = field(default_factory=dict)
+    owners: Mapping[int, str] = field(default_factory=dict)

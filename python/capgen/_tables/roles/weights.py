@@ -9,6 +9,8 @@ import numpy as np
 
 from ..._ground.remarks import listed, option
 from ..._ground.types import Flags, Floats
+from ..cells import vocabulary
+from ..cells.numbers import text_of
 from ..contents import Role, Weights
 from ..grid import Grid
 from ..layout import directions
@@ -34,9 +36,11 @@ class _Row(NamedTuple):
     label: str
 
 
-def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> Weights | None:
-    """The first row that is labelled as weights, or has no label and adds up as weights do. Its
-    role is marked, and so is that of any other such row."""
+def find(
+    table: Headed, found: Roles, others: Sequence[Grid], trail: Trail
+) -> tuple[Weights | None, dict[str, Weights]]:
+    """Everyone's weights, and those of each person who has their own. They are in the rows that
+    are labelled so, or have no label and add up as weights do."""
     stated = [
         _labelled(table.above, row, found.criteria, "") for row in table.above.rows_as("weights")
     ]
@@ -52,10 +56,22 @@ def find(table: Headed, found: Roles, others: Sequence[Grid], trail: Trail) -> W
         for row in _candidates(table, found, others)
         if _holds_weights(row.label, values := _numbers(row, found))
     ]
-    if not rows:
-        return None
-    for row, _ in rows:
+    by_person: dict[str, list[tuple[_Row, Floats]]] = {}
+    for row, values in rows:
         trail.roles[row.grid.row_name(row.row)] = Role("weights")
+        own = row.grid.cells[row.row, row.grid.columns_as("people")]
+        is_named = len(stated) > 1 and not odd_rows.kind_of_row(row.label)
+        person = (
+            " ".join(map(text_of, own))
+            or vocabulary.whose_weights(row.label)
+            or row.label * is_named
+        )
+        by_person.setdefault(person if len(rows) > 1 else "", []).append((row, values))
+    found_by = {person: _first(own) for person, own in by_person.items()}
+    return found_by.pop("", None), found_by
+
+
+def _first(rows: list[tuple[_Row, Floats]]) -> Weights:
     usable = [(row, values) for row, values in rows if (values >= 0).all() and values.any()]
     if not usable:
         origin = rows[0][0].origin

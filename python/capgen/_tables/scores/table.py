@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._ground.remarks import opening
@@ -35,7 +37,7 @@ def table_of(table: Headed, roles: Roles, request: Request, trail: Trail) -> Rea
                 Offer("To confirm the score", "cells", table.extent),
                 about=[body.row_name(odd[0])],
             )
-    return Reading(
+    reading = Reading(
         names,
         tuple(table.labels[j] for j in read),
         np.column_stack([column.values for column in read.values()]),
@@ -51,4 +53,29 @@ def table_of(table: Headed, roles: Roles, request: Request, trail: Trail) -> Rea
         full_names=full_names(table, roles.rows, roles.naming, roles.criteria, names),
         places={table.labels[j]: body.column_name(j) for j in read},
         excluded_scores=excluded_scores(table, roles),
+        groups=roles.groups,
     )
+    return _with_people(reading, roles)
+
+
+def _with_people(whole: Reading, roles: Roles) -> Reading:
+    """``whole`` has a row for each alternative and person, if they have their own scores."""
+    people = dict.fromkeys(roles.own_weights, whole)
+    if roles.owners:
+        places = {
+            pair: i
+            for i, pair in enumerate(zip(roles.owners.values(), whole.alternatives, strict=True))
+        }
+        names, columns = dict.fromkeys(whole.alternatives), list(range(len(whole.criteria)))
+        scorers = dict.fromkeys(roles.owners.values())
+        if strangers := [name for name in people if name not in scorers]:
+            raise ValueError(f"the table has weights for {strangers[0]}, but no scores")
+        people = {
+            person: whole.part([places[person, name] for name in names], columns)
+            for person in scorers
+        }
+        means = np.mean([own.scores for own in people.values()], axis=0)
+        first = replace(next(iter(people.values())), excluded_scores=whole.excluded_scores)
+        whole = replace(first, scores=means, laws={}, has_own_scores=True)
+    weights = {name: roles.own_weights.get(name, roles.weights) for name in people}
+    return replace(whole, people={n: replace(own, weights=weights[n]) for n, own in people.items()})

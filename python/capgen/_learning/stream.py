@@ -15,20 +15,20 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..._ground.errors import suggestion
-from ..._ground.names import Names
-from ..._ground.remarks import listed, option
-from ..._ground.subsets import default_names
-from ..._ground.types import Floats
-from ..cells import numbers, uncertain, vocabulary
-from ..cells.numbers import text_of
-from ..formats.files import Line, Lines, read_lines
-from ..grid import Grid, cell_of
-from ..layout.header import Headed
-from ..layout.notation import Notation
-from ..request import Request, level_key
-from ..trail import RefusalError, Trail
-from .column import read_column, units_agree
+from .._ground.errors import suggestion
+from .._ground.names import Names
+from .._ground.remarks import listed, option
+from .._ground.subsets import default_names
+from .._ground.types import Floats
+from .._tables.cells import numbers, uncertain, vocabulary
+from .._tables.cells.numbers import text_of
+from .._tables.formats.files import Line, Lines, read_lines
+from .._tables.grid import Grid, cell_of
+from .._tables.layout.header import Headed
+from .._tables.layout.notation import Notation
+from .._tables.request import Request, level_key
+from .._tables.scores.column import read_column, units_agree
+from .._tables.trail import RefusalError, Trail
 
 _CELLS_AT_ONCE, _HEADER_DEPTH = 1 << 17, 100
 # Bare numbers up to this may be percentages, written as fractions.

@@ -3,18 +3,31 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..cells.numbers import text_of
-from ..contents import OUTSIDE, Role, Survey
-from ..trail import Trail
+from .._tables.cells.numbers import text_of
+from .._tables.contents import OUTSIDE, Role
+from .._tables.trail import Trail
 
 # Of a long run with one role, so many are shown at its start and at its end.
 _ROWS_SHOWN, _COLUMNS_SHOWN = (8, 2), (7, 2)
 # Of a table that could not be read, all is shown unless it is far too large for a screen.
 _ALL_ROWS, _ALL_COLUMNS = (180, 20), (50, 10)
 _MOST_RUNS, _MOST_BLOCKS = 24, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Some of a file's cells. Rows and columns come with their number and their role, and a number
+    of None stands for several that are left out."""
+
+    rows: list[tuple[int | None, Role]]
+    columns: list[tuple[int | None, Role]]
+    cells: list[list[str]]
+    # For each block of numbers: its cells, such as "B3:F12", its count of them, and its first text.
+    blocks: list[tuple[str, int, str]]
 
 
 def survey_of(trail: Trail, is_read: bool) -> Survey | None:

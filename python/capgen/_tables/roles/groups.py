@@ -1,0 +1,66 @@
+"""Rows of group names above the header, whether their cells are merged, repeated or left blank."""
+
+from __future__ import annotations
+
+import itertools
+
+from ..._ground.remarks import opening, option
+from ..._model.groups import Groups, Members
+from ..cells import vocabulary
+from ..contents import Role
+from ..layout.header import Headed, spread
+from ..trail import Offer, Trail
+from .roles import Roles
+
+
+def find(table: Headed, found: Roles, trail: Trail) -> Members:
+    above, labels = table.above, [table.labels[j] for j in found.criteria]
+    stated = above.rows_as("groups")
+    rows = stated or [
+        row for row in above.rows_as("")[-4:] if _holds_groups(table, row, found, trail)
+    ]
+    members, inner = dict[str, dict[str, None]](), labels
+    for row in reversed(rows):
+        texts = [text * (j >= min(found.criteria)) for j, text in enumerate(above.texts(row))]
+        texts = spread(texts)
+        names = [texts[j] or own for j, own in zip(found.criteria, inner, strict=True)]
+        for name, own in zip(names, inner, strict=True):
+            # A name over itself only says that it is in no further group.
+            if name != own or names.count(name) > inner.count(own):
+                members.setdefault(name, {})[own] = None
+        inner = names
+    try:
+        groups = Groups.of(tuple(labels), {name: list(own) for name, own in members.items()})
+    except ValueError as error:
+        if stated:
+            raise ValueError(f"{above.source}, {above.row_name(rows[-1])}: {error}") from None
+        trail.warn(f"The names above the header were not read as groups, since {error}.")
+        return {}
+    trail.roles.update(dict.fromkeys(map(above.row_name, rows), Role("groups")))
+    return groups.members
+
+
+def _holds_groups(table: Headed, row: int, found: Roles, trail: Trail) -> bool:
+    """Two or more names span runs of criteria, with no empty row between them and the header."""
+    above, name = table.above, table.above.row_name(row)
+    texts = [above.texts(row)[j] for j in found.criteria]
+    runs = [text for text, _ in itertools.groupby(spread(texts)) if text]
+    is_near = table.body.steps[0] - above.steps[row] <= above.height - row + 1
+    if name in trail.roles or above.numeric[row, found.criteria].any() or not is_near:
+        return False
+    if (
+        vocabulary.kind_of(above.first_text(row)) == "group"
+        and above.filled[row, : min(found.criteria)].any()
+    ):
+        return True
+    if not 1 < len(runs) < len(texts) or all(map(vocabulary.is_unit, runs)):
+        return False
+    if len(set(runs)) < len(runs):
+        trail.question(
+            f"{opening(name)} repeats a few words above the header, and was set aside. If they are "
+            f"directions, write min and max, or name the costs in {option('minimize')}.",
+            Offer.of_role("If they are groups", "groups", name),
+            Offer.of_role("To confirm that they are neither", "skip", name),
+            about=[name],
+        )
+    return len(set(runs)) == len(runs)

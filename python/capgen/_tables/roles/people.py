@@ -1,0 +1,74 @@
+"""The column that says whose scores each row holds."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..cells import vocabulary
+from ..cells.numbers import text_of
+from ..contents import Role
+from ..layout.header import Headed
+from ..request import Request
+from ..trail import Offer, Trail
+from .roles import Roles
+
+
+def with_their_column(table: Headed, request: Request) -> Headed:
+    """One that is headed like "judge", where it repeats and another column of text does too."""
+    body, mentioned = table.body, request.mentioned(table.labels)
+    titled = [j for j in body.columns_as("") if vocabulary.kind_of(table.labels[j]) == "person"]
+    if (
+        not titled
+        or request.target
+        or body.columns_as("people")
+        or table.labels[titled[0]] in mentioned
+    ):
+        return table
+    texts = (j for j in range(body.width) if j != titled[0] and body.numeric[:, j].mean() < 0.5)
+    if not any(_cross(table, range(body.height), [titled[0], j], 0.7) for j in texts):
+        return table
+    roles = body.column_roles.copy()
+    roles[titled[0]] = "people"
+    return replace(table, body=replace(body, column_roles=roles))
+
+
+def _cross(table: Headed, rows: Sequence[int], columns: list[int], fullness: float) -> bool:
+    """Whether this share of all pairs of the two columns' labels has a row."""
+    pairs = {tuple(pair) for pair in table.body.cells[:, columns][rows] if "" not in pair}
+    sizes = [len(set(labels)) for labels in zip(*pairs, strict=True)]
+    return bool(sizes) and min(sizes) > 1 and len(pairs) >= fullness * sizes[0] * sizes[1]
+
+
+def owners(table: Headed, found: Roles, request: Request, trail: Trail) -> dict[int, str]:
+    """By row. Every person must have one row for each alternative."""
+    body, columns = table.body, table.body.columns_as("people")
+    if not columns:
+        is_open = not (request.names or request.target or body.columns_as("names"))
+        if is_open and len(found.naming) == 2 and _cross(table, found.rows, found.naming, 1):
+            lines = list(map(body.column_name, found.naming))
+            both = " and ".join(repr(table.handle(j)) for j in found.naming)
+            trail.question(
+                f"Every pair of {both} has a row, as if several people had scored, but each was "
+                "read as an alternative.",
+                *(Offer.of_role(f"If {line} holds the people", "people", line) for line in lines),
+                Offer.of_role("To confirm that", "names", *lines),
+                about=lines,
+            )
+        return {}
+    trail.roles.update(dict.fromkeys(map(body.column_name, columns), Role("people")))
+    whose = {row: " ".join(map(text_of, body.cells[row, columns])).strip() for row in found.rows}
+    seen = dict[tuple[str, str], int]()
+    for row, person in whose.items():
+        if not (person and found.names[row] and found.naming):
+            raise table.error(row, None, "it needs the names of a person and of an alternative")
+        if seen.setdefault((person, found.names[row]), row) != row:
+            raise table.error(row, None, f"{person} has scored {found.names[row]} already")
+    people, alternatives = (dict.fromkeys(names) for names in zip(*seen, strict=True))
+    for person, name in itertools.product(people, alternatives):
+        if (person, name) not in seen:
+            raise ValueError(
+                f"{body.source}: {person} has no row for {name}. Add one, even an empty one"
+            )
+    return whose

@@ -17,7 +17,7 @@ from .question import Option
 # Round scores divide a column's range into at least this many steps.
 _STEPS = 10
 # How far an option whose category is asked for tends to lie from a real one, on each scale.
-_SHIFTS = (0.0, 0.05, 0.1, 0.3)
+_SHIFTS = (0.1, 0.1, 0.3)
 _STRETCHES = (1.0, 1.5, 2.0, 3.0, 5.0)
 
 
@@ -79,7 +79,7 @@ class Menus:
         return np.where(halves[:, None] != 0, stretched, picks)
 
     def shifted(self, bases: Ints, rng: np.random.Generator) -> Ints:
-        """Real alternatives, most of which are made somewhat better or worse on all criteria."""
+        """Real alternatives, which are made somewhat better or worse on all criteria."""
         shifts = rng.normal(0, rng.choice(_SHIFTS, len(bases)))
         wanted = self.scaled(self._own[bases]) + self._table.scale_length * shifts[:, None]
         return self._nearest(wanted)

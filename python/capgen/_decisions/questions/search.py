@@ -170,8 +170,6 @@ class Search:
         joint = [chances @ self._weighted for chances in (curve.height[None], *reaching)]
         slips = (1 - curve.height) / count @ self._weighted
         gains = self._gains(slips - np.diff(np.broadcast_arrays(*joint, 0), axis=0))
-        remoteness = np.abs(options - self._table.scores[bases]).mean(axis=1)
-        gains /= 1 + _DISTRUST * remoteness / self._table.scale_length
         return [_Found(gains[k], picks[k, None]) for k in np.flatnonzero(gains > _LEAST_GAIN)]
 
     def _open_contenders(self, rng: np.random.Generator, count: int) -> Ints:

@@ -10,21 +10,19 @@ use crate::random::Key;
 use crate::smaa::integral::{Feature, Integral};
 use crate::smaa::scores::{self, Cell, Law};
 use crate::smaa::{confidence, tally as counting, values};
-use crate::sparse::Term;
 
 #[derive(FromPyObject)]
 struct Features {
     ends: (f64, f64),
     bent: Vec<usize>,
     pairs: Vec<(usize, usize)>,
-    links: Vec<Vec<Vec<Term>>>,
 }
 
 impl Features {
     fn listed(&self) -> Vec<Feature> {
         let tents = self.bent.iter().map(|&i| Feature::Tent(i, self.ends.0, self.ends.1));
         let gaps = self.pairs.iter().map(|&(i, j)| Feature::Gap(i, j));
-        tents.chain(gaps).chain(self.links.iter().cloned().map(Feature::Least)).collect()
+        tents.chain(gaps).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use crate::error::{Result, require};
 use crate::simd::{LANES, Reals, explicit};
-use crate::sparse::{Term, dot_lanes};
+use crate::sparse::Term;
 
 /// The low bits of a score carry its criterion through the sort. They are worth 2^-48 of it.
 const CRITERION_MASK: u64 = 15;
@@ -22,47 +22,35 @@ pub enum Integral {
 }
 
 /// A function of the scores that is not linear.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub enum Feature {
     /// A score's distance from the nearer of these ends of the scale, or 0 beyond them.
     Tent(usize, f64, f64),
     /// Minus half the distance between two scores.
     Gap(usize, usize),
-    /// The least of some weighted means of the scores.
-    Least(Vec<Vec<Term>>),
 }
 
 impl Feature {
     fn fits(&self, n: usize) -> bool {
-        match self {
-            &Self::Tent(i, ..) => i < n,
-            &Self::Gap(i, j) => i.max(j) < n,
-            Self::Least(means) => !means.is_empty() && means.iter().flatten().all(|t| t.0 < n),
+        match *self {
+            Self::Tent(i, ..) => i < n,
+            Self::Gap(i, j) => i.max(j) < n,
         }
     }
 
     #[inline(always)]
     fn of_lanes(&self, scores: &[Reals]) -> Reals {
-        match self {
-            &Self::Tent(i, low, high) => scores[i].map(|x| tent(x, low, high)),
-            &Self::Gap(i, j) => (scores[i] - scores[j]).map(f64::abs) * -0.5,
-            Self::Least(means) => {
-                let mut least = Reals::splat(f64::INFINITY);
-                for mean in means {
-                    least = least.min(dot_lanes(mean, scores));
-                }
-                least
-            }
+        match *self {
+            Self::Tent(i, low, high) => scores[i].map(|x| tent(x, low, high)),
+            Self::Gap(i, j) => (scores[i] - scores[j]).map(f64::abs) * -0.5,
         }
     }
 
     /// `scores` starts with a term for each criterion.
     fn of(&self, scores: &[Term]) -> f64 {
-        let mean = |terms: &Vec<Term>| terms.iter().map(|&(i, share)| share * scores[i].1).sum();
-        match self {
-            &Self::Tent(i, low, high) => tent(scores[i].1, low, high),
-            &Self::Gap(i, j) => -0.5 * (scores[i].1 - scores[j].1).abs(),
-            Self::Least(means) => means.iter().map(mean).fold(f64::INFINITY, f64::min),
+        match *self {
+            Self::Tent(i, low, high) => tent(scores[i].1, low, high),
+            Self::Gap(i, j) => -0.5 * (scores[i].1 - scores[j].1).abs(),
         }
     }
 }
@@ -208,13 +196,13 @@ fn by_insertion<S: Simd, const ROOM: usize>(
 mod tests {
     use super::*;
     use crate::random::Seed;
+    use crate::sparse::dot_lanes;
 
     #[test]
     fn lanes_agree_with_the_form() {
         let mut rng = Seed { key: [2; 32], batch: 0 }.lanes(0);
         let masses = Integral::Masses(vec![(0, 1), (0, 2), (1, 2), (3, 2)]);
-        let least = Feature::Least(vec![vec![(0, 0.3), (1, 0.7)], vec![(2, 1.0)]]);
-        let features = vec![Feature::Tent(2, -0.25, 2.0), Feature::Gap(0, 2), least];
+        let features = vec![Feature::Tent(2, -0.25, 2.0), Feature::Gap(0, 2)];
         for integral in [Integral::Values, masses, Integral::Features(features)] {
             let width = integral.width(3).unwrap();
             let mut capacity: Vec<Reals> = (0..width).map(|_| rng.uniforms()).collect();

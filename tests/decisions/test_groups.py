@@ -91,6 +91,29 @@ def test_a_weak_group_may_not_be_made_up_for():
     assert max(weights, key=weights.get) == "weakest-link"
 
 
+@pytest.mark.parametrize("area", [80, "79.999..80.001"])
+def test_the_weakest_link_mixes_in_a_weighted_minimum(area):
+    groups = {"Money": ["Rent", "Bills"]}
+    weights = {"Rent": 1, "Bills": 1, "Area": 4, "Quiet": 3, "Light": 1}
+    table = FLATS | {"Area": [50, area, 65, 70]}
+    found = decide((), table, groups=groups, weights=weights, tolerance=0, families="weakest-link")
+    money, area, quiet, light = scores = np.vstack([SCALED[:, :2].mean(axis=1), SCALED[:, 2:].T])
+    least = np.minimum.accumulate([area, quiet, money, light]).T @ [0.1, 0.2, 0.3, 0.4]
+    # The severity is uniform, so its quantiles are good to 0.005 in 2,000 draws.
+    gap = [0.2, 0.4, 0.3, 0.1] @ scores - least
+    assert found.overall.low == pytest.approx(least + 0.05 * gap, abs=0.02 * gap.max())
+    assert found.overall.high == pytest.approx(least + 0.95 * gap, abs=0.02 * gap.max())
+    lead = found.overall.mean[1] - found.overall.mean[0]
+    assert found.explain("Park", "Mill").sum() == pytest.approx(lead, abs=0.005)
+    assert found.within("Money").overall.mean == pytest.approx(money)
+
+
+def test_the_weakest_link_is_left_out_where_a_statement_has_no_meaning_for_it():
+    assert "weakest-link" not in decide(["orness <= 0.5"]).family_weight
+    with pytest.raises(ValueError, match="takes no statements about interaction, orness or mu"):
+        decide(["orness <= 0.5"], families="weakest-link")
+
+
 def test_statements_about_groups_cut_a_space():
     space = capgen.Space(list(FLATS)[1:], family="2-additive").where(*LINES, "Money > Comfort")
     assert (capgen.shapley(capgen.sample(space, 200, rng=0))[:, :2].sum(axis=1) > 0.5).all()

@@ -5,7 +5,7 @@ import functools
 import capgen
 import numpy as np
 import pytest
-from capgen._decisions.inference import moves
+from capgen._decisions.inference import metropolis, moves
 from scipy import stats
 from support import LEVEL
 
@@ -30,7 +30,7 @@ def statements(pairs):
 
 @functools.cache
 def pool(family):
-    """Overall scores, scores on Inner alone, and importances, drawn from the top down."""
+    """Overall scores and importances, drawn from the top down."""
     rng = np.random.default_rng(FAMILIES.index(family))
 
     def share():
@@ -38,25 +38,23 @@ def pool(family):
 
     def leaf(j):
         x, knee = TABLE[:, j], share() if family == "curved" else np.full((SIZE, 1), 0.5)
-        return np.where(x < 0.5, 2 * x * knee, 1 - 2 * (1 - x) * (1 - knee)), np.eye(4)[j], x
+        return np.where(x < 0.5, 2 * x * knee, 1 - 2 * (1 - x) * (1 - knee)), np.eye(4)[j]
 
-    def joined(first, second):
-        own, link = share(), share() * (family == "weakest-link")
-        value, importance = (
-            own * a + (1 - own) * b for a, b in zip(first[:2], second[:2], strict=True)
-        )
-        plain = [(a + b) / 2 for a, b in zip(first[2:], second[2:], strict=True)]
-        value = (1 - link) * value + link * np.minimum(first[2], second[2])
-        return value, (1 - link) * importance + link * plain[1], *plain
+    def joined(first, second, is_linked=True):
+        own, severity = share(), share() * (family == "weakest-link" and is_linked)
+        value, importance = (own * a + (1 - own) * b for a, b in zip(first, second, strict=True))
+        # For two scores, the weighted minimum takes this much of their distance off the mean.
+        shortfall = np.minimum(own, 1 - own) * np.abs(first[0] - second[0])
+        return value - severity * shortfall, importance
 
-    leaves = [(*leaf(j), np.eye(4)[j]) for j in range(4)]
-    inner = joined(*leaves[:2])
+    leaves = [leaf(j) for j in range(4)]
+    inner = joined(*leaves[:2], is_linked=False)
     if family == "2-additive":
         (x, y), first, second = TABLE[:, :2].T, share(), share()
         value = np.minimum(x, y) + first * (x - y).clip(0) + second * (y - x).clip(0)
         own = (1 + first - second) / 2
-        inner = value, own * np.eye(4)[0] + (1 - own) * np.eye(4)[1], *inner[2:]
-    return joined(joined(inner, leaves[2]), leaves[3])[:2]
+        inner = value, own * np.eye(4)[0] + (1 - own) * np.eye(4)[1]
+    return joined(joined(inner, leaves[2]), leaves[3])
 
 
 def weighted(pairs, holds=None):
@@ -86,7 +84,7 @@ def for_one_person(holds):
 
 
 def figures_of(decision):
-    shares = [] if decision.people else [decision.family_weight[name] for name in FAMILIES]
+    shares = [] if decision.people else list(decision.family_weight.values())
     return [
         *decision.rank_acceptability[:, 0],
         *decision.overall.mean,
@@ -150,6 +148,35 @@ def test_moves_that_take_the_criteria_as_flat_would_be_seen(monkeypatch):
     assert not agrees(lambda seed: step_by_step([], seed), *for_one_person(None))
 
 
+def after_answers_that_cancel(firm, seed, count=4):
+    first = decided(firm, seed, families="weakest-link")
+    return functools.reduce(capgen.Decision.given, statements([(0, 4), (4, 0)] * count), first)
+
+
+def keeps_its_prior(firm):
+    runs = np.array([figures_of(after_answers_that_cancel(firm, s, 0)) for s in range(100, 164)])
+    truth = runs.mean(axis=0), runs.std(axis=0, ddof=1) / np.sqrt(len(runs))
+    return agrees(lambda seed: after_answers_that_cancel(firm, seed), *truth)
+
+
+TIED = ["importance(c1) = importance(c4)"]
+
+
+@pytest.mark.parametrize("firm", [TIED, ["categories: no < maybe < yes", "yes starts at a2"]])
+def test_the_weakest_link_keeps_its_prior_under_equalities_and_boundaries(firm):
+    assert keeps_its_prior(firm)
+
+
+def test_steps_that_ignore_the_density_would_be_seen(monkeypatch):
+    step = metropolis.Metropolis._differential
+
+    def flat(self, points, rng):
+        return step(self, points, rng)[0], np.zeros(len(points))
+
+    monkeypatch.setattr(metropolis.Metropolis, "_differential", flat)
+    assert not keeps_its_prior(TIED)
+
+
 OTHERS = [(4, 1), (0, 1), (4, 2)]
 
 
@@ -158,7 +185,7 @@ def for_a_committee(is_shuffled=True):
     for pairs in (PAIRS, OTHERS):
         values, importances, weights, _ = weighted(pairs)
         drawn = rng.choice(len(weights), 100_000, p=weights / weights.sum())
-        drawn = drawn if is_shuffled else drawn[np.argsort(values[drawn, 0])]
+        drawn = drawn if is_shuffled else drawn[np.argsort(values[drawn, 4] - values[drawn, 0])]
         own.append((values[drawn], importances[drawn]))
     mean, error = estimate(*(np.mean(x, axis=0) for x in zip(*own, strict=True)), np.ones(100_000))
     # The pools are worth more than the draws that were taken from them.

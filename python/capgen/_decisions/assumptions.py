@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +15,7 @@ from .._tables.contents import Weights
 from .goals import Best, Categories, Goal, Ranking, Shortlist
 from .inference.evidence import may_be_mistaken
 from .inference.start import named_families
-from .weights import bands, beside_siblings, chosen_weights
+from .weights import bands, chosen_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,14 +101,11 @@ class Assumptions:
             raise ValueError(f"{asked} asks for more alternatives than the {count:,} that {which}")
         return Best(self.margin) if self.choose == 1 else Shortlist(self.margin, self.choose)
 
-    def firm(self, problem: Problem) -> tuple[Model, Mapping[str, float]]:
-        """With the weights, and without the statements that may be slips. Also gives the weights of
-        groups and criteria beside their siblings."""
+    def firm(self, problem: Problem) -> Model:
+        """With the weights, and without the statements that may be slips."""
         model = problem.region.model
         groups = model.groups or Groups(model.criteria)
         weights = self.weights and self.weights.part(problem.table.selection.columns)
         typed = bands(groups, weights, self.tolerance) if weights else []
         constraints = (*typed, *(c for c in model.constraints if not may_be_mistaken(c)))
-        return replace(model, constraints=constraints, boundaries=0), beside_siblings(
-            weights, groups
-        )
+        return replace(model, constraints=constraints, boundaries=0)

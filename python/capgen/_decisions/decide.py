@@ -89,11 +89,14 @@ def _updated(advice: Advice, problem: Problem) -> Advice:
     added = new[len(old) :]
     key = derived_key(advice.settings.key, "\n".join(map(str, added)))
     settings, modelled = replace(advice.settings, key=key), without(problem, idle_criteria(problem))
+    model, among = modelled.region.model, modelled.table.selection.among
     if (
         statement_texts(new[: len(old)]) == statement_texts(old)
         and problem.declared == advice.problem.declared
         and all(map(may_be_mistaken, added))
         and modelled.table.selection == advice.modelled.table.selection
+        and tuple(named_families(advice.assumptions.families, model, among))
+        == advice.start.families
     ):
         with contextlib.suppress(MethodError):
             earlier = replace(advice, problem=problem, modelled=modelled, settings=settings)
@@ -116,9 +119,9 @@ def _afresh(
     goal, modelled = assumptions.goal(problem), without(problem, idle_criteria(problem))
     model, table, weights = modelled.region.model, modelled.table, assumptions.weights
     families = named_families(assumptions.families, model, table.selection.among)
-    (firm, relative), evidence = assumptions.firm(modelled), _evidence(modelled, assumptions)
+    firm, evidence = assumptions.firm(modelled), _evidence(modelled, assumptions)
     try:
-        first = start(firm, families, relative, modelled, settings, evidence, executor, progress)
+        first = start(firm, families, modelled, settings, evidence, executor, progress)
     except ConflictError as conflict:
         culprits = (conflict.among[i] for i in conflict.positions)
         if weights and any(c not in model.constraints for c in culprits):

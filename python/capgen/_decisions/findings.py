@@ -233,9 +233,9 @@ class Findings:
         scores = self.problem.whole.scores
         found = np.zeros(len(scores))
         for part in self.draws.parts:
-            valuation, mean = part.valuation, part.tally.sums[None] / part.tally.count
-            values = valuation.values(mean, scores[:, valuation.selection.columns])
-            found += part.weight * valuation.overall(values[:, 0])
+            valuation = part.valuation
+            values = valuation.values(part.typical_rows, scores[:, valuation.selection.columns])
+            found += part.weight * valuation.overall(values.mean(axis=1))
         return found
 
     def necessary_among(self, chosen: Ints) -> Flags:
@@ -294,8 +294,8 @@ class Findings:
     def explain(self, a: int, b: int) -> Floats:
         found = np.zeros(len(self.criteria))
         for part in self.draws.parts:
-            mean = part.tally.sums / part.tally.count
-            found += part.weight * part.valuation.contributions(mean, *self.scores[[a, b]])
+            own = part.valuation.contributions(part.typical_rows, *self.scores[[a, b]])
+            found += part.weight * own
         return found
 
     def can_beat(self, a: int, b: int) -> bool:

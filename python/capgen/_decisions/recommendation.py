@@ -118,6 +118,9 @@ class Personal(Recommendation):
         self.family_weight = {
             name: self._parts[name].weight if name in self._parts else 0.0 for name in self.family
         }
+        if self.groups:
+            # Not every family is then one of capacities, so no capacity is central.
+            self.confidence_factor = {}
         if idle := [
             name for name in self.criteria if name not in advice.modelled.region.model.criteria
         ]:

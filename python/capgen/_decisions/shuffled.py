@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._ground import core
 from .._ground.types import Floats, Ints
 from .._problem.problem import Problem
 from .._sampling.plan import derived_rng
@@ -36,9 +35,8 @@ def columns_of(problem: Problem, group: str) -> list[int]:
 
 def overall(valuation: Valuation, rows: Floats, rng: np.random.Generator, workers: int) -> Floats:
     """``[draw, alternative]``, with fresh scores where those are uncertain."""
-    values = np.empty((len(rows), valuation.forms.height))
-    core.evaluate(rows, valuation.for_draws(len(rows), rng), values, workers)
-    return valuation.overall(values)
+    scores = valuation.for_draws(len(rows), rng)
+    return valuation.overall(valuation.evaluated(rows, scores, workers))
 
 
 class OnGroup:

@@ -71,13 +71,6 @@ def _relative(named: dict[str, float], groups: Groups) -> Weights:
     return Weights(values, relative=named)
 
 
-def beside_siblings(weights: Weights | None, groups: Groups) -> Mapping[str, float]:
-    """By name, for groups and criteria. ``weights`` are for the criteria of these groups."""
-    if weights is None or weights.relative or weights.values is None:
-        return weights.relative if weights else {}
-    return {name: float(weights.values[own].sum()) for name, own in groups.columns.items()}
-
-
 def bands(groups: Groups, weights: Weights, tolerance: float) -> list[Comparison]:
     """Firm statements that keep each importance within the tolerance of its weight."""
     criteria, origin = (

@@ -213,8 +213,8 @@ def unconstrained(model: Model) -> Polytope:
 
 
 def _monotone(basis: Features) -> Polytope:
-    """Each weight covers its bend and half its interactions, and no link is negative."""
-    masses = np.array([*basis.weights_at, *basis.links_at], dtype=np.int64)
+    """Each weight covers its bend and half its interactions."""
+    masses = np.array(basis.weights_at, dtype=np.int64)
     covering = np.concatenate([np.array(basis.bent, dtype=np.int64), basis.firsts, basis.seconds])
     signed = [*basis.bends_at, *basis.pairs_at, *basis.pairs_at]
     sizes = np.repeat([1, 0.5], [len(basis.bent), 2 * len(basis.pairs)])

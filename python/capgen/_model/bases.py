@@ -25,7 +25,6 @@ Transform = Literal["none", "tidy", "zeta", "dual-zeta"]
 # Forms are lowered in dense pieces of this size.
 _MOST_ENTRIES = 1 << 18
 _ROUNDING = 8 * np.finfo(float).eps
-_STEPS_OF_THE_WAY = 257
 
 
 class Basis(ABC):
@@ -333,12 +332,11 @@ class Interactions(Terms):
 
 
 class Features(Basis):
-    """A weighted sum, and then a coefficient for each of three kinds of further feature.
+    """A weighted sum, and then a coefficient for each of two kinds of further feature.
 
     A scale that is ``bent`` makes a score x worth ``weight * x + bend * tent(x)``, so the slope is
     ``weight + bend`` on the lower half of the scale and ``weight - bend`` on the upper half. Each
-    of the ``pairs`` has an interaction index, as in a 2-additive capacity. Each of the ``links`` is
-    the least of some weighted means, which share its importance equally.
+    of the ``pairs`` has an interaction index, as in a 2-additive capacity.
     """
 
     def __init__(
@@ -347,24 +345,17 @@ class Features(Basis):
         ends: tuple[float, float],
         bent: Sequence[int] = (),
         pairs: Sequence[tuple[int, int]] = (),
-        links: Sequence[Floats] = (),
     ) -> None:
-        """Each link has a row of weights for each of its means."""
-        self.ends, self.bent, self.pairs, self.means = ends, list(bent), list(pairs), list(links)
-        starts = np.cumsum([1, n, len(bent), len(pairs), len(links)]).tolist()
+        self.ends, self.bent, self.pairs = ends, list(bent), list(pairs)
+        starts = np.cumsum([1, n, len(bent), len(pairs)]).tolist()
         super().__init__(n, starts[-1] + 1)
-        self.weights_at, self.bends_at, self.pairs_at, self.links_at = (
+        self.weights_at, self.bends_at, self.pairs_at = (
             range(*span) for span in itertools.pairwise(starts)
         )
         self.firsts, self.seconds = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
 
-    @functools.cached_property
-    def links(self) -> list[list[list[tuple[int, float]]]]:
-        """As the core takes them."""
-        return [Csr.from_dense(means).to_lists() for means in self.means]
-
     def between(self, ends: tuple[float, float]) -> Features:
-        return Features(self.n, ends, self.bent, self.pairs, self.means)
+        return Features(self.n, ends, self.bent, self.pairs)
 
     def tent(self, scores: Floats) -> Floats:
         """The distance to the nearer end of the scale, or 0 beyond the ends."""
@@ -372,9 +363,8 @@ class Features(Basis):
 
     def _of(self, table: Floats, tents: Floats) -> Floats:
         gaps = -np.abs(table[:, self.firsts] - table[:, self.seconds]) / 2
-        leasts = ((table @ means.T).min(axis=1) for means in self.means)
         zeros = np.zeros(len(table))
-        return np.column_stack([zeros, table, tents[:, self.bent], gaps, *leasts, zeros])
+        return np.column_stack([zeros, table, tents[:, self.bent], gaps, zeros])
 
     def mu(self, subset: int) -> Floats:
         scores = np.array([[subset >> j & 1 for j in range(self.n)]], dtype=float)
@@ -384,15 +374,10 @@ class Features(Basis):
         row, chosen = np.zeros(self.width), subsets.members(subset)
         if not chosen:
             row[self.weights_at], row[self.pairs_at] = 1 / 2, -1 / 6
-            row[self.links_at] = [1 / (len(means) + 1) for means in self.means]
         elif len(chosen) == 1:
             row[self.weights_at[chosen[0]]] = 1
-            row[self.links_at] = [means[:, chosen[0]].mean() for means in self.means]
         else:
             row[self.pairs_at] = [pair == chosen for pair in self.pairs]
-            for at, means in zip(self.links_at, self.means, strict=True):
-                first, second = means[:, chosen].T
-                row[at] = (first.sum() * second.sum() - first @ second) / (len(means) - 1)
         return row
 
     def choquet(self, scores: Floats) -> Floats:
@@ -408,8 +393,7 @@ class Features(Basis):
 
     def contributions(self, row: Floats, scores: Floats, other: Floats) -> Floats:
         """What each criterion adds to the lead of some scores over others, under a point without
-        its two ends. A link counts for whichever mean is least, on the straight way between
-        them."""
+        its two ends."""
         point = np.pad(row, 1)
         found = point[self.weights_at] * (scores - other)
         found[self.bent] += point[self.bends_at] * (self.tent(scores) - self.tent(other))[self.bent]
@@ -417,15 +401,6 @@ class Features(Basis):
             for rest in (scores[partners], other[partners]):
                 gains = np.abs(other[own] - rest) - np.abs(scores[own] - rest)
                 np.add.at(found, own, point[self.pairs_at] * gains / 4)
-        way = np.linspace(other, scores, _STEPS_OF_THE_WAY)
-        for mass, means in zip(point[self.links_at], self.means, strict=True):
-            values = way @ means.T
-            sums = values[1:] + values[:-1]
-            is_least = sums <= sums.min(axis=1, keepdims=True) + _ROUNDING
-            shares = (is_least / is_least.sum(axis=1, keepdims=True)).mean(axis=0) @ means
-            # The steps miss the very points where another mean takes over.
-            missed = values[-1].min() - values[0].min() - shares @ (scores - other)
-            found += mass * shares * (scores - other + missed)
         return found
 
     def to_values(self) -> tuple[Csr | None, Transform]:

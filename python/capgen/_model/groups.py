@@ -113,15 +113,12 @@ class Groups:
         return found
 
     def shares(self, name: str, weights: Mapping[str, float]) -> Floats:
-        """Each criterion's share in the plain score of this group or criterion. Members count by
-        their ``weights``, and equally where they have none."""
+        """Each criterion's share in this group or criterion, where members count by their
+        ``weights``. Only a sole member needs none."""
         if name not in self.members:
             return np.eye(1, len(self.criteria), self.columns[name][0])[0]
-        members = self.members[name]
-        usual = np.mean([weights[member] for member in members if member in weights] or [1]) or 1
-        own = np.array([weights.get(member, usual) for member in members])
-        own = own / own.sum() if own.any() else np.full(len(own), 1 / len(own))
-        return own @ np.array([self.shares(member, weights) for member in members])
+        own = np.array([weights.get(member, 1) for member in self.members[name]])
+        return own / own.sum() @ np.array([self.shares(m, weights) for m in self.members[name]])
 
 
 def pruned(members: Members, criteria: Collection[str]) -> dict[str, tuple[str, ...]]:

@@ -73,7 +73,10 @@ class Evidence:
 
     def rows(self, basis: Basis, first: int) -> Csr:
         """Those of the answers from ``first`` on."""
-        return basis.lower_all(itertools.chain(*(answer.forms for answer in self.answers[first:])))
+        return basis.lower_all(self.forms(first))
+
+    def forms(self, first: int) -> list[Linear]:
+        return [form for answer in self.answers[first:] for form in answer.forms]
 
     def _by_answer(self, values: Floats, first: int) -> Iterator[tuple[Curve, Floats]]:
         starts = self.starts[first:] - self.starts[first]
@@ -82,12 +85,15 @@ class Evidence:
         ):
             yield answer.curve, values[start:end]
 
-    def log_chances(self, values: Floats, ways: Any, first: int, power: float) -> Floats:
+    def log_chances(self, values: Floats, ways: Any, first: int, power: Any) -> Floats:
         """For each draw, from the ``values[row, draw]`` of the answers from ``first`` on, when they
-        are tempered by this power."""
+        are tempered by this power, or each by its own."""
         total = np.zeros(len(ways))
-        for curve, rows in self._by_answer(values, first) if power else ():
-            tempered, exponent = curve.tempered(power)
+        powers = np.broadcast_to(power, len(self.answers) - first).tolist()
+        for (curve, rows), own in zip(self._by_answer(values, first), powers, strict=True):
+            if not own:
+                continue
+            tempered, exponent = curve.tempered(own)
             leads = rows if curve.shape == "between" else [rows.min(axis=0)]
             with np.errstate(divide="ignore"):
                 total += exponent * np.log(tempered.picked(ways).at(*leads))

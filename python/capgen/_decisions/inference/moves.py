@@ -17,6 +17,7 @@ from ..._ground.types import Floats
 from ..._sampling import costs
 from ..._sampling.directions import Frame, normalised
 from .evidence import Evidence
+from .metropolis import Metropolis
 from .prior import Prior
 
 # Up to this dimension, dense directions cost little more than sparse ones.
@@ -31,6 +32,8 @@ _TARGET_AUTOCORRELATION = 0.3
 _BUDGET = 12e-6
 _FEWEST_CYCLES = 2
 _MOST_CYCLES = 200
+# What a family whose values are not linear may take in place of that budget.
+_METROPOLIS_CYCLES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +91,13 @@ class Walker:
             return 0.0
         rng, effort = settings.rng, settings.effort
         watched = points[:: max(len(points) // _WATCHED, 1)]
-        mover = self._mover(rows, settings, self._directions(watched, rng))
-        affordable = _BUDGET * effort * core.LANES / costs.walk(mover.cost)
+        mover: core.Mover | Metropolis
+        if self.prior.valuation.is_linear:
+            mover = self._mover(rows, settings, self._directions(watched, rng))
+            affordable = _BUDGET * effort * core.LANES / costs.walk(mover.cost)
+        else:
+            mover = Metropolis(self.prior, settings.evidence, settings.powers)
+            affordable = _METROPOLIS_CYCLES * effort
         most = int(min(max(affordable, _FEWEST_CYCLES * max(effort, 1)), _MOST_CYCLES * effort))
         before, cycles = self._leads(watched, settings.leaders), _FEWEST_CYCLES * rounds
         mover.advance(points, ways, cycles, rng.bytes(32), settings.workers)

@@ -58,6 +58,8 @@ class Population:
 
     def row_values(self, evidence: Evidence, first: int, workers: int) -> Floats:
         """``[row, draw]``, for the answers from ``first`` on."""
+        if not self.prior.valuation.is_linear:
+            return self.prior.evaluator(evidence.forms(first))(self.points)
         rows = self.rows.rows_from(evidence.starts[first])
         values = np.empty((len(self.points), rows.height))
         if rows.height:

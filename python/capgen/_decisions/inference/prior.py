@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,11 +16,14 @@ from ..._ground.csr import Csr
 from ..._ground.libraries import sparse
 from ..._ground.types import Floats, Ints, Sparse
 from ..._model.bases import Basis, Features, with_boundaries
+from ..._model.forms import Linear
+from ..._model.groups import Groups
 from ..._model.sorting import Sorting
 from ..._problem.scaling import Scaled
 from ..._sampling.supply import Supply
 from ..summaries.tally import Draws
 from ..summaries.valuation import Valuation
+from ..summaries.weakest_link import WeakestLink
 from .sharing import Pairs, Sharing
 
 CURVED = "curved"
@@ -84,6 +88,27 @@ class Prior:
         """``[option, point]``, for options with these scaled scores."""
         return self.valuation.values(self.output.rows_of(points, workers), scores)
 
+    @property
+    def free_columns(self) -> range:
+        """With groups, the coordinates that follow the weights: severities, then boundaries."""
+        return range(1 + self.basis.n, self.polytope.width - 1)
+
+    def evaluator(self, forms: Sequence[Linear]) -> Callable[[Floats], Floats]:
+        """From points to ``[form, point]``, in any family. The basis of the weakest-link family
+        knows only weighted sums, so what each option falls short of its sum is taken off."""
+        rows, valuation = self.basis.lower_all(forms).to_scipy() @ self.embedding, self.valuation
+        atoms = dict.fromkeys(a for f in forms for a in f.terms if a.kind in ("choquet", "mu"))
+        if not (isinstance(valuation, WeakestLink) and atoms):
+            return lambda points: rows @ points.T
+        n, factors = self.basis.n, np.array([[f.terms.get(a, 0) for a in atoms] for f in forms])
+        options = np.array(
+            [a.scores or [a.subset >> j & 1 for j in range(n)] for a in atoms], float
+        )
+        rest = rows.toarray()
+        rest[:, 1 : 1 + n] -= factors @ options
+        width = 1 + valuation.width
+        return lambda x: rest @ x.T + factors @ valuation.of_units(x[:, 1:width], options).T
+
 
 def in_own_coordinates(body: Body, n: int) -> Output:
     """Makes a supply hand out the points of the body, which is what can be moved."""
@@ -126,6 +151,28 @@ def bent(
     return prior, np.hstack([points[:, :-1], heights * drawn[:, bending], points[:, -1:]])
 
 
+def with_severities(
+    additive: Prior, points: Floats, groups: Groups, rng: np.random.Generator
+) -> tuple[Prior, Floats]:
+    """The weakest-link family and its draws, from the additive family and its draws. Each severity
+    is uniform between 0 and 1."""
+    valuation = WeakestLink.beside(additive.valuation, groups)
+    count, width = valuation.severities, points.shape[1] + valuation.severities
+    units = sparse.eye_array(width, format="csr")
+    own, ones = units[width - 1 - count : -1], unit_rows(np.full(count, width - 1), width)
+    prior = replace(
+        additive,
+        polytope=additive.polytope.widened(count).with_rows(
+            stack([own, ones - own]), no_rows(width)
+        ),
+        reciprocals=widened(additive.reciprocals, count),
+        embedding=widened(additive.embedding, count),
+        output=replace(additive.output, map=Csr.from_scipy(units[1:-1])),
+        valuation=valuation,
+    )
+    return prior, np.hstack([points[:, :-1], rng.random((len(points), count)), points[:, -1:]])
+
+
 def sorted_into(
     sorting: Sorting, plain: Prior, points: Floats, rng: np.random.Generator
 ) -> tuple[Prior, Floats, Ints]:
@@ -137,7 +184,9 @@ def sorted_into(
     forms = plain.output.map or Csr.from_scipy(unit_rows(np.arange(width), width))
     basis = with_boundaries(plain.basis, count)
     embedding = stack([embedding[:-1], own, embedding[-1:]])
-    order = basis.lower_all(c.slack for c in sorting.order).to_scipy() @ embedding
+    slacks = [comparison.slack for comparison in sorting.order]
+    # Moves of the other kind check the order for themselves.
+    order = basis.lower_all(slacks * plain.valuation.is_linear).to_scipy() @ embedding
     prior = replace(
         plain,
         basis=basis,
@@ -156,7 +205,7 @@ def sorted_into(
         if len(run)
     ]
     points = np.hstack([points[:, :-1], *drawn, points[:, -1:]])
-    return prior, points, np.flatnonzero((order @ points.T >= 0).all(axis=0))
+    return prior, points, np.flatnonzero((prior.evaluator(slacks)(points) >= 0).all(axis=0))
 
 
 def _room(sorting: Sorting, given: Floats, run: Ints) -> tuple[float, float]:

@@ -7,7 +7,7 @@ children, so in the coordinates the density is a product of powers of the blocks
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -42,18 +42,19 @@ def pairs_of(model: Model) -> Pairs:
     return sorted((i, j) for i, j in found)
 
 
-def features_of(
-    families: Sequence[str], model: Model, ends: tuple[float, float], weights: Mapping[str, float]
-) -> Features:
-    """With all that these families have. A link is the least of some siblings' plain scores."""
-    groups = model.groups
-    linked = [names for names in groups.siblings if len(names) > 1 and WEAKEST_LINK in families]
-    return Features(
-        model.n,
-        ends,
-        range(model.n) if "curved" in families else (),
-        pairs_of(model) if "2-additive" in families else (),
-        [np.array([groups.shares(name, weights) for name in names]) for names in linked],
+def features_of(families: Sequence[str], model: Model, ends: tuple[float, float]) -> Features:
+    """With all that these families have."""
+    bent = range(model.n) if "curved" in families else ()
+    return Features(model.n, ends, bent, pairs_of(model) if "2-additive" in families else ())
+
+
+def takes_weakest_links(model: Model) -> bool:
+    """Of all that can be stated about criteria, only importances are linear in that family."""
+    atoms = (atom for c in model.constraints if not c.group for atom in c.slack.terms)
+    return all(
+        atom.kind in ("choquet", "boundary")
+        or (atom.kind == "interaction" and atom.subset.bit_count() == 1)
+        for atom in atoms
     )
 
 
@@ -68,18 +69,13 @@ class _Block(NamedTuple):
 
 
 def _tree(groups: Groups, basis: Features) -> _Block:
-    links = dict(zip((s for s in groups.siblings if len(s) > 1), basis.links_at, strict=False))
-
     def block(names: tuple[str, ...]) -> _Block:
         children = [block(groups.members[n]) if n in groups.members else leaf(n) for n in names]
         inside = {j for name in names for j in groups.columns[name]}
         pairs = (
             at for at, pair in zip(basis.pairs_at, basis.pairs, strict=True) if inside >= {*pair}
         )
-        shared = _Block(sorted({*pairs, *(at for c in children for at in c.columns)}), children)
-        if names not in links:
-            return shared
-        return _Block([*shared.columns, links[names]], [shared, _Block([links[names]], [])])
+        return _Block(sorted({*pairs, *(at for c in children for at in c.columns)}), children)
 
     def leaf(name: str) -> _Block:
         (j,) = groups.columns[name]
@@ -102,7 +98,7 @@ class Sharing:
     @classmethod
     def of(cls, groups: Groups, basis: Features, body: Body) -> Sharing:
         root, equalities = _tree(groups, basis), body.polytope.equalities
-        masses = np.isin(np.arange(basis.width), [*basis.weights_at, *basis.links_at]) * 1.0
+        masses = np.isin(np.arange(basis.width), basis.weights_at) * 1.0
         directions = Elimination.of(equalities).null_directions()
         # The centre may be special, as where two groups are alike, so these lie a little off it.
         noise = np.random.default_rng(0).normal(size=(directions.shape[0], 2))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,12 +27,13 @@ from ..._sampling.plan import Guarantee, derived_rng
 from ..._sampling.supply import Supply
 from ..settings import Settings
 from ..summaries.mixture import evenly_spaced
+from ..summaries.weakest_link import Node
 from .belief import Budget
 from .evidence import Evidence
 from .moves import MoveSettings, Walker
 from .population import Population
-from .prior import CURVED, Prior, bent, in_own_coordinates, lines_of, sorted_into
-from .sharing import FAMILIES, WEAKEST_LINK, features_of, pairs_of
+from .prior import CURVED, Prior, bent, in_own_coordinates, lines_of, sorted_into, with_severities
+from .sharing import FAMILIES, WEAKEST_LINK, features_of, pairs_of, takes_weakest_links
 
 _MOST_GENERAL_CRITERIA = 8
 _LEAST_ACCEPTANCE = 0.05
@@ -42,7 +43,9 @@ def named_families(families: Any, model: Model, among: int) -> dict[str, Family]
     """From a user's argument, for some criteria of a table that has ``among``. The weights of the
     curved family are an additive capacity."""
     if families is None and model.groups:
-        families = [name for name in FAMILIES if name != "2-additive" or pairs_of(model)]
+        has_links = Node.of(model.groups)[1] and takes_weakest_links(model)
+        differs = {"2-additive": pairs_of(model), WEAKEST_LINK: has_links}
+        families = [name for name in FAMILIES if differs.get(name, True)]
     elif families is None:
         is_small = model.n <= _MOST_GENERAL_CRITERIA and among <= subsets.MOST_CRITERIA
         general = ["general"] if is_small else []
@@ -60,6 +63,10 @@ def named_families(families: Any, model: Model, among: int) -> dict[str, Family]
             )
         if name == WEAKEST_LINK and not model.groups:
             raise ValueError(f"the family {name} needs groups of criteria")
+        if name == WEAKEST_LINK and not takes_weakest_links(model):
+            raise ValueError(
+                f"the family {name} takes no statements about interaction, orness or mu"
+            )
         is_plain = model.groups or name == CURVED
         found[name] = Family(1) if is_plain else Model.of(model.criteria, name).family
     if not found:
@@ -90,19 +97,17 @@ class _Drawn:
 def start(
     firm: Model,
     families: dict[str, Family],
-    weights: Mapping[str, float],
     problem: Problem,
     settings: Settings,
     evidence: Evidence,
     executor: Executor | None,
     progress: bool,
 ) -> Start:
-    """The ``evidence`` is still to come, and ``weights`` are relative to those of their siblings.
-    Raises ConflictError if no family holds the statements."""
+    """The ``evidence`` is still to come. Raises ConflictError if no family holds the statements."""
     key, table, sorting = settings.key, problem.table, problem.sorting
 
     def with_features(*names: str) -> Region:
-        return Region(replace(firm, features=features_of(names, firm, table.ends, weights)))
+        return Region(replace(firm, features=features_of(names, firm, table.ends)))
 
     flat = {family: Region(replace(firm, family=family)) for family in families.values()}
     regions = {n: with_features(n) if firm.groups else flat[f] for n, f in families.items()}
@@ -137,6 +142,8 @@ def start(
         name, points = prior.name, aligned(found.points)
         if name == CURVED and not firm.groups:
             prior, points = bent(prior, points, table, derived_rng(key, "bends"))
+        if name == WEAKEST_LINK:
+            prior, points = with_severities(prior, points, firm.groups, derived_rng(key, "links"))
         lines = found.lines
         if sorting:
             prior, points, kept = sorted_into(

@@ -35,6 +35,14 @@ class Part:
     # About the greatest share of the distribution that the draws may have lost.
     unseen: float = 0.0
 
+    @property
+    def typical_rows(self) -> Floats:
+        """Draws whose mean values are those of all: the mean draw if that will do, or a sample."""
+        tally = self.tally
+        return (
+            tally.sums[None] / tally.count if self.valuation.is_linear else tally.draw_sample.rows
+        )
+
 
 @public
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ class Tally:
     # `[alternative, category]`, and the sum of each boundary.
     categories: Ints
     boundary_sums: Floats
-    # With categories, a few of the first draws.
+    # With categories, or with values that are not linear, a few of the first draws.
     draw_sample: Draws
 
     @cached_property
@@ -108,8 +108,10 @@ def tally_rows(
 ) -> Tally:
     """``steps`` hold ``size`` draws in all, and ``rng`` draws any uncertain scores."""
     index_rows = valuation.index_forms
-    alternatives, width = valuation.forms.height, valuation.forms.width
-    first_sums = check.empty((alternatives, width), "table")
+    alternatives, width = valuation.forms.height, valuation.width
+    # The core takes values that are not linear in a draw ready-made, in place of that draw.
+    counted = valuation if valuation.is_linear else Valuation.of_overall(alternatives)
+    first_sums = check.empty((alternatives, counted.width), "table")
     first_sums[:] = 0
     ranks, wins = np.zeros((2, alternatives, alternatives), dtype=np.int32)
     # Each thread counts into two such squares of its own.
@@ -129,9 +131,10 @@ def tally_rows(
         # Categories need the values in every draw.
         every = np.empty((len(rows), alternatives)) if len(boundaries) else values[span]
         by_row = winners[span], every
-        value_sums += np.transpose(
-            core.tally(rows, scores, valuation.tolerance, totals, by_row, threads)
-        )
+        given = (rows, scores)
+        if not valuation.is_linear:
+            given = valuation.evaluated(rows, scores, threads), counted.forms
+        value_sums += np.transpose(core.tally(*given, valuation.tolerance, totals, by_row, threads))
         sums += rows.sum(axis=0)
         boundary_sums.append(boundaries.sum(axis=1))
         if len(boundaries):
@@ -139,11 +142,13 @@ def tally_rows(
             categories.append(Scores(valuation.overall(every).T, boundaries).category_counts())
         if not samples:
             few = np.arange(0, len(rows), -(-len(rows) // _SAMPLE_DRAWS))
-            few = few[: len(few) if is_first and len(boundaries) else 0]
+            is_needed = is_first and (len(boundaries) or not valuation.is_linear)
+            few = few[: len(few) if is_needed else 0]
             samples.append(Draws(rows[few], boundaries[:, few]))
         valuation.write_indices(rows, indices[span], threads)
         if at_means is not values:
-            core.evaluate(rows[: len(values[span])], valuation.forms, at_means[span], threads)
+            kept = rows[: len(values[span])]
+            at_means[span] = valuation.evaluated(kept, valuation.forms, threads)
     origin, index_sums = indices.mean(axis=0), np.zeros((2, index_rows.height))
     for block in np.array_split(indices, size // 1024 + 1):
         shifts = block - origin

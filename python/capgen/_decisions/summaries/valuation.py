@@ -6,6 +6,7 @@ import functools
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -62,6 +63,8 @@ class Valuation:
     cells: Cells | None = None
     # The laws that only SciPy can draw from, in the order of the supplied columns.
     frozen: tuple[Law, ...] = ()
+    # Whether a value is linear in a draw, so that the mean draw gives the mean value.
+    is_linear: ClassVar[bool] = True
 
     @classmethod
     def of(
@@ -104,6 +107,11 @@ class Valuation:
         return replace(narrow, cells=replace(self.cells, parameters=parameters))
 
     @property
+    def width(self) -> int:
+        """The length of a draw."""
+        return self.forms.width
+
+    @property
     def tallied_pairs(self) -> list[tuple[int, int]]:
         """In the order of their indices, by their columns in the table that was read."""
         columns = self.selection.columns
@@ -126,6 +134,12 @@ class Valuation:
         values = np.empty((len(rows), len(scores)))
         core.apply_forms(aligned(rows), Csr.from_scipy(forms), False, values, 1)
         return values.T
+
+    def evaluated(self, rows: Floats, scores: Csr | Cells, workers: int) -> Floats:
+        """``[draw, alternative]``, at the mean scores or at fresh ones."""
+        values = np.empty((len(rows), self.forms.height))
+        core.evaluate(rows, scores, values, workers)
+        return values
 
     def leads(self, columns: Floats, pairs: Floats) -> Floats:
         """``[pair, draw]``: by how much the first option of each pair of scaled scores leads the
@@ -171,8 +185,9 @@ class Valuation:
         compact = CompactCapacities(masses, n, order)
         return compact.expand() if n <= subsets.MOST_CRITERIA else compact
 
-    def contributions(self, row: Floats, scores: Floats, other: Floats) -> Floats:
-        """What each criterion adds to the lead of some scaled scores over others."""
+    def contributions(self, rows: Floats, scores: Floats, other: Floats) -> Floats:
+        """What each criterion adds to the lead of some scaled scores over others, on average."""
+        row = rows.mean(axis=0)
         if not isinstance(self.basis, Features):
             return contributions(self.capacity(row), scores[None], other)[0]
         units = ((own[self.selection.columns] - self.origin) / self.span for own in (scores, other))
@@ -233,7 +248,7 @@ def _forms_of_table(basis: Basis, unit: Floats) -> Csr:
 @functools.lru_cache(maxsize=4)
 def _index_forms(basis: Basis, pairs: tuple[tuple[int, int], ...] | None) -> Csr:
     sets = [1 << i for i in range(basis.n)]
-    is_plain = isinstance(basis, Features) and not (basis.pairs or basis.means)
+    is_plain = isinstance(basis, Features) and not basis.pairs
     if not (is_plain or (isinstance(basis, Masses) and basis.order == 1)):
         listed = itertools.combinations(range(basis.n), 2) if pairs is None else pairs
         sets += [1 << i | 1 << j for i, j in listed]

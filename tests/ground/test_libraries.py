@@ -31,4 +31,5 @@ def test_the_advice_covers_each_extra():
         if found := re.fullmatch(r"([\w-]+).*extra == .(\w+).", line):
             declared.setdefault(found[2], set()).add(found[1])
     del declared["all"]
+    declared["web"] = declared["web"] - {"capgen"} | declared["plot"] | declared["tables"]
     assert declared == {extra: set(packages) for extra, packages in EXTRAS.items()}

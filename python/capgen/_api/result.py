@@ -279,13 +279,17 @@ class Result:
         """
         return plots.draw(self._found, kind, top, ax)
 
-    def to_html(self, path: PathLike | None = None) -> str:
+    def to_html(
+        self, path: PathLike | None = None, *, title: str | None = None, author: str | None = None
+    ) -> str:
         """A report for a decision maker, as one web page. This needs the extra ``plot``.
 
         Parameters
         ----------
         path : str or path, optional
             A file to write the page to.
+        title, author : str, optional
+            What the report is called, and who made it. Its date is today's.
 
         Returns
         -------
@@ -306,7 +310,7 @@ class Result:
         """
         if path is not None:
             report.check_name(path)
-        html = report.page(self._view)
+        html = report.page(self._view, title, author)
         if path is not None:
             with replacing(path) as file:
                 file.write(html.encode())

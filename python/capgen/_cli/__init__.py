@@ -14,7 +14,7 @@ from types import FrameType
 
 from .._ground.errors import InputWarning
 from .._ground.remarks import speaking_of_flags
-from . import ask, audit, bounds, decide, fit, predict, read, sample, smaa
+from . import ask, audit, bounds, browse, decide, fit, predict, read, sample, smaa
 from .options import parse
 from .output import is_closed_pipe, note
 
@@ -27,6 +27,7 @@ _COMMANDS = {
     "bounds": bounds.run,
     "audit": audit.run,
     "ask": ask.run,
+    "open": browse.run,
     "fit": fit.run,
     "predict": predict.run,
 }

@@ -35,6 +35,10 @@ class AnswerFile(Journal):
             self._has_warned = True
             return stated(self._arguments, self._table, self.path if self.path.exists() else ())
 
+    def own(self) -> set[str]:
+        lines = self.lines()
+        return {lines[k] for k in self.own_lines(lines)}
+
     def headings_for(self, lines: list[str]) -> list[str]:
         is_last = len(lines) in self.own_lines([*lines, "#"])
         return [] if is_last or not self._person else [person_line(self._person)]

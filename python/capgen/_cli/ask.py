@@ -10,7 +10,7 @@ import threading
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from .._decisions.questions.question import Question
 from .._decisions.recommendation import Recommendation
@@ -25,6 +25,7 @@ from .._presentation.results.questions import question_lines
 from .._presentation.results.smaa import SmaaView
 from .._presentation.results.view import View
 from .._presentation.text import what_was_read
+from .._problem.problem import Problem
 from . import smaa
 from .answers import AnswerFile
 from .decide import assumptions_of
@@ -38,15 +39,7 @@ def run(arguments: Namespace) -> int:
     redirect_in_utf8()
     kind, drawing = smaa.check_outputs(arguments), drawing_of(arguments)
     record = AnswerFile(arguments, reading_of_table(arguments))
-    problem, size = record.problem(), arguments.size
-    adviser = (
-        OneFamily(problem, size, drawing)
-        if arguments.family
-        else SeveralFamilies(
-            problem, assumptions_of(arguments, problem), size, drawing, arguments.person
-        )
-    )
-    view_of: type[View] = SmaaView if arguments.family else DecisionView
+    adviser, view_of = adviser_of(arguments, record.problem(), drawing)
     screen = sys.stderr if kind == "json" else sys.stdout
     talk = _Terminal(Interview(adviser, record), view_of, record.path, screen)
     try:
@@ -60,6 +53,18 @@ def run(arguments: Namespace) -> int:
     view = committee.view_of(result) if isinstance(result, Recommendation) else SmaaView(result)
     smaa.show(view, kind, arguments)
     return 0
+
+
+def adviser_of(
+    arguments: Namespace, problem: Problem, drawing: dict[str, Any]
+) -> tuple[OneFamily | SeveralFamilies, type[View]]:
+    """With the kind of view that has the words for it."""
+    if arguments.family:
+        return OneFamily(problem, arguments.size, drawing), SmaaView
+    assumptions = assumptions_of(arguments, problem)
+    return SeveralFamilies(
+        problem, assumptions, arguments.size, drawing, arguments.person
+    ), DecisionView
 
 
 @contextlib.contextmanager

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from typing import Any
 
 from .._decisions.assumptions import Assumptions
 from .._decisions.consensus import recommend
 from .._decisions.decide import advise
 from .._presentation.results.committee import view_of
+from .._presentation.results.view import View
 from .._problem.problem import Problem
 from . import smaa
 from .inputs import drawing_of, preferences_of, reading_of_table, stated
@@ -16,9 +18,13 @@ from .inputs import drawing_of, preferences_of, reading_of_table, stated
 def run(arguments: Namespace) -> int:
     kind, options = smaa.check_outputs(arguments), drawing_of(arguments)
     problem = stated(arguments, reading_of_table(arguments), preferences_of(arguments))
-    advice = advise(problem, assumptions_of(arguments, problem), arguments.size, **options)
-    smaa.show(view_of(recommend(advice)), kind, arguments)
+    smaa.show(advice_on(arguments, problem, options), kind, arguments)
     return 0
+
+
+def advice_on(arguments: Namespace, problem: Problem, drawing: dict[str, Any]) -> View:
+    assumptions = assumptions_of(arguments, problem)
+    return view_of(recommend(advise(problem, assumptions, arguments.size, **drawing)))
 
 
 def assumptions_of(arguments: Namespace, problem: Problem) -> Assumptions:

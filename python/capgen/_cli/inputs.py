@@ -68,7 +68,7 @@ def posed(
     arguments: Namespace, table: Reading, preferences: Any, family: Any = "general"
 ) -> tuple[Space, Problem]:
     space = Space(table.criteria, family=family_of(arguments, family), epsilon=arguments.epsilon)
-    purpose: Purpose = "smaa" if arguments.command in ("ask", "smaa") else "space"
+    purpose: Purpose = "smaa" if arguments.command in ("ask", "open", "smaa") else "space"
     return _posed(arguments, space, table, preferences, purpose)
 
 

@@ -15,7 +15,8 @@ from .._tables.cells.places import ROLES
 from .._tables.request import MISSING
 from . import person
 
-_NEED_TABLES = ("read", "decide", "smaa", "ask", "fit")
+_NEED_TABLES = ("read", "decide", "smaa", "ask", "open", "fit")
+_ASKING = ("ask", "open")
 _STATEMENTS = """\
 statements, one to a line of the preferences file:
   Old Mill > Hillside, Park View        preferred to each; >=, <, <= and ~ work too
@@ -31,7 +32,7 @@ statements, one to a line of the preferences file:
   mu(Rent, Area) >= 0.5                 the weight of a set of criteria
   group Money: Rent, Bills              a group, which has an importance too
   Old Mill > Hillside on Money          a comparison on that group alone
-in decide, ask and smaa also:
+in decide, ask, open and smaa also:
   require Rent <= 1200                  a limit on a score
   categories: reject < review < accept
   accept starts at 0.7                  or at a row of the table, or at an option
@@ -90,7 +91,8 @@ def _statements(
     if command == "decide":
         parser.set_defaults(family=None)
     else:
-        default = {"fit": "2-additive", "ask": "all that decide weighs"}.get(command, "general")
+        default = "all that decide weighs" if command in _ASKING else "general"
+        default = "2-additive" if command == "fit" else default
         group.add_argument(
             "--family",
             action="append",
@@ -186,6 +188,14 @@ def _progress(group: argparse.ArgumentParser | argparse._ArgumentGroup) -> None:
     )
 
 
+def _serving(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the page")
+    group.add_argument("--port", type=int, default=0, metavar="N", help="by default any free one")
+    group.add_argument(
+        "--no-browser", dest="browser", action="store_false", help="only print the address"
+    )
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "capgen",
@@ -222,16 +232,21 @@ def parser() -> argparse.ArgumentParser:
     purposes = {
         "decide": "recommend an alternative of a table, and say how sure that is",
         "ask": "ask about trade-offs until the choice is settled",
+        "open": "go from a table to a report in your browser",
         "smaa": "count how often each alternative wins under one family of capacities",
     }
     for name, purpose in purposes.items():
         analysis = command(name, purpose, ".csv or .json")
         if name != "smaa":
-            person.add_options(analysis, takes_family=name == "ask")
+            person.add_options(analysis, takes_family=name != "decide")
         _drawing(analysis, 10_000)
         analysis.add_argument(
             "--report", metavar="FILE.html", help="write a page for a decision maker"
         )
+        analysis.add_argument("--title", help="what the report is called")
+        analysis.add_argument("--author", help="who made the report")
+        if name == "open":
+            _serving(analysis)
         analysis.add_argument(
             "--relations",
             action="store_true",
@@ -294,14 +309,14 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         swallowing = next(
             (names for names in lists if names[1:] and os.path.exists(names[-1])), None
         )
-        if swallowing is None:
+        if swallowing is None and arguments.command != "open":
             top.error(f"{arguments.command} needs a TABLE")
-        arguments.table = swallowing.pop()
+        arguments.table = swallowing and swallowing.pop()
     if getattr(arguments, "weights_are_unclear", False):
         top.error("--weights mixes percentages with plain numbers: write all with %, or none")
     if arguments.command == "ask" and arguments.preferences is None:
         top.error("ask needs --preferences FILE, where it keeps the answers")
-    if arguments.command == "ask" and arguments.family and (flag := person.any_given(arguments)):
+    if arguments.command in _ASKING and arguments.family and (flag := person.any_given(arguments)):
         top.error(
             f"{flag} does not go with --family, which asks about one family and allows no slips"
         )

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from .._files.atomic import replacing
 from .._ground.names import printable
-from .._ground.remarks import Remarks
+from .._ground.remarks import Remarks, options
 from .._presentation import sheet, text
 from .._presentation.clean_table import cleaned
 from .._presentation.plain import plain_data
@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
         with replacing(arguments.output) as file:
             file.write(data)
         if needed:
-            note(f"read {arguments.output} with {needed}")
+            note(f"read {arguments.output} with {options(needed)}")
     survey = survey_of(trail, True)
     assert survey is not None
     grid = sheet.grid_text(_with_directions(survey, table, scaled.minimize))

@@ -30,6 +30,8 @@ def check_outputs(arguments: Namespace) -> str:
     if arguments.report:
         report.check_name(arguments.report)
         optional("matplotlib", "plot")
+    elif (arguments.title or arguments.author) and arguments.command != "open":
+        raise ValueError("--title and --author are for the report, so they need --report")
     if arguments.relations and kind != "json":
         raise ValueError("--relations needs --json")
     return kind
@@ -37,7 +39,7 @@ def check_outputs(arguments: Namespace) -> str:
 
 def show(view: View, kind: str, arguments: Namespace) -> None:
     if arguments.report:
-        emit(report.page(view).rstrip(), arguments.report)
+        emit(report.page(view, arguments.title, arguments.author).rstrip(), arguments.report)
     if kind == "json":
         for message in view.small_print():
             note(message)

@@ -54,6 +54,11 @@ class Advice(Judgement):
                     values = np.ascontiguousarray(overall(valuation, rows, rng, self.workers).T)
                     yield weight / len(population.points), Scores(values, boundaries)
 
+    def doubts_beyond(self, margin: float) -> dict[str, float]:
+        """For the text of each comparison, the chance that it is wrong by more than this."""
+        texts = (answer.text for answer in self.belief.evidence.answers)
+        return dict(zip(texts, self.belief.doubts(margin, self.workers).tolist(), strict=True))
+
     def shuffled(self, scores_key: bytes) -> Shuffled:
         size, key = self.settings.size, self.settings.key
         return Shuffled.of(self.belief, self.modelled, size, key, scores_key, self.workers)

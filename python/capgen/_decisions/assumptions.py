@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +17,12 @@ from .goals import Best, Categories, Goal, Ranking, Shortlist
 from .inference.evidence import may_be_mistaken
 from .inference.start import named_families
 from .weights import bands, chosen_weights
+
+# A comparison is worth checking once it is this doubtful, and twice as doubtful as any was at
+# first.
+_DOUBTFUL = 0.3
+# Where close calls are modelled, it must be wrong by this much in overall score.
+_CLEAR_ERROR = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +107,12 @@ class Assumptions:
             which = "meet the limits" if problem.limits else "are in the table"
             raise ValueError(f"{asked} asks for more alternatives than the {count:,} that {which}")
         return Best(self.margin) if self.choose == 1 else Shortlist(self.margin, self.choose)
+
+    def doubted(self, doubts_beyond: Callable[[float], Mapping[str, float]]) -> list[str]:
+        """The texts of the comparisons that are worth checking. A close call that went the wrong
+        way is no cause for concern."""
+        least = max(_DOUBTFUL, min(2 * (self.mistakes or 0), 0.6))
+        return [text for text, doubt in doubts_beyond(_CLEAR_ERROR).items() if doubt >= least]
 
     def firm(self, problem: Problem) -> Model:
         """With the weights, and without the statements that may be slips."""

@@ -149,9 +149,7 @@ class Personal(Recommendation):
         )
 
     def doubts_beyond(self, margin: float) -> dict[str, float]:
-        belief = self.advice.belief
-        texts = (answer.text for answer in belief.evidence.answers)
-        return dict(zip(texts, belief.doubts(margin, self.advice.workers).tolist(), strict=True))
+        return self.advice.doubts_beyond(margin)
 
     @cached_property
     def mean_capacity(self) -> Floats | CompactCapacities | None:

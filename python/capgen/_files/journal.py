@@ -7,6 +7,7 @@ import errno
 import os
 import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -85,31 +86,36 @@ class Journal:
             if zlib.crc32(self._read().data) == digest:
                 os.truncate(self.path, size)
             else:
-                self._put(last[0], [])
+                self._put([*lines[: last[0]], *lines[last[0] + 1 :]])
         self._added.pop()
         return True
 
-    def change(self, position: int, old: str, new: list[str]) -> bool:
-        """Puts other lines in place of the one at this position, if that is still ``old``."""
+    def revise(self, revised: Callable[[list[str]], list[str]]) -> None:
+        """``revised`` gets the lines as they stand, while nobody else can add to them."""
         with locked(self.path):
-            if is_there := self.lines()[position : position + 1] == [old]:
-                self._put(position, new)
-        return is_there
+            if (new := revised(self.lines())) != self.lines():
+                self._put(new)
 
-    def _put(self, position: int, new: list[str]) -> None:
-        """Every other byte stays as it was."""
-        old = self._read()
+    def _put(self, new: list[str]) -> None:
+        """Every byte before the first change and after the last stays as it was."""
+        old, new = self._read(), new if new[-1:] == [""] else [*new, ""]
+        lines = _LINE_END.split(old.text)
         starts = [0, *(found.end() for found in _LINE_END.finditer(old.text)), len(old.text)]
+        head = _shared(lines[:-1], new[:-1])
+        tail = _shared(lines[head:][::-1], new[head:][::-1])
         begin, end = (
-            len(old.data) - len(old.encoded(old.text[at:]))
-            for at in starts[position : position + 2]
+            len(old.data) - len(old.encoded(old.text[starts[at] :]))
+            for at in (head, len(lines) - tail)
         )
+        middle = "".join(line + old.ending for line in new[head : len(new) - max(tail, 1)])
         with replacing(self.path) as file:
-            file.write(
-                old.data[:begin]
-                + old.encoded("".join(line + old.ending for line in new))
-                + old.data[end:]
-            )
+            file.write(old.data[:begin] + old.encoded(middle) + old.data[end:])
+
+
+def _shared(first: list[str], second: list[str]) -> int:
+    """How many lines both start with."""
+    differing = (k for k, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    return next(differing, min(len(first), len(second)))
 
 
 class _Text(NamedTuple):

@@ -29,6 +29,11 @@ def rendered(template: str, **values: Any) -> str:
     return printable(_environment().get_template(template).render(values))
 
 
+def markup(template: str, **values: Any) -> Any:
+    """A piece that another template can take in as it is."""
+    return _environment().filters["safe"](rendered(template, **values))
+
+
 def in_notebook(template: str, **values: Any) -> str:
     # A notebook would typeset what stands between dollar signs as mathematics.
     return rendered("notebook.html", content=template, **values).replace("$", "<span>$</span>")

@@ -15,6 +15,7 @@ EXTRAS = {
     "pandas": ("pandas",),
     "learn": ("scikit-learn",),
 }
+EXTRAS["web"] = ("flask", "waitress", *EXTRAS["plot"], *EXTRAS["tables"])
 
 
 class _Deferred:

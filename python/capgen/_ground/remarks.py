@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import inspect
+import re
 import shlex
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextvars import ContextVar
@@ -28,6 +29,10 @@ READING_OPTIONS = (
     "missing",
 )
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# An option in either of the forms below, a command, or talk of sampling.
+_TECHNICAL = re.compile(
+    r"(?<!\S)--[a-z]|\b[a-z_]+=|\bcapgen [a-z]+ [^ ]*[./]|\bdraws?\b|\bchains\b"
+)
 _MOST_LISTED = 8
 _MOST_WARNINGS = 30
 _in_command = ContextVar("in_command", default=False)
@@ -97,6 +102,12 @@ def advising_on_keywords(function: _Function) -> _Function:
         return function(*arguments, **keywords)
 
     return cast(_Function, checked)
+
+
+def for_anyone(message: str) -> str:
+    """Without the sentences that only help someone who calls capgen, or who knows how it draws."""
+    sentences = re.split(r"(?<=[.?])\s+(?=[A-Z])", message)
+    return " ".join(sentence for sentence in sentences if not _TECHNICAL.search(sentence))
 
 
 def opening(words: str) -> str:

@@ -59,6 +59,14 @@ class OneFamily:
         """It goes on until no pair is left."""
         return False
 
+    @property
+    def certainty(self) -> float:
+        """The share of the draws that the leader wins."""
+        return float(self.found.rank_acceptability[:, 0].max())
+
+    def doubted(self) -> list[str]:
+        return []
+
     def result(self, problem: Problem) -> Findings:
         return analyse(problem, self._size, **self._drawing)
 
@@ -118,6 +126,16 @@ class SeveralFamilies:
         if self.found.ending:
             self._whole = self._in_one_call(self._whole.problem)
         return self.found.ending is not None
+
+    @property
+    def certainty(self) -> float:
+        return self.found.confidence
+
+    def doubted(self) -> list[str]:
+        """The texts of this person's comparisons that are worth checking."""
+        whole = self._whole
+        own = whole.people[str(self._person)] if isinstance(whole, Committee) else whole
+        return self._assumptions.doubted(own.doubts_beyond)
 
     def result(self, problem: Problem) -> Recommendation:
         return recommend(self._in_one_call(problem))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 from .._decisions.questions.question import Question
 from .._problem.problem import Problem
+from .._statements.writing import scores_text
 from .advisers import OneFamily, SeveralFamilies
 
 
@@ -17,13 +19,16 @@ class Record(Protocol):
     def take_back(self) -> bool:
         """Removes the last line that was added, unless an edit is in the way."""
 
+    def own(self) -> Collection[str]:
+        """The lines of whoever is being asked."""
+
     def problem(self) -> Problem:
         """The table, with the statements as they now stand."""
 
 
 class Turn(NamedTuple):
     question: Question
-    # The statement that it added. None if it was skipped, or if its answer was refused.
+    # The line that it added, if any.
     line: str | None
 
 
@@ -36,8 +41,9 @@ class Interview:
     def question(self) -> Question | None:
         """The one that awaits an answer, or None once the interview is over."""
         if self._current is None and not self.adviser.is_done():
-            asked = {turn.question for turn in self.turns}
+            asked, lines = {turn.question for turn in self.turns}, self._record.own()
             fresh = (q for q in self.adviser.questions() if q not in asked)
+            fresh = (q for q in fresh if self._skip_line(q) not in lines)
             self._current = next(fresh, None)
         return self._current
 
@@ -52,8 +58,32 @@ class Interview:
         self._end_turn(line if fits else None)
         return fits
 
-    def skip(self) -> None:
-        self._end_turn(None)
+    def skip(self, for_good: bool = False) -> None:
+        """A comment in the record keeps it out of later interviews too."""
+        line = self._skip_line(self._asked()) if for_good else None
+        if line:
+            self._record.add(line)
+        self._end_turn(line)
+
+    def _skip_line(self, question: Question) -> str:
+        """It tells only what differs, in either order, since that is all that the person weighs."""
+        criteria = self.adviser.found.problem.table.reading.criteria
+        sides = (
+            option.text
+            if option.name
+            else scores_text((criteria[j], option.shown[j]) for j in question.differences)
+            for option in question.options
+        )
+        return f"# skipped: {' or '.join(sorted(sides))}"
+
+    def catch_up(self) -> bool:
+        """Takes in what was changed in the record meanwhile. Returns whether that has voided the
+        question that awaited an answer."""
+        before = self.adviser.found.problem.statements
+        self.adviser.take(self._record.problem())
+        if is_void := self.adviser.found.problem.statements != before:
+            self._current, self.turns = None, []
+        return is_void
 
     def undo(self) -> bool:
         """Puts the last question again, unless its line cannot be taken out of the record."""

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from .._files.writing import csv_line
-from .._ground.remarks import options
 from .._model.laws import Law
 from .._tables.cells.places import Window
 from .._tables.contents import Reading
@@ -17,8 +16,9 @@ from .._tables.read_table import read_data
 from .._tables.request import Request
 
 
-def cleaned(table: Reading, minimize: tuple[str, ...]) -> tuple[bytes, str]:
-    """The file, and any options that it needs to be read back. That is checked here."""
+def cleaned(table: Reading, minimize: tuple[str, ...] | None) -> tuple[bytes, dict[str, Any]]:
+    """The file, and any options that it needs to be read back. That is checked here. With
+    None for ``minimize``, the file has no row of directions."""
     needed: dict[str, Any] = {}
     if table.ordinal:
         needed["levels"] = {name: list(table.words[name]) for name in table.ordinal}
@@ -35,22 +35,22 @@ def cleaned(table: Reading, minimize: tuple[str, ...]) -> tuple[bytes, str]:
             range(1, len(table.criteria) + 2 + bool(table.full_names) + table.has_own_scores),
         )
         for given in (needed, needed | {"cells": str(whole)}):
-            if _reads_back(data, given, table, minimize, must_be_quiet=given is needed):
-                return data, options(given) if given else ""
+            if _reads_back(data, given, table, minimize or (), must_be_quiet=given is needed):
+                return data, given
     raise ValueError(
         "this table cannot be written so that it reads back the same, since the name of an "
         "alternative would be taken for a row of another kind; rename it first"
     )
 
 
-def _lines(table: Reading, minimize: tuple[str, ...], with_units: bool) -> Iterator[str]:
+def _lines(table: Reading, minimize: tuple[str, ...] | None, with_units: bool) -> Iterator[str]:
     beside = ["Full name"] * bool(table.full_names) + ["Person"] * table.has_own_scores
     blanks = [""] * len(beside)
     yield from (csv_line(["group", *blanks, *names]) for names in _rows_of_groups(table))
     yield csv_line(["Name", *beside, *table.criteria])
-    yield csv_line(
-        ["direction", *blanks, *("min" if c in minimize else "max" for c in table.criteria)]
-    )
+    if minimize is not None:
+        ways = ("min" if name in minimize else "max" for name in table.criteria)
+        yield csv_line(["direction", *blanks, *ways])
     for person, own in [("", table), *table.people.items()]:
         if (
             own.weights

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable, Container
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +13,23 @@ from .._tables.cells.numbers import text_of
 from .._tables.contents import OUTSIDE, Role
 from .._tables.trail import Trail
 
-# Of a long run with one role, so many are shown at its start and at its end.
-_ROWS_SHOWN, _COLUMNS_SHOWN = (8, 2), (7, 2)
+_MOST_BLOCKS = 12
+
+
+class Room(NamedTuple):
+    """Of a long run of rows or columns with one role, so many are shown at its start and its
+    end."""
+
+    rows: tuple[int, int]
+    columns: tuple[int, int]
+    runs: int = 24
+    # Names such as "row 8", which are shown in any case.
+    wanted: Container[str] = ()
+
+
+_IF_READ = Room((8, 2), (7, 2))
 # Of a table that could not be read, all is shown unless it is far too large for a screen.
-_ALL_ROWS, _ALL_COLUMNS = (180, 20), (50, 10)
-_MOST_RUNS, _MOST_BLOCKS = 24, 12
+_IF_UNREAD = Room((180, 20), (50, 10))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +44,7 @@ class Survey:
     blocks: list[tuple[str, int, str]]
 
 
-def survey_of(trail: Trail, is_read: bool) -> Survey | None:
+def survey_of(trail: Trail, is_read: bool, room: Room | None = None) -> Survey | None:
     """Roles are left out where the table could not be read."""
     grid = trail.grid
     if grid is None or not grid.height:
@@ -40,8 +54,11 @@ def survey_of(trail: Trail, is_read: bool) -> Survey | None:
     used = np.flatnonzero(grid.filled.any(axis=0)).tolist()
     of_rows = {i: roles.get(grid.row_name(i), rest) for i in range(grid.height)}
     of_columns = {j: roles.get(grid.column_name(j), rest) for j in used}
-    rows = _shown(of_rows, *(_ROWS_SHOWN if is_read else _ALL_ROWS))
-    columns = _shown(of_columns, *(_COLUMNS_SHOWN if is_read else _ALL_COLUMNS))
+    room = room or (_IF_READ if is_read else _IF_UNREAD)
+    rows = _shown(of_rows, room.rows, room.runs, lambda i: grid.row_name(i) in room.wanted)
+    columns = _shown(
+        of_columns, room.columns, room.runs, lambda j: grid.column_name(j) in room.wanted
+    )
     blocks = [block for block in trail.blocks if block.numeric.any()][:_MOST_BLOCKS]
     return Survey(
         [(None if i is None else int(grid.rows[i]), role) for i, role in rows],
@@ -57,15 +74,16 @@ def survey_of(trail: Trail, is_read: bool) -> Survey | None:
     )
 
 
-def _shown(roles: dict[int, Role], head: int, tail: int) -> list[tuple[int | None, Role]]:
+def _shown(
+    roles: dict[int, Role], ends: tuple[int, int], most_runs: int, is_wanted: Callable[[int], bool]
+) -> list[tuple[int | None, Role]]:
     """None stands for those left out, and says how many they are."""
+    (head, tail), kept = ends, set(filter(is_wanted, roles))
+    runs = (list(run) for _, run in itertools.groupby(roles, roles.__getitem__))
+    for run in itertools.islice(runs, most_runs):
+        kept.update(run if len(run) < head + tail + 2 else [*run[:head], *run[-tail:]])
     shown: list[tuple[int | None, Role]] = []
-    runs = [list(run) for _, run in itertools.groupby(roles.items(), key=lambda item: item[1])]
-    for run in runs[:_MOST_RUNS]:
-        hidden = len(run) - head - tail
-        shown += (
-            run if hidden < 2 else [*run[:head], (None, Role(f"{hidden:,} more")), *run[-tail:]]
-        )
-    if rest := sum(map(len, runs[_MOST_RUNS:])):
-        shown.append((None, Role(f"{rest:,} more")))
+    for is_kept, own in itertools.groupby(roles, kept.__contains__):
+        lines = [(k, roles[k]) for k in own]
+        shown += lines if is_kept else [(None, Role(f"{len(lines):,} more"))]
     return shown

@@ -49,15 +49,17 @@ def size_of(table: Reading) -> str:
     return f"{counted(len(table.alternatives), 'alternative')} and {criteria}"
 
 
+def range_of(table: Reading, column: int) -> str:
+    if table.criteria[column] in table.ordinal:
+        own = table.scores[:, column]
+        return " to ".join(table.text(int(row), column) for row in (own.argmin(), own.argmax()))
+    return " to ".join(table.figure(end, column) for end in table.spans[:, column])
+
+
 def directions(table: Scaled) -> Iterator[str]:
-    read = table.reading
     groups: dict[bool, list[str]] = {True: [], False: []}
-    for j, (name, (low, high)) in enumerate(zip(read.criteria, read.spans.T, strict=True)):
-        span = f"{read.figure(low, j)} to {read.figure(high, j)}"
-        if name in read.ordinal:
-            column = read.scores[:, j]
-            span = f"{read.text(int(column.argmin()), j)} to {read.text(int(column.argmax()), j)}"
-        groups[name in table.minimize].append(f"{name} ({span})")
+    for j, name in enumerate(table.reading.criteria):
+        groups[name in table.minimize].append(f"{name} ({range_of(table.reading, j)})")
     if groups[True]:
         yield f"Less is better (min): {'; '.join(groups[True])}."
     if groups[False]:

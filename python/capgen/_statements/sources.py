@@ -27,6 +27,16 @@ from .sentences import MOST_STATEMENTS, examples
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
 
+class StatementError(ValueError):
+    """A line cannot be read. Its ``number`` counts from 1."""
+
+    number, cause = 0, ""
+
+
+def origin_of(source: str, number: int) -> str:
+    return f"{source}, line {number}" if source else f"line {number}"
+
+
 class Script(NamedTuple):
     """Statements that are still to be read."""
 
@@ -56,7 +66,7 @@ def read_statements(
     count = 0
     parts = (part for item in items for part in _lines(item))
     for number, part in enumerate(parts, 1):
-        origin = f"{source}, line {number}" if source else f"line {number}"
+        origin = origin_of(source, number)
         if isinstance(part, Comparison):
             read.append((origin, part))
             count += 1
@@ -66,10 +76,12 @@ def read_statements(
         try:
             line = read_line(scope, part, origin if source else "")
         except ValueError as error:
-            raise ValueError(
+            refusal = StatementError(
                 f"{origin}: {error}\n    {part.strip()[:200]}\nFor example, these can be stated: "
                 f"{examples(scope)}"
-            ) from None
+            )
+            refusal.number, refusal.cause = number, str(error)
+            raise refusal from None
         count += len(line.parsed.comparisons)
         if count > MOST_STATEMENTS:
             raise ValueError(f"{origin}: the limit is {MOST_STATEMENTS:,} statements")

@@ -1,4 +1,4 @@
-"""A comparison of two alternatives, as a line that reads back to it."""
+"""Statements as lines that read back to them."""
 
 from __future__ import annotations
 
@@ -24,11 +24,20 @@ def person_line(name: str) -> str:
 
 def scores_text(scores: Iterable[tuple[str, str]]) -> str:
     """An option, from the text of its score on each criterion."""
-    parts = (
-        f"{name_text(criterion)} = {score if _BARE_SCORE.fullmatch(score) else _quoted(score)}"
-        for criterion, score in scores
-    )
+    parts = (f"{name_text(criterion)} = {_score_text(score)}" for criterion, score in scores)
     return f"({', '.join(parts)})"
+
+
+def limit_line(criterion: str, sign: str, score: str) -> str:
+    return f"require {name_text(criterion)} {sign} {_score_text(score)}"
+
+
+def categories_line(names: Iterable[str]) -> str:
+    return f"categories: {' < '.join(map(name_text, names))}"
+
+
+def _score_text(score: str) -> str:
+    return score if _BARE_SCORE.fullmatch(score) else _quoted(score)
 
 
 def name_text(name: str) -> str:

@@ -6,7 +6,7 @@ import os
 import shlex
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .._files.decoding import read_bytes
 from .._ground.remarks import Remarks
 from .contents import Reading
 from .formats.sheets import is_workbook
-from .remedies import Remedies
+from .remedies import Remedies, Remedy
 from .request import Request
 from .steps import File, attempt
 from .trail import Trail
@@ -23,29 +23,49 @@ from .trail import Trail
 _WORKBOOK_COST = 4
 
 
-def read(table: Any, request: Request, trail: Trail | None = None, points: bool = True) -> Reading:
-    """``table`` is a path, a frame, an array or an earlier reading. New warnings are raised as
-    warnings, also ahead of an error, which they often explain. A ``trail`` is left with the cells
-    and their roles. Where no option helps, a message ``points`` to the command that shows those."""
-    if isinstance(table, str | os.PathLike):
-        table = File(str(table), read_bytes(table))
-    trail, pointer = trail or Trail(), _pointer(table) if points else []
+class Examination(NamedTuple):
+    """A table or the error that it gave, with the remedies for that and for each warning."""
+
+    reading: Reading | None
+    error: ValueError | None
+    cures: list[Remedy]
+    warnings: dict[str, list[Remedy]]
+
+
+def examine(table: Any, request: Request, trail: Trail) -> Examination:
+    """The ``trail`` is left with the cells and their roles."""
+    reading, error = None, None
     try:
         reading = _quietly(table, request, trail)
-    except ValueError as error:
-        if trail.grid is None:
-            trail.raise_warnings()
-            raise
-        remedies = _remedies(table, request, trail)
-        cures = remedies.for_error(error, trail)
-        _warnings(remedies, trail, None, []).raise_warnings()
-        cause = str(error) if str(error).endswith((".", "?")) else f"{error}."
-        raise ValueError(" ".join([cause, *(cures or pointer)])) from None
-    if trail.grid is None and not trail.warnings:
-        return reading
-    remarks = _warnings(_remedies(table, request, trail), trail, reading, pointer)
-    remarks.raise_warnings()
-    return replace(reading, warnings=tuple(remarks.warnings))
+    except ValueError as refusal:
+        error = refusal
+    if error and trail.grid is None:
+        return Examination(None, error, [], {warning: [] for warning in trail.warnings})
+    remedies = _remedies(table, request, trail)
+    cures = remedies.for_error(error, trail) if error else []
+    warnings = {text: remedies.for_warning(text, trail, reading) for text in trail.warnings}
+    return Examination(reading, error, cures, warnings)
+
+
+def read(table: Any, request: Request, trail: Trail | None = None, points: bool = True) -> Reading:
+    """``table`` is a path, a frame, an array or an earlier reading. New warnings are raised as
+    warnings, also ahead of an error, which they often explain. Where no option helps, a message
+    ``points`` to the command that shows the cells."""
+    if isinstance(table, str | os.PathLike):
+        table = File(str(table), read_bytes(table))
+    reading, error, cures, found = examine(table, request, trail := trail or Trail())
+    pointer = _pointer(table) if points and trail.grid else []
+    warnings = [
+        " ".join(map(str, [text, *(own or pointer * (text in trail.offers))]))
+        for text, own in found.items()
+    ]
+    Remarks(warnings=warnings).raise_warnings()
+    if reading:
+        return replace(reading, warnings=tuple(warnings)) if trail.grid or warnings else reading
+    if error and trail.grid is None:
+        raise error
+    cause = str(error) if str(error).endswith((".", "?")) else f"{error}."
+    raise ValueError(" ".join(map(str, [cause, *(cures or pointer)])))
 
 
 def read_data(data: bytes, request: Request) -> Reading:
@@ -66,18 +86,6 @@ def _remedies(table: Any, request: Request, trail: Trail) -> Remedies:
             _WORKBOOK_COST if is_workbook(table.data) else 1
         )
     return Remedies(partial(_quietly, table), request, cells)
-
-
-def _warnings(
-    remedies: Remedies, trail: Trail, reading: Reading | None, pointer: list[str]
-) -> Remarks:
-    warnings = []
-    for warning in trail.warnings:
-        cures = remedies.for_warning(warning, trail, reading)
-        warnings.append(
-            " ".join([warning, *(cures or (pointer if warning in trail.offers else []))])
-        )
-    return Remarks(warnings=warnings)
 
 
 def _pointer(table: Any) -> list[str]:

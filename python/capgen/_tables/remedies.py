@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._ground.names import counted
 from .._ground.remarks import options
@@ -25,6 +25,17 @@ _MOST_BLOCKS = 4
 Given = dict[str, Any]
 
 
+class Remedy(NamedTuple):
+    """Options that were tried, and what they gave."""
+
+    purpose: str
+    given: Given
+    outcome: str
+
+    def __str__(self) -> str:
+        return f"{self.purpose}: {options(self.given)} reads {self.outcome}."
+
+
 class Remedies:
     def __init__(
         self, attempt: Callable[[Request, Trail], Reading], request: Request, cells: int
@@ -32,13 +43,13 @@ class Remedies:
         self._attempt, self._request = attempt, request
         self._trials = min(max(_BUDGET // max(cells, 1), 2 * (cells <= _LARGEST)), _MOST_TRIALS)
 
-    def for_warning(self, warning: str, trail: Trail, reading: Reading | None) -> list[str]:
-        """A sentence for each of the warning's offers that settles it."""
+    def for_warning(self, warning: str, trail: Trail, reading: Reading | None) -> list[Remedy]:
+        """Those of the warning's offers that settle it."""
         known = set(trail.warnings if reading else ()) - {warning}
         tried = self._tried(trail.offers.get(warning, ()), known, warning, reading)
-        return [sentence for flaws, sentence in tried if reading or flaws < 2]
+        return [remedy for flaws, remedy in tried if reading or flaws < 2]
 
-    def for_error(self, error: ValueError, trail: Trail) -> list[str]:
+    def for_error(self, error: ValueError, trail: Trail) -> list[Remedy]:
         """Another sheet may hold the table. Where the error's own offers fail, so may a block."""
         own = error.offers if isinstance(error, RefusalError) else ()
         sheets = [] if self._request.sheet or self._request.roles else trail.sheets[1:_MOST_BLOCKS]
@@ -47,13 +58,13 @@ class Remedies:
         found = self._best(own) or self._best(others * (len(blocks) > 1))
         return found + self._best([Offer("For another sheet", "sheet", name) for name in sheets])
 
-    def _best(self, offers: Iterable[Offer]) -> list[str]:
+    def _best(self, offers: Iterable[Offer]) -> list[Remedy]:
         tried = list(self._tried(offers, (), "", None))
-        return [sentence for flaws, sentence in tried if flaws == min(tried)[0]]
+        return [remedy for flaws, remedy in tried if flaws == min(own for own, _ in tried)]
 
     def _tried(
         self, offers: Iterable[Offer], known: Container[str], warning: str, before: Reading | None
-    ) -> Iterator[tuple[int, str]]:
+    ) -> Iterator[tuple[int, Remedy]]:
         """``known`` are the other warnings, which have remedies of their own."""
         for offer in offers:
             given, reading, flaws = self._followed(offer, known)
@@ -61,7 +72,7 @@ class Remedies:
                 criteria = counted(len(reading.criteria), "criterion", "criteria")
                 size = f"{counted(len(reading.alternatives), 'alternative')} and {criteria}"
                 rest = ", but another warning remains" if reading.warnings else ""
-                yield flaws, f"{offer.purpose}: {options(given)} reads {size}{rest}."
+                yield flaws, Remedy(offer.purpose, given, size + rest)
 
     def _followed(self, offer: Offer, known: Container[str]) -> tuple[Given, Reading | None, int]:
         """With whatever must be added until no new fault is left, as far as that is no guess. The

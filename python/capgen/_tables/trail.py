@@ -27,9 +27,9 @@ class Offer(NamedTuple):
 
 
 class RefusalError(ValueError):
-    def __init__(self, cause: str, *offers: Offer) -> None:
+    def __init__(self, cause: str, *offers: Offer, about: Sequence[str] = ()) -> None:
         super().__init__(cause)
-        self.offers = offers
+        self.offers, self.about = offers, about
 
 
 @dataclass
@@ -49,7 +49,9 @@ class Trail(Remarks):
     def question(self, warning: str, *offers: Offer, about: Sequence[str] = ()) -> None:
         """``about`` names the rows and columns that it concerns."""
         self.warn(warning)
-        self.offers[warning], self.subjects[warning] = offers, about
+        self.subjects[warning] = about
+        if offers:
+            self.offers[warning] = offers
 
     def set_aside(self, name: str, why: str) -> None:
         self.roles[name] = Role(SET_ASIDE, why)

@@ -55,7 +55,7 @@ def table(found: Findings, most: int, share: Callable[[float], str]) -> Cells:
     ]
     header = ("", "Alternative", "Overall", "Category", *found.categories)
     bars = found.mean_overall[shown].clip(0, 1).tolist()
-    return Cells("ranking", header, rows, bars, len(own) - len(rows))
+    return Cells("ranking sorting", header, rows, bars, len(own) - len(rows))
 
 
 def near_misses(found: Findings) -> Iterator[str]:

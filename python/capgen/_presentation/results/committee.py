@@ -81,10 +81,9 @@ class CommitteeView(DecisionView):
         question = None if self.found.advice.ending else self.found.advice.question
         if question is None:
             return super().next_step()
-        return (
-            f"The choice is still open, and answers from {question.person} would help most. The "
-            f"command capgen ask --person {shlex.quote(str(question.person))} puts the questions."
-        )
+        whom = f"The choice is still open, and answers from {question.person} would help most."
+        command = f"capgen ask --person {shlex.quote(str(question.person))}"
+        return whom if self.is_report else f"{whom} The command {command} puts the questions."
 
     def own_fields(self) -> dict[str, Any]:
         question = self.found.advice.question

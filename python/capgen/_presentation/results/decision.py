@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..._decisions.findings import Findings
 from ..._decisions.judgement import Judgement
 from ..._decisions.recommendation import Recommendation
 from ..._ground.names import counted
@@ -18,10 +19,6 @@ from .goals import WORDINGS, Wording
 from .tables import Cells
 from .view import Section, View
 
-# A comparison is named once it is this doubtful, and twice as doubtful as any was at first.
-_DOUBTFUL = 0.3
-# Where close calls are modelled, it must be wrong by this much in overall score.
-_CLEAR_ERROR = 0.02
 _MOST_DOUBTS = 5
 _ENDINGS = {
     None: "The choice is still open, so answer a few questions. The command capgen ask puts them.",
@@ -40,6 +37,11 @@ _ENDINGS = {
 
 class DecisionView(View):
     found: Recommendation
+
+    def __init__(self, found: Findings, is_report: bool = False) -> None:
+        super().__init__(found, is_report)
+        if is_report:
+            self.draw, self.shows_noise = "scenario", False
 
     @cached_property
     def _wording(self) -> Wording:
@@ -60,14 +62,16 @@ class DecisionView(View):
         return [
             wording.headline(),
             _stakes(found, wording),
-            *wording.details(),
+            *wording.details(self.draw),
             *self.about_limits(),
             self.next_step(),
             *_by_weights(found),
-            *_slips(found),
+            *_slips(found, self.in_words),
         ]
 
     def next_step(self) -> str:
+        if self.is_report and not self.found.advice.ending:
+            return "The choice is still open. Answering more questions would help to settle it."
         return self.ending(self.found.advice)
 
     def overall_text(self, alternative: int) -> str:
@@ -98,7 +102,7 @@ class DecisionView(View):
     def about_ranking(self) -> str:
         return (
             "\u201cFirst\u201d is the chance that an alternative is the best one for the decision "
-            "maker. It is estimated from random draws, and \u00b1 is its standard error."
+            "maker. A scenario is one way of weighing the criteria that fits what was said."
         )
 
     def share(self, share: float) -> str:
@@ -114,9 +118,15 @@ class DecisionView(View):
     def statements(self) -> list[str]:
         doubt = self.found.doubt
         return [
-            f"{text} (chance of a slip: {_chance(doubt[text])})" if text in doubt else text
-            for text in self.found.statements
+            f"{words} (chance of a slip: {_chance(doubt[text])})" if text in doubt else words
+            for text, words in self.in_words.items()
         ]
+
+    def method(self) -> list[str]:
+        largest = self.found.first_rank_se.max()
+        error = f"The standard error of each chance of being first is at most {largest:.1%}."
+        first, *rest = super().method()
+        return [first, f"Each draw is one scenario. {error}", *rest]
 
     def tells_criteria_apart(self) -> bool:
         return bool(self.found.statements or self.found.assumptions.weights)
@@ -249,18 +259,13 @@ def _by_weights(found: Recommendation) -> Iterator[str]:
         )
 
 
-def _slips(found: Recommendation) -> Iterator[str]:
-    """A close call that went the wrong way is no cause for concern."""
-    mistakes, doubts = found.assumptions.mistakes, found.doubts_beyond(_CLEAR_ERROR)
-    least = max(_DOUBTFUL, min(2 * (mistakes or 0), 0.6))
-    questioned = sorted(
-        (text for text, doubt in doubts.items() if doubt >= least),
-        key=lambda text: -found.doubt[text],
-    )
+def _slips(found: Recommendation, in_words: Mapping[str, str]) -> Iterator[str]:
+    questioned = found.assumptions.doubted(found.doubts_beyond)
+    questioned.sort(key=lambda text: -found.doubt[text])
     for text in questioned[:_MOST_DOUBTS]:
         yield (
             "Check this comparison, whose chance of being a slip is "
-            f"{chance_in_words(found.doubt[text])}: {text}"
+            f"{chance_in_words(found.doubt[text])}: {in_words.get(text, text)}"
         )
     if rest := len(questioned[_MOST_DOUBTS:]):
         yield f"The report and the JSON list {counted(rest, 'more doubtful comparison')}."

@@ -50,7 +50,7 @@ def _sides(names: Sequence[str], gains: Floats) -> list[list[str]]:
 
 
 def what_it_would_take(
-    found: Findings, leader: int, rival: int, is_ruled_out: Callable[[int, int], bool]
+    found: Findings, leader: int, rival: int, is_ruled_out: Callable[[int, int], bool], draw: str
 ) -> list[str]:
     """What one would have to believe for the rival to win."""
     a, b = found.alternatives[leader], found.alternatives[rival]
@@ -67,14 +67,14 @@ def what_it_would_take(
                 f"withdraw a statement, and value {some(strengths, 6)} more."
             ]
         return [
-            f"{b} was first in no draw. One would have to put far more weight on "
-            f"{some(strengths, 6)} than any draw did."
+            f"{b} was first in no {draw}. One would have to put far more weight on "
+            f"{some(strengths, 6)} than any {draw} did."
         ]
     share = percent(found.rank_acceptability[rival, 0])
-    return [f"{b} is first in {share} of the draws.", *how_it_wins(found, leader, rival)]
+    return [f"{b} is first in {share} of the {draw}s.", *how_it_wins(found, leader, rival, draw)]
 
 
-def how_it_wins(found: Findings, leader: int, rival: int) -> Iterator[str]:
+def how_it_wins(found: Findings, leader: int, rival: int, draw: str) -> Iterator[str]:
     """For a rival that is first in some draws. Each claim has been checked on the draws."""
     shifts = [_in_words(found, shift) for shift in found.turning_point(rival)]
     if shifts:
@@ -83,7 +83,7 @@ def how_it_wins(found: Findings, leader: int, rival: int) -> Iterator[str]:
     if any(map(found.problem.table.is_uncertain, (leader, rival))) and factor < _SAFE_FROM_LUCK:
         yield (
             f"It {'also ' if shifts else ''}needs luck with the scores: with the weights that suit "
-            f"it best, it is first in {percent(factor)} of the draws."
+            f"it best, it is first in {percent(factor)} of the {draw}s."
         )
     elif not shifts:
         yield "No simple change in what matters was found that puts it clearly ahead."

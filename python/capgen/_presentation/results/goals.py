@@ -34,7 +34,7 @@ class Wording(ABC):
     def headline(self) -> str: ...
 
     @abstractmethod
-    def details(self) -> Iterator[str]: ...
+    def details(self, draw: str) -> Iterator[str]: ...
 
     @staticmethod
     @abstractmethod
@@ -63,21 +63,21 @@ class _Best(Wording):
         opening = "Choose" if self.is_sure else "The best guess so far is"
         return f"{opening} {who}. The chance that this choice is right is {self.confidence}."
 
-    def details(self) -> Iterator[str]:
+    def details(self, draw: str) -> Iterator[str]:
         found, (leader, rival) = self.found, self.pair()
         if rival is None:
             return
         if share := found.rank_acceptability[rival, 0]:
             yield (
                 f"The main rival is {found.labels[rival]}, whose chance of being best is "
-                f"{chance_in_words(share)}. {' '.join(how_it_wins(found, leader, rival))}"
+                f"{chance_in_words(share)}. {' '.join(how_it_wins(found, leader, rival, draw))}"
             )
             return
         is_ahead = (found.scores > found.scores[leader]).any()
         cause = "other scores, or a change in what you have said" if is_ahead else "other scores"
         if is_ahead and not (found.statements or found.assumptions.weights):
             cause = "other scores, or very unusual weights"
-        yield f"No other alternative came first in any draw. That would take {cause}."
+        yield f"No other alternative came first in any {draw}. That would take {cause}."
 
     @staticmethod
     def standing(advice: Judgement) -> str:
@@ -92,7 +92,7 @@ class _Shortlist(Wording):
         names = some(self._labels(self.advice.chosen))
         return f"{opening} {names}. The chance that this shortlist is right is {self.confidence}."
 
-    def details(self) -> Iterator[str]:
+    def details(self, draw: str) -> Iterator[str]:
         chosen, chances = self.advice.chosen.tolist(), self.advice.verdict.stakes
         others = self.found.listing[len(chosen) :]
         others = others[np.argsort(-chances[others], kind="stable")].tolist()
@@ -126,7 +126,7 @@ class _Ranking(Wording):
             f"chance that two neighbours in it are the right way round is {self.confidence}."
         )
 
-    def details(self) -> Iterator[str]:
+    def details(self, draw: str) -> Iterator[str]:
         order, wins = self.advice.chosen.tolist(), self.found.pairwise_winning
         pairs = [
             f"{self.found.labels[a]} from {self.found.labels[b]}"
@@ -163,7 +163,7 @@ class _Categories(Wording):
             f"{self.confidence}."
         )
 
-    def details(self) -> Iterator[str]:
+    def details(self, draw: str) -> Iterator[str]:
         yield from categories.members(self.found)
         yield categories.starts(self.found)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -16,16 +16,19 @@ _MOST_RISKS = 8
 _LEAST_RISK = 0.001
 
 
-def sentences(found: Findings, places: int, place: str) -> Iterator[str]:
+def sentences(
+    found: Findings, places: int, place: str, in_words: Mapping[str, str]
+) -> Iterator[str]:
     """An alternative among the first ``places`` would be in this ``place``."""
     whole, required = found.problem.whole, found.problem.limits
+    texts = {limit: in_words.get(limit.text, limit.text).rstrip(".") for limit in required}
     for limit in required:
         rows = np.flatnonzero(limits.breaks(limit, whole.reading.scores)).tolist()
         named = [
             f"{whole.alternatives[i]} ({whole.reading.text(i, limit.criterion)})" for i in rows
         ]
         if named:
-            yield f"Rejected by \u201c{limit.text}\u201d: {some(named)}."
+            yield f"Rejected by \u201c{texts[limit]}\u201d: {some(named)}."
     if found.rejected and places:
         means = found.mean_overall_of_all
         leaders = (whole.alternatives[i] for i in np.argsort(-means, kind="stable")[:places])
@@ -40,7 +43,7 @@ def sentences(found: Findings, places: int, place: str) -> Iterator[str]:
     for row, limit, chance in risks[:_MOST_RISKS]:
         yield (
             f"{whole.alternatives[row]} was judged by its mean score. The chance that it breaks "
-            f"\u201c{limit.text}\u201d is {percent(chance)}."
+            f"\u201c{texts[limit]}\u201d is {percent(chance)}."
         )
     if rest := len(risks[_MOST_RISKS:]):
         yield f"The JSON gives that chance for {counted(rest, 'more uncertain score')}."

@@ -31,7 +31,11 @@ _MOST_NAMED = 40
 _MOST_ANNOTATED = 20
 
 
-def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) -> Figure:
+def draw(
+    found: Findings, kind: str, top: int | None, axes: Axes | None = None, unit: str = "draw"
+) -> Figure:
+    """``unit`` is what one draw is called."""
+    share = f"Share of {unit}s (%)"
     check.choice(kind, "kind", _KINDS)
     order = found.listing[: None if top is None else check.integer(top, "top", 1)]
     if kind == "shapley":
@@ -39,7 +43,7 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
     if kind == "interaction":
         return interaction_map(found.interaction.mean, found.criteria, "Mean interaction", axes)
     if kind == "category_acceptability":
-        return _categories(found, order, axes)
+        return _categories(found, order, axes, share)
     names = tuple(found.alternatives[i] for i in order)
     if kind == "group_scores":
         return _group_scores(found, order, axes)
@@ -56,7 +60,7 @@ def draw(found: Findings, kind: str, top: int | None, axes: Axes | None = None) 
             _percents(shares, ""),
             "Blues",
             limits,
-            "Share of draws (%)",
+            share,
             axes,
             "Rank",
         )
@@ -192,7 +196,7 @@ def _importance(found: Findings, given: Axes | None) -> Figure:
     return figure
 
 
-def _categories(found: Findings, order: Ints, given: Axes | None) -> Figure:
+def _categories(found: Findings, order: Ints, given: Axes | None, share: str) -> Figure:
     if not found.categories:
         raise ValueError("there are no categories; state them as in categories: reject < accept")
     count, is_named = len(order), len(order) <= _MOST_NAMED
@@ -209,7 +213,7 @@ def _categories(found: Findings, order: Ints, given: Axes | None) -> Figure:
         axes.set_yticks(range(count), names, fontsize=9, **LITERAL)
     else:
         axes.set_ylabel("Alternatives, by mean overall score")
-    axes.set(xlim=(0, 100), ylim=(count - 0.5, -0.5), xlabel="Share of draws (%)")
+    axes.set(xlim=(0, 100), ylim=(count - 0.5, -0.5), xlabel=share)
     # Matplotlib would drop a label that starts with an underscore, so the texts are set afterwards.
     place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "frameon": False}
     legend = axes.legend(bars, ["name"] * len(bars), ncols=min(len(bars), 4), **place)

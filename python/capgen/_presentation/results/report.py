@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import datetime
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -13,11 +14,14 @@ import numpy as np
 
 from ..._decisions.findings import Findings
 from ..._ground import core, display
+from ..._ground.remarks import for_anyone
 from ..._ground.subsets import MOST_COMPACT_CRITERIA
 from ..._ground.types import PathLike
+from ..._problem.limits import rejected
 from .. import text
 from ..figures import house_style, render
 from . import categories, explanations, groups, plots, tables
+from .statements import limit_in_words
 from .view import Section, View
 
 _OTHER_FORMATS = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|png|jpe?g|svg|csv|json|md|tex)")
@@ -39,38 +43,64 @@ def fragment(view: View) -> str:
     return display.in_notebook("result.html", view=view, pieces=_pieces, **_LIMITS)
 
 
-def page(view: View) -> str:
-    found, table = view.found, view.found.problem.whole
-    sections = [
-        *(_categories(view) if found.categories else [_ranking(view)]),
-        *_rejected(found),
-        *_groups(found),
-        *_reasons(view),
-        *view.own_sections(),
-        *_inputs(view),
-        *(() if found.categories else (*_ranks(found), *view.proofs())),
-        *_weights(view),
-        Section(
-            "Method",
-            f"SMAA with the Choquet integral, by capgen {core.VERSION}.",
-            bullets=[view.provenance(), *view.notes()],
-        ),
-    ]
-    headline, *opening = view.conclusion()
-    source = f" from {table.reading.file}" if table.reading.file else ""
-    # That no direction was given is the likeliest cause of a wrong answer, so it stands on top.
-    opening += [f"Read {text.size_of(table.reading)}{source}.", *text.unstated_directions(table)]
-    return display.rendered(
-        "report.html",
-        headline=headline,
-        opening=opening,
-        warnings=view.warnings(),
-        sections=sections,
-        count=len(found.alternatives),
-        picture=partial(_picture, found),
-        pieces=_pieces,
-        **_LIMITS,
+def page(view: View, title: str | None = None, author: str | None = None) -> str:
+    return Report(view).page(title, author)
+
+
+class Report:
+    """Its contents are made once, whatever title they then get."""
+
+    def __init__(self, view: View) -> None:
+        view, found = view.as_report(), view.found
+        headline, *opening = view.conclusion()
+        table = found.problem.whole
+        source = f" from {table.reading.file}" if table.reading.file else ""
+        # That no direction was given is the likeliest cause of a wrong answer, so it stands on top.
+        opening += [f"Read {text.size_of(table.reading)}{source}.", *_unstated_directions(found)]
+        self._top = {"headline": headline, "opening": opening, "warnings": view.plain_warnings()}
+        self._sections = display.markup(
+            "sections.html",
+            sections=list(_sections(view)),
+            count=len(found.alternatives),
+            picture=partial(_picture, view),
+            pieces=_pieces,
+            **_LIMITS,
+        )
+
+    def page(self, title: str | None, author: str | None) -> str:
+        for name, value in (("title", title), ("author", author)):
+            if not isinstance(value, str | None):
+                raise TypeError(f"{name} must be text, not {type(value).__name__}")
+        today = datetime.date.today()
+        date = f"{today.day} {today:%B %Y}"
+        return display.rendered("report.html", title=title, author=author, date=date, **self.parts)
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """What a template needs to show it."""
+        return self._top | {"sections": self._sections}
+
+
+def _sections(view: View) -> Iterator[Section]:
+    found = view.found
+    yield from _categories(view) if found.categories else [_ranking(view)]
+    yield from _rejected(view)
+    yield from _groups(found)
+    yield from _reasons(view)
+    yield from view.own_sections()
+    yield from _inputs(view)
+    yield from () if found.categories else (*_ranks(found), *view.proofs())
+    yield from _weights(view)
+    yield Section(
+        "Method",
+        "Stochastic multicriteria acceptability analysis (SMAA) with the Choquet integral, by "
+        f"capgen {core.VERSION}.",
+        bullets=view.method(),
     )
+
+
+def _unstated_directions(found: Findings) -> list[str]:
+    return list(map(for_anyone, text.unstated_directions(found.problem.whole)))
 
 
 def _pieces(cell: str) -> list[str]:
@@ -78,9 +108,9 @@ def _pieces(cell: str) -> list[str]:
     return list(filter(None, re.split(rf"(\S{{{tables.LONGEST_WORD}}})(?=\S)", cell)))
 
 
-def _picture(found: Findings, kind: str, top: int | None) -> dict[str, Any]:
+def _picture(view: View, kind: str, top: int | None) -> dict[str, Any]:
     with house_style():
-        figure = plots.draw(found, kind, top)
+        figure = plots.draw(view.found, kind, top, unit=view.draw)
         data = base64.b64encode(render(figure, "svg")).decode()
     return {"data": data, "least_inches": _SMALLEST * figure.get_figwidth()}
 
@@ -95,7 +125,7 @@ def _ranking(view: View) -> Section:
 def _categories(view: View) -> Iterator[Section]:
     yield Section(
         "Categories",
-        "Each bar shows how often the draws put an alternative in each category. "
+        "Each bar shows the chance that an alternative is in each category. "
         + view.about_overall(),
         tables=[view.ranking(tables.MOST_SHOWN)],
         maps=("category_acceptability", "Bars of each alternative's chance of each category"),
@@ -107,9 +137,10 @@ def _categories(view: View) -> Iterator[Section]:
         yield Section("Near misses", help_text, bullets=misses)
 
 
-def _rejected(found: Findings) -> Iterator[Section]:
-    if found.rejected:
-        rows = list(found.rejected.items())
+def _rejected(view: View) -> Iterator[Section]:
+    table, required = view.found.problem.whole.reading, view.found.problem.limits
+    worded = [limit._replace(text=limit_in_words(table, limit)) for limit in required]
+    if rows := [(table.alternatives[i], text) for i, text in rejected(table, worded).items()]:
         shown = rows[: tables.MOST_SHOWN]
         cells = tables.Cells("scores", ("Alternative", "Limit"), shown, (), len(rows) - len(shown))
         yield Section("Rejected", "These break a limit. They still set the scales.", tables=[cells])
@@ -150,7 +181,7 @@ def _reasons(view: View) -> Iterator[Section]:
     yield Section(
         f"What it would take for {b} to win",
         "A weighting says how much each criterion, and each combination of them, counts.",
-        explanations.what_it_would_take(found, leader, rival, view.is_ruled_out),
+        explanations.what_it_would_take(found, leader, rival, view.is_ruled_out, view.draw),
     )
 
 
@@ -159,7 +190,7 @@ def _inputs(view: View) -> Iterator[Section]:
     yield Section(
         "The table as it was read",
         "Check this first if the result surprises you.",
-        [*text.directions(table), *text.unstated_directions(table)],
+        [*text.directions(table), *_unstated_directions(found)],
         tables=tables.scores(found),
     )
     scores = " Those about alternatives refer to their mean scores." if found.scores_vary else ""
@@ -187,8 +218,8 @@ def _weights(view: View) -> Iterator[Section]:
     if view.tells_criteria_apart() and len(found.criteria) > 1 and not found.groups:
         yield Section(
             "Importance of the criteria",
-            "The dot is the mean, the band holds 90% of the draws, and the dotted line marks equal "
-            "importance.",
+            "The dot is the mean, and the band holds the importance with a chance of 90%. The "
+            "dotted line marks equal importance.",
             plot=("shapley", "Importance of each criterion"),
         )
     if len(found.criteria) > MOST_COMPACT_CRITERIA:

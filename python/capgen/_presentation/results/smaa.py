@@ -53,6 +53,9 @@ class SmaaView(View):
     def relations(self) -> tuple[str, ...]:
         return (*super().relations(), *(["possible_category"] if self.found.categories else []))
 
+    def method(self) -> list[str]:
+        return [*super().method(), *(f"Stated: {text}" for text in self.found.statements)]
+
     def is_ruled_out(self, rival: int, leader: int) -> bool:
         return not self.found.can_beat(rival, leader)
 

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..._decisions.findings import Findings
 from ..._ground.names import printable
+from ..._ground.remarks import for_anyone
 from ..text import aligned, percent, what_was_read
-from . import categories, explanations, groups, limits
+from . import categories, explanations, groups, limits, statements
 from .tables import Bar, Cells
 
 _MOST_LISTED = 30
@@ -45,8 +47,22 @@ class Section:
 
 
 class View(ABC):
-    def __init__(self, found: Findings) -> None:
-        self.found = found
+    # What one draw is called.
+    draw = "draw"
+    # Whether the ranking shows its standard errors, and the ranks that the draws happened to give.
+    shows_noise = True
+
+    def __init__(self, found: Findings, is_report: bool = False) -> None:
+        self.found, self.is_report = found, is_report
+
+    def as_report(self) -> View:
+        """For a reader who knows nothing of commands or of the statement language."""
+        return type(self)(self.found, True)
+
+    @cached_property
+    def in_words(self) -> Mapping[str, str]:
+        """For the text of each statement. Only a report has them."""
+        return statements.of_everyone(self.found.problem) if self.is_report else {}
 
     def pair(self) -> tuple[int, int | None]:
         """The two alternatives whose difference says most about the result."""
@@ -60,7 +76,7 @@ class View(ABC):
 
     def about_limits(self) -> list[str]:
         place = "be on the shortlist" if self.places > 1 else "lead"
-        return list(limits.sentences(self.found, self.places, place))
+        return list(limits.sentences(self.found, self.places, place, self.in_words))
 
     def overall_text(self, alternative: int) -> str:
         return f"{round(self.found.mean_overall[alternative], 3) + 0:.3f}"
@@ -99,7 +115,11 @@ class View(ABC):
         return list(self.found.plain_notes)
 
     def statements(self) -> list[str]:
-        return list(self.found.statements)
+        return list(self.in_words.values())
+
+    def method(self) -> list[str]:
+        """What the closing section of a report says."""
+        return [self.provenance(), *self.notes(), *self.warnings()]
 
     def own_fields(self) -> dict[str, Any]:
         """The keys of the JSON that only this kind of result has."""
@@ -130,6 +150,14 @@ class View(ABC):
     def opening(self, read: list[str], concluded: list[str]) -> list[str]:
         return [*read, "", *concluded]
 
+    def plain_warnings(self) -> list[str]:
+        """For the top of a report, whose closing section has them in full."""
+        plain = [for_anyone(warning) for warning in self.warnings()]
+        rest = ["Warning: the closing section has a warning about these figures."] * (
+            not all(plain)
+        )
+        return [*filter(None, plain), *rest]
+
     def warnings(self) -> list[str]:
         found = list(self.found.warnings)
         if self.found.guarantee == "heuristic":
@@ -152,7 +180,7 @@ class View(ABC):
         return [*what_was_read(self.found.problem.whole), *self.notes(), self.provenance()]
 
     def ranking(self, most: int) -> Cells:
-        found, rows = self.found, list[Sequence[str]]()
+        found, rows = self.found, list[list[str]]()
         if found.categories:
             return categories.table(found, most, self.share)
         has_factors = found.scores_vary and bool(found.confidence_factor)
@@ -175,6 +203,8 @@ class View(ABC):
             rows.append(row)
         header = ["", "Alternative", "Overall", "First", "\u00b1", f"Top {top}", "Mean rank"]
         header += ["Ranks seen", "Confidence factor"] if has_factors else ["Ranks seen"]
+        if not self.shows_noise:
+            header, *rows = ([*row[:4], *row[5:7], *row[8:]] for row in (header, *rows))
         shares = found.mean_overall[found.listing[:most]].clip(0, 1).tolist()
         return Cells("ranking", header, rows, shares, len(found.alternatives) - len(rows))
 

@@ -62,10 +62,13 @@ class Span(NamedTuple):
     numbers: range
     role: str
 
-    def __str__(self) -> str:
+    @property
+    def place(self) -> str:
         write = str if self.is_rows else column_letters
-        ends = dict.fromkeys(write(self.numbers[end]) for end in (0, -1))
-        return f"{'row' if self.is_rows else 'column'}{'s' * (len(ends) > 1)} {':'.join(ends)}"
+        return ":".join(dict.fromkeys(write(self.numbers[end]) for end in (0, -1)))
+
+    def __str__(self) -> str:
+        return f"{'row' if self.is_rows else 'column'}{'s' * (len(self.numbers) > 1)} {self.place}"
 
 
 def spans_of(roles: Any) -> tuple[Span, ...]:
@@ -105,6 +108,21 @@ def are_criteria_rows(spans: Iterable[Span]) -> bool | None:
             f"but {signs[False].role} for {signs[False]} means that they are in columns"
         )
     return next(iter(signs), None)
+
+
+def with_role(spans: Iterable[Span], place: str, role: str) -> dict[str, str]:
+    """The roles once one row or column has another, or none if that is empty. Any that would put
+    the criteria the other way round give way."""
+    new, *_ = spans_of({place: role or "skip"})
+    found, number = {place: role} if role else {}, new.numbers[0]
+    for span in spans:
+        if {are_criteria_rows([span]), are_criteria_rows([new])} == {True, False}:
+            continue
+        parts = [span.numbers]
+        if span.is_rows == new.is_rows and number in span.numbers:
+            parts = [range(span.numbers.start, number), range(number + 1, span.numbers.stop)]
+        found |= {span._replace(numbers=part).place: span.role for part in parts if part}
+    return found
 
 
 def roles_at(spans: Iterable[Span], is_rows: bool, numbers: Ints) -> NDArray[Any]:

@@ -71,6 +71,7 @@ def account_for(
                 Offer("If they are the table", "cells", block.extent),
                 *[Offer.of_role("If they are weights", "weights", first)] * (len(labels) == 1),
                 Offer("To confirm the table that was read", "cells", extent),
+                about=[first],
             )
         else:
             remarks.note(f"{what} are apart from the table, and were set aside.")
@@ -148,6 +149,7 @@ def _question_gaps(block: Grid, remarks: Trail) -> None:
                 "the first.",
                 Offer("For the first alone", "cells", left),
                 Offer("To confirm that they are one", "cells", block.compacted().extent),
+                about=[block.column_name(j)],
             )
 
 

@@ -49,7 +49,11 @@ class Headed:
     def error(self, row: int, column: int | None, problem: str, *offers: Offer) -> ValueError:
         where = self.body.row_name(row) if column is None else self.body.place(row, column)
         label = f" ({self.labels[column]!r})" if column is not None and self.labels[column] else ""
-        return RefusalError(f"{self.body.source}, {where}{label}: {problem}", *offers)
+        about = [
+            self.body.row_name(row),
+            *([] if column is None else [self.body.column_name(column)]),
+        ]
+        return RefusalError(f"{self.body.source}, {where}{label}: {problem}", *offers, about=about)
 
 
 def find_header(block: Grid, request: Request, remarks: Remarks) -> Headed:

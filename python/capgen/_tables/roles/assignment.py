@@ -188,6 +188,7 @@ def _keep_rows(
                 f"{what}, and was set aside, though its numbers do not prove it.",
                 Offer("To confirm that", "exclude", labels[row]),
                 keep,
+                about=[name],
             )
         else:
             questioned.append((row, finding.reason))

@@ -228,6 +228,7 @@ def account_for(
                 f"{opening(table.column_title(j))} {reason}, but was set aside. To use it, write "
                 f"numbers, or list its words from the worst to the best in {option('levels')}.",
                 Offer("To confirm that it is no criterion", "exclude", table.handle(j)),
+                about=[table.body.column_name(j)],
             )
 
 

@@ -207,6 +207,7 @@ def without_text(
                     "set aside. If they are directions, write min and max, or name the costs in "
                     f"{option('minimize')}.",
                     Offer("To confirm that they are not", "exclude", label or body.row_name(row)),
+                    about=[body.row_name(row)],
                 )
         else:
             kept.append(row)
@@ -237,8 +238,9 @@ def distinct_names(
         found.append(names[row] + name[len(key) :])
     if repeated := [(row, new) for row, new in zip(rows, found, strict=True) if new != names[row]]:
         places = listed([f"{table.body.row_name(row)} is {new!r}" for row, new in repeated])
-        trail.warn(
+        trail.question(
             f"Some names are repeated, so they were numbered: {places}. Rename them to choose your "
-            "own."
+            "own.",
+            about=[table.body.row_name(row) for row, _ in repeated],
         )
     return tuple(found)

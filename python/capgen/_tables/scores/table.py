@@ -35,7 +35,7 @@ def table_of(table: Headed, roles: Roles, request: Request, trail: Trail) -> Rea
                 f"{names[positions[0]]!r}): {text_of(body.cells[odd[0], j])} {what}.",
                 Offer("To drop the row", "exclude", list(map(body.row_name, odd))),
                 Offer("To confirm the score", "cells", table.extent),
-                about=[body.row_name(odd[0])],
+                about=[body.row_name(odd[0]), body.column_name(j)],
             )
     reading = Reading(
         names,

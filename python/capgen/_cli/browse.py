@@ -1,0 +1,58 @@
+"""``capgen open``."""
+
+from __future__ import annotations
+
+import errno
+import os
+import secrets
+import socket
+import threading
+import webbrowser
+from argparse import Namespace
+
+from .._files.decoding import MOST_BYTES
+from .._ground import arguments as check
+from .._ground.libraries import optional
+from . import smaa
+from .output import emit, note, redirect_in_utf8
+from .page.sitting import Sitting
+
+_HOST = "127.0.0.1"
+# Room for the rest of a form, beside the largest table.
+_FORM_BYTES = 1 << 16
+
+
+def run(arguments: Namespace) -> int:
+    waitress, _, _ = (optional(name, "web") for name in ("waitress", "flask", "matplotlib"))
+    from .page.server import application
+
+    redirect_in_utf8()
+    smaa.check_outputs(arguments)
+    sitting, secret = Sitting(arguments), secrets.token_urlsafe(24)
+    with _listening(check.integer(arguments.port, "--port", 0, 65535)) as listener:
+        host = f"{_HOST}:{listener.getsockname()[1]}".removesuffix(":80")
+        # An upload stays in memory, and one that is too large is refused before it is read.
+        most = MOST_BYTES + _FORM_BYTES
+        server = waitress.create_server(
+            application(sitting, host, secret),
+            sockets=[listener],
+            max_request_body_size=most,
+            inbuf_overflow=most,
+        )
+        emit(address := f"http://{host}/{secret}/", None)
+        note("the page is open at that address until you press Ctrl-C; answers are saved at once")
+        if arguments.browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        server.run()
+    return 0
+
+
+def _listening(port: int) -> socket.socket:
+    try:
+        return socket.create_server((_HOST, port))
+    except OSError as error:
+        is_taken = error.errno == errno.EADDRINUSE
+        cause = "is in use" if is_taken else f"cannot be used ({os.strerror(error.errno or 0)})"
+        raise ValueError(
+            f"port {port} {cause}: give another with --port, or leave that out to get a free one"
+        ) from None

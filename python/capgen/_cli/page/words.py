@@ -1,0 +1,26 @@
+"""Messages, as the page gives them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..._ground.remarks import for_anyone, opening
+from ..._statements.sources import StatementError
+
+
+def sentence(message: str) -> str:
+    """Without the options of the command, unless it would then say nothing."""
+    text = (for_anyone(message) or message).strip()
+    return opening(text) + "." * (not text.endswith((".", "?")))
+
+
+def sentences(messages: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(map(sentence, messages)))
+
+
+def about_error(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"The file {error.filename} cannot be used: {error.strerror}."
+    if isinstance(error, StatementError):
+        return sentence(f"line {error.number} of your answers cannot be read: {error.cause}")
+    return sentence(str(error) or "the computer ran out of memory")

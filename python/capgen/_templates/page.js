@@ -1,0 +1,87 @@
+// The page works without this script, which adds keys, shows progress and saves a few clicks.
+"use strict";
+
+const PATIENCE = 300;
+const busy = document.getElementById("busy");
+let timer = null;
+
+function showProgress() {
+  const start = Date.now();
+  clearInterval(timer);
+  timer = setInterval(() => {
+    const seconds = Math.floor((Date.now() - start) / 1000);
+    const text = seconds ? `Working… ${seconds} s` : "Working…";
+    if (busy.lastElementChild.textContent !== text) busy.lastElementChild.textContent = text;
+    busy.hidden = false;
+  }, PATIENCE);
+}
+
+// A correction reloads the page, which should then be where it was.
+function savePlace() {
+  const sheet = document.querySelector(".sheet");
+  const open = [...document.querySelectorAll("details")].map((details) => details.open);
+  const inSheet = [sheet?.scrollLeft, sheet?.scrollTop];
+  const place = { path: location.pathname, y: scrollY, inSheet, open, focus: document.activeElement.id };
+  sessionStorage.setItem("place", JSON.stringify(place));
+}
+
+function restorePlace() {
+  const place = JSON.parse(sessionStorage.getItem("place"));
+  sessionStorage.removeItem("place");
+  if (place?.path !== location.pathname || location.hash || document.querySelector("main > .box[role]:not([role=note])")) return;
+  document.querySelectorAll("details").forEach((details, k) => (details.open ||= place.open[k]));
+  document.getElementById(place.focus)?.focus({ preventScroll: true });
+  document.querySelector(".sheet")?.scrollTo(...place.inSheet);
+  scrollTo(0, place.y);
+}
+
+addEventListener("pageshow", () => {
+  clearInterval(timer);
+  timer = null;
+  busy.hidden = true;
+});
+
+addEventListener("submit", (event) => {
+  if ("stays" in event.target.dataset) return;
+  if (timer) return event.preventDefault();
+  if ("keepsPlace" in event.target.dataset) savePlace();
+  showProgress();
+});
+
+addEventListener("click", (event) => {
+  // The second click of a double click may already land on the next question.
+  if (event.detail > 1 && event.target.closest(".asking button")) event.preventDefault();
+  const link = event.target.closest("a[href]:not([href^='#'])");
+  if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) showProgress();
+});
+
+addEventListener("keydown", (event) => {
+  if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.target.closest("input, select, textarea")) return;
+  const key = event.key.toLowerCase();
+  const buttons = [...document.querySelectorAll("[data-keys]")];
+  buttons.find((button) => button.dataset.keys.split(" ").includes(key))?.click();
+});
+
+// Arrow keys pass through the roles on their way, so with those the choice waits for Enter.
+for (const select of document.querySelectorAll("select[data-submits]")) {
+  const first = select.value;
+  const submit = () => select.value !== first && select.form.requestSubmit();
+  let isPassing = false;
+  select.addEventListener("keydown", (event) => {
+    isPassing = event.key !== "Enter";
+    if (!isPassing) submit();
+  });
+  select.addEventListener("keyup", () => (isPassing = false));
+  select.addEventListener("change", () => isPassing || submit());
+  select.addEventListener("blur", submit);
+}
+
+document.getElementById("file")?.addEventListener("change", ({ target }) => {
+  const isTooLarge = target.files[0]?.size > Number(target.dataset.mostBytes);
+  document.getElementById("too-large").hidden = !isTooLarge;
+  if (isTooLarge) target.value = "";
+  else if (target.files.length) target.form.requestSubmit();
+});
+
+restorePlace();

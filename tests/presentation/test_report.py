@@ -1,8 +1,5 @@
 """The report in a real browser, and users' names wherever they are shown."""
 
-import os
-import shutil
-
 import capgen
 import numpy as np
 import pytest
@@ -23,26 +20,6 @@ KINDS = ["rank_acceptability", "pairwise_winning", "shapley", "interaction", "ne
 def awkward():
     table = capgen.Table(NAMES, NAMES[:3], np.random.default_rng(3).random((5, 3)))
     return capgen.smaa(table, [f"importance({NAMES[2]}) > 0.1"], rng=5)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    driver = shutil.which("chromedriver")
-    if driver is None and not os.environ.get("CI"):
-        pytest.skip("the report is opened in a browser, which needs Chromium and chromedriver")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    for flag in (
-        "--headless=new",
-        "--no-sandbox",
-        "--disable-dev-shm-usage",
-        "--disable-background-networking",
-    ):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
-        yield chrome
 
 
 def opened(browser, result, path, width):
@@ -122,3 +99,14 @@ def test_the_terminal_and_the_notebook_get_no_commands(awkward):
 
 def test_the_smallest_table_has_a_report():
     assert "a1 is the robust winner" in capgen.smaa([[1]]).to_html()
+
+
+def test_on_paper_nothing_is_cut_off_or_folded_away(browser, tmp_path):
+    scores = np.random.default_rng(0).random((25, 12))
+    groups = {"A": ["c1", "c2"], "B": ["c3", "c4", "c5"]}
+    result = capgen.decide(scores, choose="all", groups=groups, size=300, rng=0)
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    # The width of A4 within its margins, in pixels.
+    text, _ = opened(browser, result, tmp_path / "report.html", 672)
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert f"25\t{result.advice[-1]}" in text

@@ -136,16 +136,15 @@ class Personal(Recommendation):
             p for p in self.advice.belief.populations if self._parts[p.prior.name].weight > _LIKELY
         ]
         lines = min(p.surviving_lines if p.walker.can_move else np.inf for p in likely)
-        if (
-            self.advice.belief.unseen < _MOST_UNSEEN
-            and lines >= _FEWEST_LINES
-            and self.effective_size >= min(_FEWEST_DRAWS, self.size / 2)
-        ):
+        is_small = self.effective_size < min(_FEWEST_DRAWS, self.size / 2)
+        if not is_small and lines >= _FEWEST_LINES and self.advice.belief.unseen < _MOST_UNSEEN:
             return None
+        cause = "they descend from only a few of the first ones"
+        if is_small:
+            cause = f"they are worth about {self.effective_size:,.0f} independent ones"
         return (
-            "too few distinct draws survive the comparisons: they are worth about "
-            f"{self.effective_size:,.0f} independent ones, so every figure is rough. Raise "
-            f"{option('size')}, or {option('effort')}."
+            f"too few distinct draws survive the comparisons: {cause}, so every figure is rough. "
+            f"Raise {option('size')}, or {option('effort')}."
         )
 
     def doubts_beyond(self, margin: float) -> dict[str, float]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._files.writing import csv_line
 from .._model.laws import Law
-from .._tables.cells.places import Window
+from .._tables.cells.places import Window, column_letters
 from .._tables.contents import Reading
 from .._tables.read_table import read_data
 from .._tables.request import Request
@@ -34,13 +34,27 @@ def cleaned(table: Reading, minimize: tuple[str, ...] | None) -> tuple[bytes, di
             range(1, len(lines) + 1),
             range(1, len(table.criteria) + 2 + bool(table.full_names) + table.has_own_scores),
         )
-        for given in (needed, needed | {"cells": str(whole)}):
+        roles = _roles(table, minimize is not None, whole)
+        for given in (needed, needed | {"cells": str(whole)}, needed | {"roles": roles}):
             if _reads_back(data, given, table, minimize or (), must_be_quiet=given is needed):
                 return data, given
     raise ValueError(
         "this table cannot be written so that it reads back the same, since the name of an "
         "alternative would be taken for a row of another kind; rename it first"
     )
+
+
+def _roles(table: Reading, has_directions: bool, whole: Window) -> dict[str, str]:
+    """Those of every row and column, for a table in which something would be misjudged."""
+    count = len(table.alternatives) * (len(table.people) if table.has_own_scores else 1)
+    rows = ["groups"] * len(_rows_of_groups(table)) + ["header"] + ["directions"] * has_directions
+    rows += ["weights"] * (len(whole.rows) - count - len(rows))
+    columns = ["names"] + ["skip"] * bool(table.full_names) + ["people"] * table.has_own_scores
+    roles = {str(number): role for number, role in enumerate(rows, 1)}
+    roles |= {column_letters(number): role for number, role in enumerate(columns, 1)}
+    last = column_letters(len(whole.columns))
+    scores = f"{len(rows) + 1}:{len(whole.rows)},{column_letters(len(columns) + 1)}:{last}"
+    return roles | {scores: "scores"}
 
 
 def _lines(table: Reading, minimize: tuple[str, ...] | None, with_units: bool) -> Iterator[str]:

@@ -3,7 +3,10 @@
 
 const PATIENCE = 300;
 const busy = document.getElementById("busy");
+const wishes = document.getElementById("wishes");
 let timer = null;
+let hasNewWishes = false;
+wishes?.addEventListener("input", () => (hasNewWishes = true));
 
 function showProgress() {
   const start = Date.now();
@@ -52,7 +55,13 @@ addEventListener("click", (event) => {
   // The second click of a double click may already land on the next question.
   if (event.detail > 1 && event.target.closest(".asking button")) event.preventDefault();
   const link = event.target.closest("a[href]:not([href^='#'])");
-  if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) showProgress();
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (!hasNewWishes) return showProgress();
+  // Leaving the second step by any link saves what was typed there.
+  event.preventDefault();
+  const button = wishes.querySelector("button");
+  button.value = link.getAttribute("href");
+  wishes.requestSubmit(button);
 });
 
 addEventListener("keydown", (event) => {

@@ -44,9 +44,13 @@ def _request(sitting: Sitting) -> Request:
     return Request()
 
 
+def _notes(sitting: Sitting) -> list[sheet.Note]:
+    return sheet.notes_of(*sitting.examined, sitting.file.path if sitting.file else "")
+
+
 def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
     (found, trail), request, arguments = sitting.examined, _request(sitting), sitting.arguments()
-    table, notes, remarks = found.reading, sheet.notes_of(found, trail), Remarks()
+    table, notes, remarks = found.reading, _notes(sitting), Remarks()
     start = int(typed) if (typed := query.get("from", "")[:9]).isdecimal() else 0
     grid = sheet.sheet_of(trail, request, bool(table), notes, start)
     if table:
@@ -80,7 +84,7 @@ def act(sitting: Sitting, form: Mapping[str, str]) -> str:
         lines = {places_text([name]): label for name, label, _ in worded}
         label = lines.get(form["place"])
         if label and form["role"] == "scores" and label not in request.levels:
-            return f"table?words={form['place']}#words"
+            return "table?words=1#words"
         changes = _with_role(request, form["place"], form["role"], label)
     elif "words" in form:
         name, label, _ = worded[int(form["line"])]
@@ -106,7 +110,7 @@ def _with_role(request: Request, place: str, role: str, label: str | None) -> di
 def _changes(sitting: Sitting, request: Request, form: Mapping[str, str]) -> dict[str, Any]:
     (found, trail), directions = sitting.examined, sitting.arguments().directions or {}
     if "remedy" in form:
-        remedies = [remedy for note in sheet.notes_of(found, trail) for _, remedy in note.remedies]
+        remedies = [remedy for note in _notes(sitting) for _, remedy in note.remedies]
         given = remedies[int(form["remedy"])].given
         return {k: several(v) if choices.OF_THE_TABLE[k] is list else v for k, v in given.items()}
     if "direction" in form and found.reading:

@@ -15,6 +15,8 @@ from ..._statements.sources import origin_of
 from .sitting import Sitting
 from .words import sentences
 
+_LONGEST_NAME = 200
+
 
 def _own(problem: Problem, person: str | None) -> dict[str, Said]:
     """What this person has said, each under a key that no other statement has."""
@@ -31,7 +33,7 @@ def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
         raise ValueError("several people decide here, so say in step 2 who is answering")
     interview, view = sitting.interview()
     question, adviser = interview.question(), interview.adviser
-    rows, shared = rows_of(problem.whole, question) if question else ([], [])
+    rows, shared = rows_of(problem.whole, question, _LONGEST_NAME) if question else ([], [])
     shows_leader = "leader" in query
     return {
         "question": question,

@@ -51,6 +51,9 @@ def application(sitting: Sitting, host: str, secret: str) -> flask.Flask:
             warnings.simplefilter("ignore")
             yield
 
+    def go_to(step: str) -> Any:
+        return flask.redirect(f"/{secret}/{step}", 303)
+
     @app.before_request
     def refuse_strangers() -> flask.Response | None:
         return None if _is_own(flask.request, host, secret) else _text(_REFUSAL, 403)
@@ -70,7 +73,7 @@ def application(sitting: Sitting, host: str, secret: str) -> flask.Flask:
 
     @app.get(f"/{secret}/")
     def start() -> Any:
-        return flask.redirect("table", 303)
+        return go_to("table")
 
     @app.get(f"/{secret}/<any({', '.join(map(repr, _FILES))}):name>")
     def file(name: str) -> flask.Response:
@@ -83,9 +86,9 @@ def application(sitting: Sitting, host: str, secret: str) -> flask.Flask:
     def step(name: str) -> Any:
         with taking_turns():
             if name != (needed := _first_open(sitting, name)):
-                return flask.redirect(needed, 303)
+                return go_to(needed)
             if flask.request.method == "POST":
-                return flask.redirect(_acted(sitting, name), 303)
+                return go_to(_acted(sitting, name))
             return _shown(sitting, name)
 
     @app.post(f"/{secret}/report")
@@ -96,7 +99,7 @@ def application(sitting: Sitting, host: str, secret: str) -> flask.Flask:
                     return _download(*advice.report(sitting, flask.request.form))
                 except _FAILURES as error:
                     sitting.errors.append(about_error(error))
-            return flask.redirect("advice", 303)
+            return go_to("advice")
 
     return app
 

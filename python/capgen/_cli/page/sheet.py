@@ -13,7 +13,7 @@ from ..._tables.read_table import Examination
 from ..._tables.remedies import Remedy
 from ..._tables.request import Request
 from ..._tables.trail import RefusalError, Trail
-from .words import about_error, sentence
+from .words import sentence
 
 # The roles of a line that runs along an alternative, and of one that runs along a criterion.
 _ALONG_AN_ALTERNATIVE = {
@@ -30,7 +30,7 @@ _ALONG_A_CRITERION = {
     "people": "People",
     "skip": "Not used",
 }
-_ROWS, _COLUMNS, _RUNS = (30, 5), (60, 5), 40
+_ROWS, _COLUMNS, _RUNS = (12, 3), (60, 5), 40
 ROWS_AT_ONCE = 100
 _MOST_LEVELS = 12
 
@@ -64,14 +64,14 @@ class Sheet(NamedTuple):
     cells: list[list[str]]
 
 
-def notes_of(found: Examination, trail: Trail) -> list[Note]:
+def notes_of(found: Examination, trail: Trail, path: str) -> list[Note]:
     notes, count = [], 0
     listed = [
         (sentence(w), own, trail.subjects.get(w, ()), False) for w, own in found.warnings.items()
     ]
     if error := found.error:
         about = error.about if isinstance(error, RefusalError) else ()
-        listed.insert(0, (about_error(error), found.cures, about, True))
+        listed.insert(0, (sentence(str(error).removeprefix(f"{path}, ")), found.cures, about, True))
     for text, remedies, about, is_error in listed:
         notes.append(Note(text, list(enumerate(remedies, count)), about, is_error))
         count += len(remedies)

@@ -15,6 +15,7 @@ from ..._problem.problem import Problem
 from ..._statements.declarations import Categories, Declaration, Limit, Start
 from ..._statements.sources import StatementError
 from ..._statements.writing import categories_line, limit_line
+from ..._tables.contents import Reading
 from ..decide import assumptions_of
 from ..person import share
 from .sitting import Sitting
@@ -25,6 +26,10 @@ _SIGNS = {"at most": "<=", "at least": ">=", "exactly": "="}
 
 def _key(declaration: Declaration) -> str:
     return str(zlib.crc32(declaration.text.encode()))
+
+
+def _has_weights(table: Reading) -> bool:
+    return any(own.weights for own in (table, *table.people.values()))
 
 
 def _state(sitting: Sitting) -> tuple[Problem, list[str]]:
@@ -55,7 +60,7 @@ def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
     categories = next((d.names for d in declared if isinstance(d, Categories)), ())
     choose, weights = arguments.choose or 1, arguments.weights
     weighable = list(groups.outline()) if groups else [(0, name) for name in table.criteria]
-    has_own = any(own.weights for own in (table, *table.people.values()))
+    has_own = _has_weights(table)
     typed = {
         "goal": "categories"
         if categories
@@ -89,7 +94,7 @@ def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
 def act(sitting: Sitting, typed: Mapping[str, str]) -> str:
     form = {name: " ".join(value.split()) for name, value in typed.items()}
     problem = _state(sitting)[0]
-    changes = {} if sitting.given.family else _choices(problem, form)
+    changes = {} if sitting.given.family else _choices(sitting.source.table, problem, form)
 
     def revised(lines: list[str]) -> list[str]:
         lines = _with_declarations(sitting, problem, lines, form)
@@ -103,7 +108,7 @@ def act(sitting: Sitting, typed: Mapping[str, str]) -> str:
     before = _count_aside(sitting)
     sitting.choose(changes, revised)
     _tell_of_aside(sitting, before)
-    return "questions" if "next" in form else "wishes"
+    return form["next"] if form.get("next") in ("table", "questions", "advice") else "wishes"
 
 
 def put_aside(sitting: Sitting) -> None:
@@ -124,16 +129,15 @@ def _tell_of_aside(sitting: Sitting, before: int) -> None:
         )
 
 
-def _choices(problem: Problem, form: Mapping[str, str]) -> dict[str, Any]:
+def _choices(table: Reading, problem: Problem, form: Mapping[str, str]) -> dict[str, Any]:
     choose: int | str | None = "all" if form["goal"] == "ranking" else None
     if form["goal"] == "shortlist":
         if not form["count"].isdecimal() or not (choose := int(form["count"][:9])):
             raise ValueError("the length of a shortlist must be a whole number, such as 3")
         if choose > len(problem.table.scores):
             raise ValueError(f"there are only {len(problem.table.scores):,} to choose from")
-    table, groups = problem.table.reading, problem.region.model.groups
-    has_own = problem.people or table.weights
-    weights: Any = False if form["weights"] == "none" and has_own else None
+    groups = problem.region.model.groups
+    weights: Any = False if form["weights"] == "none" and _has_weights(table) else None
     if form["weights"] == "typed":
         names, weights = [name for _, name in groups.outline()] if groups else table.criteria, {}
         for k, name in enumerate(names):

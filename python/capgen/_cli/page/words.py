@@ -11,7 +11,9 @@ from ..._statements.sources import StatementError
 def sentence(message: str) -> str:
     """Without the options of the command, unless it would then say nothing."""
     text = (for_anyone(message) or message).strip()
-    return opening(text) + "." * (not text.endswith((".", "?")))
+    # A file's name keeps its letter case.
+    text = text if "." in text.partition(" ")[0] else opening(text)
+    return text + "." * (not text.endswith((".", "?")))
 
 
 def sentences(messages: Iterable[str]) -> list[str]:

@@ -27,15 +27,16 @@ class Row(NamedTuple):
     is_group: bool = False
 
 
-def rows_of(table: Scaled, question: Question) -> tuple[list[Row], list[Row]]:
+def rows_of(table: Scaled, question: Question, longest: int = 28) -> tuple[list[Row], list[Row]]:
     """Those on which the options differ, and the others. Where they are many, the criteria of a
-    group that stands at one level make one row."""
+    group that stands at one level make one row. A name is cut to the ``longest`` to leave room
+    for its direction."""
     criteria, options = table.reading.criteria, question.options
     places = np.array([[table.on_scale(j, x) for j, x in enumerate(o.scores)] for o in options])
     places = ((places - table.ends[0]) / table.scale_length).clip(0, 1)
     rows = {
         name: Row(
-            f"{shortened(name, 28)} (less is better)" if name in table.minimize else name,
+            f"{shortened(name, longest)} (less is better)" if name in table.minimize else name,
             tuple(option.shown[j] for option in options),
             tuple(places[:, j]),
         )

@@ -103,11 +103,12 @@ class _Words:
         is_real = [self._is_real(name) for name in names]
         differs = np.not_equal(first.scores, second.scores)
         columns = np.flatnonzero(differs | (not differs.any())).tolist()
+        start = "an option with" if any(is_real) else "having"
         a, b = (
-            name if real else self._option(atom, columns)
+            name if real else f"{start} {self._scores(atom, columns)}"
             for name, atom, real in zip(names, (first, second), is_real, strict=True)
         )
-        words = f"{where}{a}{',' * (not is_real[0])} {_OPTIONS[relation]} {b}."
+        words = f"{where}{a} {_OPTIONS[relation]} {b}."
         texts = [
             name_text(name) if real else name for name, real in zip(names, is_real, strict=True)
         ]
@@ -136,7 +137,7 @@ class _Words:
         high = next((k for k, start in enumerate(starts) if start is parts[-1].larger), len(starts))
         ((atom, name),) = (parts[0].larger if low else parts[0].smaller).names.items()
         is_real = self._is_real(name)
-        subject = name if is_real else opening(self._option(atom, range(len(atom.scores)))) + ","
+        subject = name if is_real else opening(self._option(atom))
         words = f"{subject} belongs in {joined(categories[low : high + 1], 'or')}."
         others = [
             (
@@ -151,7 +152,10 @@ class _Words:
     def _is_real(self, name: str) -> bool:
         return name in self._table.alternatives or bool(name and not name.endswith(")"))
 
-    def _option(self, atom: Atom, columns: Sequence[int]) -> str:
+    def _option(self, atom: Atom) -> str:
+        return f"an option with {self._scores(atom, range(len(atom.scores)))}"
+
+    def _scores(self, atom: Atom, columns: Sequence[int]) -> str:
         table, scores, told = self._table, np.array(atom.scores), []
         left = dict.fromkeys(columns)
         for _, name in self._groups.outline() if self._groups and len(left) > _MOST_SCORES else ():
@@ -168,7 +172,7 @@ class _Words:
                 + 0
             )
             told.append(f"{self._criteria[j]} at {table.reading.figure(raw, j)}")
-        return f"an option with {some(told)}"
+        return some(told)
 
     def _named(self, columns: Sequence[int]) -> str:
         """The group or the criterion that holds just these, if there is one."""
@@ -224,7 +228,7 @@ class _Words:
         names = [self._criteria[j] for j in subsets.members(atom.subset)]
         if atom.scores:
             name = form.names.get(atom, "")
-            option = name if self._is_real(name) else self._option(atom, range(len(atom.scores)))
+            option = name if self._is_real(name) else self._option(atom)
             return f"the value of {option}"
         if atom.kind == "orness":
             return "the degree to which good scores make up for bad ones"

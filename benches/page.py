@@ -19,7 +19,7 @@ from selenium import webdriver
 
 import capgen
 
-ANSWERS = 15
+ANSWERS, ROUNDS = 15, 5
 # From the start of the navigation until the new page has been drawn, in seconds.
 WAIT = """
 const done = arguments[0], paint = () => performance.getEntriesByName("first-contentful-paint")[0];
@@ -62,7 +62,7 @@ def wait_after(browser: webdriver.Chrome, selector: str) -> float:
     raise TimeoutError(f"nothing came of a click on {selector}")
 
 
-def questions() -> None:
+def interview() -> list[tuple[float, float]]:
     """The same seed gives the page and the library the same draws, and so the same work."""
     with opened(20, 8) as (browser, path):
         wait_after(browser, "nav [href=questions]")
@@ -75,7 +75,11 @@ def questions() -> None:
                 _ = decisions[-1].question
 
             rows.append((wait_after(browser, f".card[value='{k % 2}']"), seconds(step)))
-    page, library = np.transpose(rows)
+    return rows
+
+
+def questions() -> None:
+    page, library = np.median([interview() for _ in range(ROUNDS)], axis=0).T
     figures = [("median", np.median), ("longest", np.max)]
     table(
         f"The next question, over {ANSWERS} answers on 20 alternatives and 8 criteria",

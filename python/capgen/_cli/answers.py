@@ -21,7 +21,8 @@ class AnswerFile(Journal):
     def __init__(self, arguments: Namespace, table: Reading) -> None:
         levels = [word for words in table.words.values() for word in words]
         words = [*table.criteria, *table.alternatives, *levels, *(table.units or ())]
-        self._arguments, self._table, self._has_warned = arguments, table, False
+        self._arguments, self._table = arguments, table
+        self._last: tuple[list[str], Problem] | None = None
         self._person: str | None = arguments.person
         super().__init__(
             Path(arguments.preferences), arguments.encoding, [*words, self._person or ""]
@@ -29,11 +30,14 @@ class AnswerFile(Journal):
 
     def problem(self) -> Problem:
         """From the file as it now stands, so that edits made meanwhile count."""
-        with warnings.catch_warnings():
-            if self._has_warned:
-                warnings.simplefilter("ignore", InputWarning)
-            self._has_warned = True
-            return stated(self._arguments, self._table, self.path if self.path.exists() else ())
+        lines = self.lines()
+        if self._last is None or self._last[0] != lines:
+            with warnings.catch_warnings():
+                if self._last:
+                    warnings.simplefilter("ignore", InputWarning)
+                path = self.path if self.path.exists() else ()
+                self._last = lines, stated(self._arguments, self._table, path)
+        return self._last[1]
 
     def own(self) -> set[str]:
         lines = self.lines()

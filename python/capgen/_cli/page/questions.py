@@ -28,7 +28,7 @@ def _own(problem: Problem, person: str | None) -> dict[str, Said]:
 
 
 def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
-    person, problem = sitting.arguments().person, sitting.answers().problem()
+    person, problem = sitting.arguments().person, sitting.record.problem()
     if problem.people and not person:
         raise ValueError("several people decide here, so say in step 2 who is answering")
     interview, view = sitting.interview()
@@ -76,7 +76,7 @@ def act(sitting: Sitting, form: Mapping[str, str]) -> str:
 
 def _change(sitting: Sitting, key: str, other: str = "") -> None:
     """``other`` is the position of another answer. Without it, the answer is removed."""
-    record, source = sitting.answers(), str(sitting.preferences)
+    record, source = sitting.record, str(sitting.preferences)
 
     def revised(lines: list[str]) -> list[str]:
         problem = record.problem()

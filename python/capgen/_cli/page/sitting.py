@@ -155,7 +155,7 @@ class Sitting:
         self.chosen = {k: v for k, v in self.chosen.items() if k not in choices.OF_THE_TABLE}
 
     def _forget(self, table_too: bool) -> None:
-        for name in ("_interview", *(("examined", "source") if table_too else ())):
+        for name in ("_interview", "record", *(("examined", "source") if table_too else ())):
             vars(self).pop(name, None)
         self.advised = None
         self.turn_over()
@@ -237,8 +237,13 @@ class Sitting:
         return found if {line for line in found if line.startswith(ASIDE)} <= set(lines) else lines
 
     @cached_property
+    def record(self) -> AnswerFile:
+        """That of the person who is answering."""
+        return self.answers()
+
+    @cached_property
     def _interview(self) -> tuple[Interview, type[View]]:
-        record = self.answers()
+        record = self.record
         self._seen = record.lines()
         adviser, view = adviser_of(self.arguments(), record.problem(), self.drawing)
         return Interview(adviser, record), view

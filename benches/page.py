@@ -27,6 +27,14 @@ const loaded = performance.getEntriesByType("navigation")[0].domContentLoadedEve
 const look = () => paint() ? done(Math.max(paint().startTime, loaded) / 1000) : setTimeout(look, 5);
 look();
 """
+# The same for an answer, after which the page changes in place.
+ANSWER = """
+const [selector, done] = arguments, start = performance.now();
+const drawn = () => setTimeout(() => done((performance.now() - start) / 1000));
+const main = document.querySelector("main");
+new MutationObserver(() => requestAnimationFrame(drawn)).observe(main, { childList: true });
+document.querySelector(selector).click();
+"""
 
 
 @contextlib.contextmanager
@@ -51,6 +59,10 @@ def opened(alternatives: int, n: int) -> Iterator[tuple[webdriver.Chrome, Path]]
 
 
 def wait_after(browser: webdriver.Chrome, selector: str) -> float:
+    if selector.startswith(".card"):
+        waited = browser.execute_async_script(ANSWER, selector)
+        time.sleep(0.2)
+        return waited
     browser.execute_script(
         "window.isOld = true; document.querySelector(arguments[0]).click()", selector
     )

@@ -51,9 +51,9 @@ class Tab:
 
     def after(self, action):
         """The text of the page that the action leads to, which must be sound."""
-        self.script("window.isOld = true")
+        self.script("document.querySelector('main > *').classList.add('old')")
         action()
-        is_new = "return !window.isOld && document.readyState == 'complete'"
+        is_new = "return !document.querySelector('.old') && document.readyState == 'complete'"
         WebDriverWait(self.browser, 60, 0.02).until(lambda _: self.script(is_new))
         assert self.browser.get_log("browser") == []
         assert self.script("return document.documentElement.scrollWidth <= innerWidth")
@@ -117,6 +117,10 @@ def test_from_an_awkward_sheet_to_a_report_with_a_restart(browser, serve, run, t
     assert tab.cards() == asked and "is as good as" in tab.press("e")
 
     server.kill()
+    server.wait()
+    ActionChains(browser).send_keys("u").perform()
+    WebDriverWait(browser, 60, 0.05).until(lambda _: "has stopped" in tab.find("#stopped").text)
+    assert all("ERR_" in entry["message"] for entry in browser.get_log("browser"))
     tab = Tab(browser, serve("suppliers.csv", "--preferences", "p.txt", "--margin", 0)[1], width)
     assert len(answers(tmp_path / "p.txt")) == 2
     text = tab.click("nav [href=advice]")

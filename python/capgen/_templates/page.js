@@ -19,6 +19,12 @@ function showProgress() {
   }, PATIENCE);
 }
 
+function hideProgress() {
+  clearInterval(timer);
+  timer = null;
+  busy.hidden = true;
+}
+
 // A correction reloads the page, which should then be where it was.
 function savePlace() {
   const sheet = document.querySelector(".sheet");
@@ -38,17 +44,35 @@ function restorePlace() {
   scrollTo(0, place.y);
 }
 
-addEventListener("pageshow", () => {
-  clearInterval(timer);
-  timer = null;
-  busy.hidden = true;
-});
+// Loading a whole page for each question would take as long as choosing that question does.
+async function answerInPlace(form, button) {
+  const main = document.querySelector("main");
+  const body = new URLSearchParams(new FormData(form));
+  body.set(button.name, button.value);
+  try {
+    const response = await fetch(form.action, { method: "POST", body });
+    if (!response.ok || !response.url.endsWith("/questions")) return location.assign(response.url);
+    const next = new DOMParser().parseFromString(await response.text(), "text/html");
+    main.replaceChildren(...next.querySelector("main").childNodes);
+    history.replaceState(null, "", response.url);
+    main.querySelector("h1").focus();
+  } catch {
+    document.getElementById("stopped").hidden = false;
+    scrollTo(0, 0);
+  }
+  hideProgress();
+}
+
+addEventListener("pageshow", hideProgress);
 
 addEventListener("submit", (event) => {
   if ("stays" in event.target.dataset) return;
   if (timer) return event.preventDefault();
   if ("keepsPlace" in event.target.dataset) savePlace();
   showProgress();
+  if (!event.target.matches(".asking")) return;
+  event.preventDefault();
+  answerInPlace(event.target, event.submitter);
 });
 
 addEventListener("click", (event) => {

@@ -31,7 +31,7 @@ _STEPS: dict[str, tuple[str, ModuleType]] = {
 _FILES = {"report.css": "text/css", "page.css": "text/css", "page.js": "text/javascript"}
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; "
-    "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+    "connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
 _REFUSAL = (
     "This page belongs to one run of capgen open. Use the whole address that the command printed; "

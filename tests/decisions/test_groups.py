@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from capgen._cli import main
 from scipy import stats
-from support import LEVEL, ROOT
+from support import EXAMPLES, LEVEL, ROOT
 
 FLATS = {
     "Flat": ["Mill", "Park", "Hill", "Dock"],
@@ -209,3 +209,10 @@ def test_a_clean_table_keeps_nested_groups(row, tmp_path, capfd):
         == capgen.read_table(tmp_path / "clean.csv").groups
         == expected
     )
+
+
+@pytest.mark.parametrize(("label", "gap"), [("group", 1), ("group", 2), ("", 2)])
+def test_an_empty_row_does_not_lose_the_groups(tmp_path, label, gap):
+    lines = (EXAMPLES / "heating.csv").read_text().replace("group", label).splitlines()
+    (tmp_path / "t.csv").write_text("\n".join([*lines[:gap], "", *lines[gap:]]))
+    assert list(capgen.read_table(tmp_path / "t.csv").groups) == ["Money", "Comfort", "Nature"]

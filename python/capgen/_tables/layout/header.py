@@ -32,11 +32,14 @@ class Headed:
     extent: str
     # The levels of the columns that the caller calls ordinal.
     ordinal: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    # The empty rows between the header and the body.
+    gap: int = 0
 
     @classmethod
     def at(cls, block: Grid, row: int) -> Headed:
         above, body = block.part(slice(row)), block.part(slice(row + 1, None))
-        return cls(above, block.texts(row), block.row_name(row), body, block.extent)
+        gap = int(body.steps[0] - block.steps[row] - 1) if body.height else 0
+        return cls(above, block.texts(row), block.row_name(row), body, block.extent, gap=gap)
 
     def column_title(self, column: int) -> str:
         label = self.labels[column]

@@ -41,19 +41,20 @@ def find(table: Headed, found: Roles, trail: Trail) -> Members:
 
 
 def _holds_groups(table: Headed, row: int, found: Roles, trail: Trail) -> bool:
-    """Two or more names span runs of criteria, with no empty row between them and the header."""
+    """Two or more names span runs of criteria, with no empty row between them and the header
+    unless the row is labelled as one of groups."""
     above, name = table.above, table.above.row_name(row)
     texts = [above.texts(row)[j] for j in found.criteria]
     runs = [text for text, _ in itertools.groupby(spread(texts)) if text]
-    is_near = table.body.steps[0] - above.steps[row] <= above.height - row + 1
-    if name in trail.roles or above.numeric[row, found.criteria].any() or not is_near:
+    is_near = table.body.steps[0] - table.gap - above.steps[row] <= above.height - row + 1
+    if name in trail.roles or above.numeric[row, found.criteria].any():
         return False
     if (
         vocabulary.kind_of(above.first_text(row)) == "group"
         and above.filled[row, : min(found.criteria)].any()
     ):
         return True
-    if not 1 < len(runs) < len(texts) or all(map(vocabulary.is_unit, runs)):
+    if not (is_near and 1 < len(runs) < len(texts)) or all(map(vocabulary.is_unit, runs)):
         return False
     if len(set(runs)) < len(runs):
         trail.question(

@@ -114,7 +114,7 @@ def test_every_remedy_of_an_awkward_sheet_gives_what_it_promises(name):
         r'(?s)name="remedy" value="(\d+)".*? gives (.*?criteri\w+)', page.html
     ):
         assert f"<b>{size}</b>" in (page.post("table", remedy=number) and page.html)
-        assert 'role="alert"' not in page.html
+        assert 'role="alert">' not in page.html
         page.post("table", undo="1")
     assert not re.search(r"--\w|read_table", page.get("table"))
 

@@ -215,4 +215,6 @@ def test_a_clean_table_keeps_nested_groups(row, tmp_path, capfd):
 def test_an_empty_row_does_not_lose_the_groups(tmp_path, label, gap):
     lines = (EXAMPLES / "heating.csv").read_text().replace("group", label).splitlines()
     (tmp_path / "t.csv").write_text("\n".join([*lines[:gap], "", *lines[gap:]]))
-    assert list(capgen.read_table(tmp_path / "t.csv").groups) == ["Money", "Comfort", "Nature"]
+    for roles in (None, {str(3 if gap == 1 else 2): "header"}):
+        groups = capgen.read_table(tmp_path / "t.csv", roles=roles).groups
+        assert list(groups) == ["Money", "Comfort", "Nature"]

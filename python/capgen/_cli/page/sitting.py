@@ -137,7 +137,8 @@ class Sitting:
         chosen = self.chosen | changes
         self.journal.revise(lambda lines: choices.with_choices(revised(lines), chosen, self.given))
         self.chosen = chosen
-        if not changes.keys() <= {"title", "author", "clean"} or not changes:
+        keeps_advice = changes and changes.keys() <= {"title", "author", "clean"}
+        if not keeps_advice:
             self._forget("corrected" in changes)
 
     @property

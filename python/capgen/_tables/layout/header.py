@@ -38,7 +38,7 @@ class Headed:
     @classmethod
     def at(cls, block: Grid, row: int) -> Headed:
         above, body = block.part(slice(row)), block.part(slice(row + 1, None))
-        gap = int(body.steps[0] - block.steps[row] - 1) if body.height else 0
+        gap = _gap(block, row)
         return cls(above, block.texts(row), block.row_name(row), body, block.extent, gap=gap)
 
     def column_title(self, column: int) -> str:
@@ -57,6 +57,10 @@ class Headed:
             *([] if column is None else [self.body.column_name(column)]),
         ]
         return RefusalError(f"{self.body.source}, {where}{label}: {problem}", *offers, about=about)
+
+
+def _gap(block: Grid, row: int) -> int:
+    return int(block.steps[row + 1] - block.steps[row] - 1) if row + 1 < block.height else 0
 
 
 def find_header(block: Grid, request: Request, remarks: Remarks) -> Headed:
@@ -105,7 +109,14 @@ def _stated_header(block: Grid, rows: list[int]) -> Headed:
     is_below |= not block.numeric[is_open & is_below].any() and not block.rows_as("scores")
     is_body = (block.row_roles == "scores") | (is_open & is_below)
     above = block.part(~is_body & (block.row_roles != "header"))
-    return Headed(above, labels, block.row_name(rows[-1]), block.part(is_body), block.extent)
+    return Headed(
+        above,
+        labels,
+        block.row_name(rows[-1]),
+        block.part(is_body),
+        block.extent,
+        gap=_gap(block, rows[-1]),
+    )
 
 
 def spread(labels: list[str]) -> list[str]:

@@ -7,7 +7,6 @@ import os
 import secrets
 import socket
 import threading
-import webbrowser
 from argparse import Namespace
 
 from .._files.decoding import MOST_BYTES
@@ -15,7 +14,6 @@ from .._ground import arguments as check
 from .._ground.libraries import optional
 from . import smaa
 from .output import emit, note, redirect_in_utf8
-from .page.sitting import Sitting
 
 _HOST = "127.0.0.1"
 # Room for the rest of a form, beside the largest table.
@@ -24,7 +22,11 @@ _FORM_BYTES = 1 << 16
 
 def run(arguments: Namespace) -> int:
     waitress, _, _ = (optional(name, "web") for name in ("waitress", "flask", "matplotlib"))
+    # Every command loads this module, and no other needs these.
+    import webbrowser
+
     from .page.server import application
+    from .page.sitting import Sitting
 
     redirect_in_utf8()
     smaa.check_outputs(arguments)

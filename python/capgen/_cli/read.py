@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> int:
         emit(_as_json(table, scaled.minimize, warnings), arguments.output)
         return 0
     if arguments.output:
-        data, needed = cleaned(table, scaled.minimize)
+        data, needed, _ = cleaned(table, scaled.minimize)
         with replacing(arguments.output) as file:
             file.write(data)
         if needed:

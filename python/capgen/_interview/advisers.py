@@ -87,7 +87,7 @@ class SeveralFamilies:
                 f"several people decide here, so say who is answering with {option('person')}: "
                 f"{listed(list(problem.people))}"
             )
-        self._person = person and {n.casefold(): n for n in problem.people}[person.casefold()]
+        self._person = person and problem.spelling_of(person)
         self._assumptions, self._size, self._drawing = assumptions, size, drawing
         self._whole = advise(problem, assumptions, min(size, _DRAWS_OF_ALL), **drawing)
         self._final = self._whole if size <= _DRAWS_OF_ALL else None

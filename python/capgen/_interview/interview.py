@@ -23,7 +23,8 @@ class Record(Protocol):
         """The lines of whoever is being asked."""
 
     def problem(self) -> Problem:
-        """The table, with the statements as they now stand."""
+        """The table, with the statements as they now stand. It stays the same object for as long
+        as the record does not change."""
 
 
 class Turn(NamedTuple):
@@ -37,6 +38,7 @@ class Interview:
         self.adviser, self._record = adviser, record
         self.turns: list[Turn] = []
         self._current: Question | None = None
+        self._taken = record.problem()
 
     def question(self) -> Question | None:
         """The one that awaits an answer, or None once the interview is over."""
@@ -52,7 +54,7 @@ class Interview:
         edit has left the record unreadable, this raises ValueError, and the answer stays in it."""
         line = self._asked().statement(choice)
         self._record.add(line)
-        fits = self.adviser.take(self._record.problem())
+        fits = self._take()
         if not fits:
             self._record.take_back()
         self._end_turn(line if fits else None)
@@ -79,8 +81,10 @@ class Interview:
     def catch_up(self) -> bool:
         """Takes in what was changed in the record meanwhile. Returns whether that has voided the
         question that awaited an answer."""
+        if self._record.problem() is self._taken:
+            return False
         before = self.adviser.found.problem.statements
-        self.adviser.take(self._record.problem())
+        self._take()
         if is_void := self.adviser.found.problem.statements != before:
             self._current, self.turns = None, []
         return is_void
@@ -93,8 +97,14 @@ class Interview:
         self.turns.pop()
         self._current = question
         if line:
-            self.adviser.take(self._record.problem())
+            self._take()
         return True
+
+    def _take(self) -> bool:
+        problem = self._record.problem()
+        fits = self.adviser.take(problem)
+        self._taken = problem
+        return fits
 
     def _asked(self) -> Question:
         if (question := self.question()) is None:

@@ -16,8 +16,10 @@ from .._tables.read_table import read_data
 from .._tables.request import Request
 
 
-def cleaned(table: Reading, minimize: tuple[str, ...] | None) -> tuple[bytes, dict[str, Any]]:
-    """The file, and any options that it needs to be read back. That is checked here. With
+def cleaned(
+    table: Reading, minimize: tuple[str, ...] | None
+) -> tuple[bytes, dict[str, Any], Reading]:
+    """The file, any options that it needs to be read back, and what it then gives. With
     None for ``minimize``, the file has no row of directions."""
     needed: dict[str, Any] = {}
     if table.ordinal:
@@ -36,8 +38,10 @@ def cleaned(table: Reading, minimize: tuple[str, ...] | None) -> tuple[bytes, di
         )
         roles = _roles(table, minimize is not None, whole)
         for given in (needed, needed | {"cells": str(whole)}, needed | {"roles": roles}):
-            if _reads_back(data, given, table, minimize or (), must_be_quiet=given is needed):
-                return data, given
+            if back := _read_back(
+                data, given, table, minimize or (), must_be_quiet=given is needed
+            ):
+                return data, given, back
     raise ValueError(
         "this table cannot be written so that it reads back the same, since the name of an "
         "alternative would be taken for a row of another kind; rename it first"
@@ -119,22 +123,24 @@ def _law(law: Law) -> str:
     return f'"{law.kind}({", ".join(f"{value:.15g}" for value in parameters)})"'
 
 
-def _reads_back(
+def _read_back(
     data: bytes,
     given: dict[str, Any],
     table: Reading,
     minimize: tuple[str, ...],
     must_be_quiet: bool,
-) -> bool:
+) -> Reading | None:
+    """None unless it is the same table."""
     try:
         back = read_data(data, Request.of(**given))
     except ValueError:
-        return False
+        return None
     names = back.alternatives, back.criteria, set(back.minimize), back.laws.keys()
     if names != (table.alternatives, table.criteria, set(minimize), table.laws.keys()):
-        return False
+        return None
     groups = [{name: set(own) for name, own in t.groups.items()} for t in (back, table)]
     if groups[0] != groups[1] or list(back.people) != list(table.people):
-        return False
+        return None
     is_quiet = not (must_be_quiet and back.warnings and not table.warnings)
-    return is_quiet and bool(np.allclose(back.scores, table.scores, rtol=1e-12, atol=0))
+    is_same = np.allclose(back.scores, table.scores, rtol=1e-12, atol=0)
+    return back if is_quiet and is_same else None

@@ -28,6 +28,10 @@ class Problem:
     # Each person's own, where there are several. The table here then has their mean scores.
     people: Mapping[str, Problem] = field(default_factory=dict)
 
+    def spelling_of(self, person: str) -> str:
+        """As ``people`` has it, since letter case does not tell people apart."""
+        return {name.casefold(): name for name in self.people}[person.casefold()]
+
     @property
     def varies(self) -> bool:
         return self.table.varies or any(own.varies for own in self.people.values())

@@ -26,7 +26,8 @@ def _report(sitting: Sitting) -> Report:
     """Someone who has not answered yet is not in the file, and so is no part of the advice."""
     record, arguments = sitting.answers(person=None), sitting.arguments(person=None)
     problem = record.problem()
-    if sitting.advised is None or sitting.advised[0] != (tuple(problem.people), problem.statements):
+    basis = tuple(problem.people), problem.statements
+    if sitting.advised is None or sitting.advised[0] != basis:
         view = (
             SmaaView(analyse(problem, arguments.size, **sitting.drawing))
             if arguments.family
@@ -34,7 +35,7 @@ def _report(sitting: Sitting) -> Report:
         )
         if arguments.output or arguments.json or arguments.report:
             smaa.show(view, smaa.check_outputs(arguments), arguments)
-        sitting.advised = (tuple(problem.people), problem.statements), Report(view)
+        sitting.advised = basis, Report(view)
     return sitting.advised[1]
 
 

@@ -80,7 +80,9 @@ def act(sitting: Sitting, form: Mapping[str, str]) -> str:
     if "undo" in form:
         sitting.correct(sitting.history.pop())
         return "table"
-    if "role" in form:
+    if "afresh" in form:
+        changes = None
+    elif "role" in form:
         lines = {places_text([name]): label for name, label, _ in worded}
         label = lines.get(form["place"])
         if label and form["role"] == "scores" and label not in request.levels:
@@ -93,9 +95,9 @@ def act(sitting: Sitting, form: Mapping[str, str]) -> str:
             changes["levels"] |= {label: words}
             Request.of(levels=changes["levels"])
     else:
-        changes = {} if "afresh" in form else _changes(sitting, request, form)
+        changes = _changes(sitting, request, form)
     sitting.history.append(sitting.corrections)
-    sitting.correct({} if "afresh" in form else sitting.corrections | changes)
+    sitting.correct({} if changes is None else sitting.corrections | changes)
     return "table"
 
 

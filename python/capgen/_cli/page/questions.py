@@ -13,16 +13,15 @@ from ..._presentation.results.statements import Said, said
 from ..._problem.problem import Problem
 from ..._statements.sources import origin_of
 from .sitting import Sitting
-from .words import sentences
+from .words import beyond_the_table, sentence, sentences
 
 _LONGEST_NAME = 200
 
 
 def _own(problem: Problem, person: str | None) -> dict[str, Said]:
     """What this person has said, each under a key that no other statement has."""
-    people = {name.casefold(): own for name, own in problem.people.items()}
-    common = {own.origin for own in said(problem)} if people else set()
-    found = said(people[str(person).casefold()] if people else problem)
+    common = {own.origin for own in said(problem)} if problem.people else set()
+    found = said(problem.people[problem.spelling_of(str(person))] if problem.people else problem)
     keys = ((zlib.crc32(f"{own.origin} {own.text}".encode()), own) for own in found)
     return {str(key): own for key, own in keys if own.origin not in common}
 
@@ -42,15 +41,13 @@ def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
         "about_groups": ABOUT_GROUPS if any(row.is_group for row in rows) else "",
         "certainty": adviser.certainty,
         "aim": SURE_ENOUGH,
-        "standing": sentences([view.standing(adviser.found)])[0] if shows_leader else "",
+        "standing": sentence(view.standing(adviser.found)) if shows_leader else "",
         "ending": view.ending(adviser.found) if not question and adviser.is_done() else "",
         "can_undo": bool(interview.turns),
         "person": person,
         "answers": _own(problem, person),
         "doubted": set(adviser.doubted()),
-        "warnings": sentences(
-            w for w in problem.warnings if w not in problem.whole.reading.warnings
-        ),
+        "warnings": sentences(beyond_the_table(problem)),
     }
 
 
@@ -70,7 +67,6 @@ def act(sitting: Sitting, form: Mapping[str, str]) -> str:
             raise ValueError("that answer contradicts the earlier ones, so it was not saved")
     finally:
         sitting.turn_over()
-    sitting.caught_up()
     return "questions"
 
 

@@ -26,8 +26,7 @@ from ..._presentation.results.report import Report
 from ..._presentation.results.view import View
 from ..._problem.problem import Problem
 from ..._tables.contents import Reading
-from ..._tables.read_table import Examination, examine, read_data
-from ..._tables.request import Request
+from ..._tables.read_table import Examination, examine
 from ..._tables.steps import File
 from ..._tables.trail import Trail
 from ..answers import AnswerFile
@@ -61,7 +60,6 @@ class Sitting:
         self.draft: dict[str, str] = {}
         # The last advice, after the people and the statements that it rests on.
         self.advised: tuple[object, Report] | None = None
-        self._seen: list[str] = []
         self.turn_over()
         if given.table:
             self.open(File(given.table, read_bytes(given.table)), False)
@@ -185,12 +183,11 @@ class Sitting:
         is_plain = all(choices.is_unset(k, getattr(arguments, k)) for k in choices.OF_THE_TABLE)
         if is_plain and not (self.is_uploaded or arguments.minimize):
             return Source(table, self.file.path, {})
-        data, needed = cleaned(table, table.minimize if table.has_directions else None)
+        data, needed, clean = cleaned(table, table.minimize if table.has_directions else None)
         path = self._place_for(data)
         with replacing(path) as file:
             file.write(data)
         self.choose({"clean": zlib.crc32(data)})
-        clean = read_data(data, Request.of(**needed))
         clean = replace(clean, file=table.file, notes=table.notes, warnings=table.warnings)
         return Source(clean, str(path), needed)
 
@@ -245,20 +242,12 @@ class Sitting:
     @cached_property
     def _interview(self) -> tuple[Interview, type[View]]:
         record = self.record
-        self._seen = record.lines()
         adviser, view = adviser_of(self.arguments(), record.problem(), self.drawing)
         return Interview(adviser, record), view
 
     def interview(self) -> tuple[Interview, type[View]]:
         """With whatever others have added to the file."""
         interview, view = self._interview
-        if (lines := self.journal.lines()) != self._seen:
-            if interview.catch_up():
-                self.turn_over()
-            self._seen = lines
+        if interview.catch_up():
+            self.turn_over()
         return interview, view
-
-    def caught_up(self) -> None:
-        """After the interview itself has changed the file."""
-        self._seen = self.journal.lines()
-        self.turn_over()

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..._ground.names import counted
 from ..._interview import revision
+from ..._model.groups import Groups
 from ..._presentation import text
 from ..._presentation.results.statements import limit_in_words, said
 from ..._problem.problem import Problem
@@ -19,7 +20,7 @@ from ..._tables.contents import Reading
 from ..decide import assumptions_of
 from ..person import share
 from .sitting import Sitting
-from .words import sentences
+from .words import beyond_the_table, sentences
 
 _SIGNS = {"at most": "<=", "at least": ">=", "exactly": "="}
 
@@ -30,6 +31,12 @@ def _key(declaration: Declaration) -> str:
 
 def _has_weights(table: Reading) -> bool:
     return any(own.weights for own in (table, *table.people.values()))
+
+
+def _weighable(problem: Problem) -> list[tuple[int, str]]:
+    """The groups and criteria with their depths, in the order of the form's fields."""
+    model = problem.region.model
+    return list((model.groups or Groups(model.criteria)).outline())
 
 
 def _state(sitting: Sitting) -> tuple[Problem, list[str]]:
@@ -59,8 +66,7 @@ def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
     ]
     categories = next((d.names for d in declared if isinstance(d, Categories)), ())
     choose, weights = arguments.choose or 1, arguments.weights
-    weighable = list(groups.outline()) if groups else [(0, name) for name in table.criteria]
-    has_own = _has_weights(table)
+    weighable, has_own = _weighable(problem), _has_weights(table)
     typed = {
         "goal": "categories"
         if categories
@@ -87,7 +93,7 @@ def shown(sitting: Sitting, query: Mapping[str, str]) -> dict[str, Any]:
         "has_own_weights": has_own,
         "people": list(problem.people),
         "unowned": 0 if problem.people else len(list(said(problem))),
-        "warnings": sentences([*faults, *(w for w in problem.warnings if w not in table.warnings)]),
+        "warnings": sentences([*faults, *beyond_the_table(problem)]),
     }
 
 
@@ -105,23 +111,26 @@ def act(sitting: Sitting, typed: Mapping[str, str]) -> str:
             assumptions_of(sitting.arguments(**changes), new).goal(new)
         return lines
 
-    before = _count_aside(sitting)
-    sitting.choose(changes, revised)
-    _tell_of_aside(sitting, before)
+    _revise(sitting, changes, revised)
     return form["next"] if form.get("next") in ("table", "questions", "advice") else "wishes"
 
 
 def put_aside(sitting: Sitting) -> None:
-    before, _ = _count_aside(sitting), sitting.source
-    sitting.choose({}, lambda lines: revision.refitted(lines, sitting.posed))
-    _tell_of_aside(sitting, before)
+    # Saving the clean table takes the file's lock, so it must not happen within a revision.
+    _ = sitting.source
+    _revise(sitting, {}, lambda lines: revision.refitted(lines, sitting.posed))
 
 
 def _count_aside(sitting: Sitting) -> int:
     return sum(line.startswith(revision.ASIDE) for line in sitting.journal.lines())
 
 
-def _tell_of_aside(sitting: Sitting, before: int) -> None:
+def _revise(
+    sitting: Sitting, changes: dict[str, Any], revised: Callable[[list[str]], list[str]]
+) -> None:
+    """Tells the person of any answers that this puts aside."""
+    before = _count_aside(sitting)
+    sitting.choose(changes, revised)
     if (more := _count_aside(sitting) - before) > 0:
         sitting.notices.append(
             f"capgen has put aside {counted(more, 'answer')} that can no longer be read. "
@@ -139,8 +148,8 @@ def _choices(table: Reading, problem: Problem, form: Mapping[str, str]) -> dict[
     groups = problem.region.model.groups
     weights: Any = False if form["weights"] == "none" and _has_weights(table) else None
     if form["weights"] == "typed":
-        names, weights = [name for _, name in groups.outline()] if groups else table.criteria, {}
-        for k, name in enumerate(names):
+        weights = {}
+        for k, (_, name) in enumerate(_weighable(problem)):
             if number := form.get(f"weight {k}"):
                 weights[name] = _weight(name, number)
             elif not groups:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..._ground.remarks import for_anyone, opening
+from ..._problem.problem import Problem
 from ..._statements.sources import StatementError
 
 
@@ -18,6 +19,11 @@ def sentence(message: str) -> str:
 
 def sentences(messages: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(map(sentence, messages)))
+
+
+def beyond_the_table(problem: Problem) -> list[str]:
+    """The warnings that the first step has not shown already."""
+    return [text for text in problem.warnings if text not in problem.whole.reading.warnings]
 
 
 def about_error(error: Exception) -> str:
